@@ -1,0 +1,1 @@
+"""Reservoir records, models and studies."""
