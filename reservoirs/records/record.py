@@ -1,0 +1,168 @@
+"""One reservoir's daily series, in cfs, acre-feet, feet and millimetres."""
+
+from __future__ import annotations
+
+import json
+import zlib
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from reservoirs.errors import InputError
+
+
+@dataclass(frozen=True)
+class Role:
+    """What a series means."""
+
+    name: str
+    label: str
+    unit: str
+
+    @property
+    def column(self) -> str:
+        return f"{self.name}_{self.unit}"
+
+
+ROLES: dict[str, Role] = {
+    role.name: role
+    for role in (
+        Role("inflow", "Inflow", "cfs"),
+        Role("outflow", "Outflow", "cfs"),
+        Role("storage", "Storage", "af"),
+        Role("elevation", "Elevation", "ft"),
+        Role("evaporation", "Evaporation", "cfs"),
+        Role("top_of_conservation", "Top of conservation", "af"),
+        Role("precipitation", "Precipitation", "mm"),
+        Role("pet", "Potential evapotranspiration", "mm"),
+        Role("streamflow", "Streamflow", "mm"),
+    )
+}
+
+_FORMAT = b"HRR\x01"
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """Daily series on a complete date index, with gaps as NaN.
+
+    `frame` has a float64 column, named by `Role.column`, for each series that exists. `source` is
+    a file's name or an agency, never a path. `notes` say whatever reading changed.
+    """
+
+    name: str
+    frame: pd.DataFrame
+    source: str
+    notes: tuple[str, ...] = ()
+    synthetic: bool = False
+
+    def __post_init__(self) -> None:
+        known = [role.column for role in ROLES.values()]
+        if unknown := [column for column in self.frame if column not in known]:
+            raise ValueError(f"A record's columns are among {known}, not {unknown}.")
+        index = self.frame.index
+        if not isinstance(index, pd.DatetimeIndex) or index.empty:
+            raise ValueError("A record needs an index of one or more dates.")
+        days = pd.date_range(index[0].date(), periods=len(index), name="date", unit="us")
+        if not (index == days).all():
+            raise ValueError("A record needs every day, once and in order.")
+        frame = self.frame[[column for column in known if column in self.frame]]
+        object.__setattr__(self, "frame", frame.astype("float64").set_axis(days))
+        object.__setattr__(self, "notes", tuple(self.notes))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Record):
+            return NotImplemented
+        return self._facts() == other._facts() and self.frame.equals(other.frame)
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.source, self.first, self.last))
+
+    @property
+    def first(self) -> date:
+        return self.frame.index[0].date()
+
+    @property
+    def last(self) -> date:
+        return self.frame.index[-1].date()
+
+    def has(self, role: str) -> bool:
+        """Whether the record holds any value for this role."""
+        column = ROLES[role].column
+        return column in self.frame and bool(self.frame[column].notna().any())
+
+    def between(self, first: date | str, last: date | str) -> Record:
+        """The record's days from `first` to `last`, both included."""
+        start, end = pd.Timestamp(first), pd.Timestamp(last)
+        frame = self.frame.loc[start:end]
+        if frame.empty:
+            raise InputError(
+                f"{self.name} has no days from {start.date()} to {end.date()}. "
+                f"Choose a period within {self.first} to {self.last}."
+            )
+        return replace(self, frame=frame.copy())
+
+    def describe(self) -> dict[str, Any]:
+        """What was read, ready for JSON."""
+        valid = self.frame.count()
+        return {
+            "name": self.name,
+            "first": self.first.isoformat(),
+            "last": self.last.isoformat(),
+            "series": {
+                role.name: {
+                    "unit": role.unit,
+                    "valid": int(valid[role.column]),
+                    "missing": len(self.frame) - int(valid[role.column]),
+                }
+                for role in ROLES.values()
+                if role.column in self.frame
+            },
+            "notes": list(self.notes),
+            "source": self.source,
+            "synthetic": self.synthetic,
+        }
+
+    def to_csv(self) -> str:
+        """`date` and a column a series, with every digit needed to read back the same."""
+        return self.frame.to_csv(lineterminator="\n", float_format=_shortest)
+
+    def to_bytes(self) -> bytes:
+        """An exact, compact form: a format tag, then compressed JSON and float64 values."""
+        values = self.frame.to_numpy(dtype="<f8").tobytes(order="F")
+        return _FORMAT + zlib.compress(json.dumps(self._facts()).encode() + b"\n" + values)
+
+    @classmethod
+    def from_bytes(cls, content: bytes) -> Record:
+        try:
+            if content[: len(_FORMAT)] != _FORMAT:
+                raise ValueError("unknown format")
+            head, _, body = zlib.decompress(content[len(_FORMAT) :]).partition(b"\n")
+            facts = json.loads(head)
+            days = pd.date_range(facts["first"], periods=facts["days"])
+            values = np.frombuffer(body, "<f8").reshape(len(facts["columns"]), len(days))
+            frame = pd.DataFrame(values.T, index=days, columns=facts["columns"], copy=True)
+            return cls(facts["name"], frame, facts["source"], facts["notes"], facts["synthetic"])
+        except (ValueError, KeyError, zlib.error) as error:
+            raise InputError(
+                "This saved record is damaged, or comes from a newer Headrace. "
+                "Load its file again, or update Headrace."
+            ) from error
+
+    def _facts(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "source": self.source,
+            "notes": self.notes,
+            "synthetic": self.synthetic,
+            "first": self.first.isoformat(),
+            "days": len(self.frame),
+            "columns": list(self.frame),
+        }
+
+
+def _shortest(value: float) -> str:
+    return repr(float(value)).removesuffix(".0")
