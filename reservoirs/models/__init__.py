@@ -1,0 +1,1 @@
+"""The physics of reservoirs and their plants."""

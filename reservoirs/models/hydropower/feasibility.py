@@ -1,0 +1,224 @@
+"""Decides whether any schedule keeps a window's rules, and if none does, says why.
+
+The rules are linear but for two things: water spills only once the turbines are full, and the
+outlet capacity need not be concave. Each takes a yes-or-no variable a day, so the answer of the
+mixed-integer program is exact.
+"""
+
+from bisect import bisect_left
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import coo_array
+
+from reservoirs.errors import InputError
+from reservoirs.models.hydropower.window import Floats, Window, spell_amount, spell_day
+from reservoirs.records.units import AF_PER_CFS_DAY
+
+TIME_LIMIT_S = 20.0
+_INFEASIBLE = 2  # scipy's status
+
+Columns = NDArray[np.intp]
+
+
+class _Program:
+    """A mixed-integer program, written a block of days at a time."""
+
+    def __init__(self) -> None:
+        self.lower, self.upper, self.whole = np.empty(0), np.empty(0), np.empty(0, dtype=bool)
+        self.entries: list[tuple[Columns, Columns, Floats]] = []
+        self.row_lower, self.row_upper = np.empty(0), np.empty(0)
+
+    def add(self, count: int, lower: Any, upper: Any, whole: bool = False) -> Columns:
+        self.lower = np.append(self.lower, np.broadcast_to(lower, count))
+        self.upper = np.append(self.upper, np.broadcast_to(upper, count))
+        self.whole = np.append(self.whole, np.full(count, whole))
+        return np.arange(self.lower.size - count, self.lower.size)
+
+    def require(self, lower: Any, terms: list[tuple[float, Columns]], upper: Any) -> None:
+        count = terms[0][1].size
+        rows = self.row_lower.size + np.arange(count)
+        self.entries += [(rows, columns, np.full(count, factor)) for factor, columns in terms]
+        self.row_lower = np.append(self.row_lower, np.broadcast_to(lower, count))
+        self.row_upper = np.append(self.row_upper, np.broadcast_to(upper, count))
+
+    def solve(self) -> Floats | None:
+        if (self.lower > self.upper).any():
+            return None
+        values = self._solve(self.lower, self.upper, self.whole)
+        if values is None or not self.whole.any():
+            return values
+        # A "no" of one millionth would still let water through: fix the choices and solve again.
+        lower, upper = (np.where(self.whole, values.round(), b) for b in (self.lower, self.upper))
+        return self._solve(lower, upper, None)
+
+    def _solve(self, lower: Floats, upper: Floats, whole: Any) -> Floats | None:
+        rows, columns, factors = (np.concatenate(part) for part in zip(*self.entries, strict=True))
+        matrix = coo_array((factors, (rows, columns)), shape=(self.row_lower.size, lower.size))
+        result = milp(
+            np.zeros(lower.size),
+            integrality=whole,
+            bounds=Bounds(lower, upper),
+            constraints=LinearConstraint(matrix, self.row_lower, self.row_upper),
+            options={"time_limit": TIME_LIMIT_S},
+        )
+        if result.x is None and result.status != _INFEASIBLE:
+            raise InputError(
+                f"Whether the rules can be kept was still undecided after {TIME_LIMIT_S:.0f} "
+                "seconds. Shorten the period, or loosen the ramp limit."
+            )
+        return result.x
+
+
+def can_be_kept(window: Window) -> bool:
+    return feasible_releases(window) is not None
+
+
+def feasible_releases(window: Window, days: int | None = None) -> Floats | None:
+    """Some releases that keep the rules; given `days`, for those days and with any ending."""
+    plant, count = window.plant, days or window.days
+    # Storage is counted in cfs-days, which makes every factor of the balance 1.
+    floor = np.full(count, plant.dead_pool_af / AF_PER_CFS_DAY)
+    ceiling = window.ceiling_af[:count] / AF_PER_CFS_DAY
+    if days is None:
+        floor[-1] = max(floor[-1], window.final_storage_range_af[0] / AF_PER_CFS_DAY)
+        ceiling[-1] = min(ceiling[-1], window.final_storage_range_af[1] / AF_PER_CFS_DAY)
+    start, gain = window.start_storage_af / AF_PER_CFS_DAY, window.gain_af[:count] / AF_PER_CFS_DAY
+
+    program = _Program()
+    release = program.add(count, window.least_release_cfs[:count], window.greatest_release_cfs)
+    storage = program.add(count + 1, np.r_[start, floor], np.r_[start, ceiling])
+    program.require(gain, [(1, storage[1:]), (-1, storage[:-1]), (1, release)], gain)
+    _limit_ramp(program, window, release)
+    _limit_outlet(program, window, release, storage[:-1])
+    values = program.solve()
+    if values is None:
+        return None
+    return np.clip(values[release], program.lower[release], program.upper[release])
+
+
+def _limit_ramp(program: _Program, window: Window, release: Columns) -> None:
+    ramp, full = window.plant.ramp_cfs_per_day, window.plant.turbine_max_cfs
+    if ramp is None:
+        return
+    start = program.add(1, window.start_turbine_cfs, window.start_turbine_cfs)
+    turbine = release
+    if (most_spill := window.greatest_release_cfs - full) > 0:
+        turbine = program.add(release.size, 0, full)
+        spills = program.add(release.size, 0, 1, whole=True)
+        program.require(0, [(1, release), (-1, turbine)], np.inf)
+        program.require(-np.inf, [(1, release), (-1, turbine), (-most_spill, spills)], 0)
+        program.require(0, [(1, turbine), (-full, spills)], np.inf)
+    program.require(-ramp, [(1, turbine), (-1, np.r_[start, turbine[:-1]])], ramp)
+
+
+def _limit_outlet(program: _Program, window: Window, release: Columns, storage: Columns) -> None:
+    if not window.plant.outlet_capacity:
+        return
+    table_af, table_cfs = np.array(window.plant.outlet_capacity).T
+    lowest_af = min(window.plant.dead_pool_af, window.start_storage_af)
+    if np.interp(lowest_af, table_af, table_cfs) >= window.greatest_release_cfs:
+        return
+    # Only the part of the table between the lowest storage and the greatest release can bind.
+    enough = np.searchsorted(table_cfs, window.greatest_release_cfs)
+    knots_af = np.r_[lowest_af, table_af[: enough + 1][table_af[: enough + 1] > lowest_af]]
+    knots_cfs = np.interp(knots_af, table_af, table_cfs)
+    widths = np.diff(knots_af) / AF_PER_CFS_DAY
+    slopes = np.diff(knots_cfs) / widths
+
+    # Storage fills the table's segments. A steeper one opens only once all before it are full.
+    fills = [program.add(release.size, 0, width) for width in widths]
+    program.require(lowest_af / AF_PER_CFS_DAY, [(1, storage), *((-1, f) for f in fills)], np.inf)
+    gains = [(-slope, fill) for slope, fill in zip(slopes, fills, strict=True)]
+    program.require(-np.inf, [(1, release), *gains], knots_cfs[0])
+    bends = [0, *(np.flatnonzero(slopes[1:] > slopes[:-1] * (1 + 1e-12)) + 1), len(fills)]
+    for before, bend, after in zip(bends, bends[1:], bends[2:], strict=False):
+        opened = program.add(release.size, 0, 1, whole=True)
+        for segment in range(before, bend):
+            program.require(0, [(1, fills[segment]), (-widths[segment], opened)], np.inf)
+        for segment in range(bend, after):
+            program.require(-np.inf, [(1, fills[segment]), (-widths[segment], opened)], 0)
+
+
+def explain_conflict(window: Window) -> str:
+    """For a window that no schedule can keep: the first day, the rule and a remedy."""
+    if feasible_releases(window, window.days) is not None:
+        return _explain_ending(window)
+    day = bisect_left(
+        range(1, window.days), True, key=lambda days: feasible_releases(window, days) is None
+    )
+    plant, when = window.plant, spell_day(window.dates[day])
+    least = spell_amount(window.least_release_cfs[day], "cfs")
+    greatest = spell_amount(window.greatest_release_cfs, "cfs")
+    if window.least_release_cfs[day] > window.greatest_release_cfs:
+        return (
+            f"No schedule can keep the least release on {when}: it is {least}, and the greatest "
+            f"release is {greatest}. Lower the least release, or raise the greatest."
+        )
+
+    def passes(changed: Window) -> bool:
+        return feasible_releases(changed, day + 1) is not None
+
+    def with_plant(**changes: Any) -> Window:
+        return replace(window, plant=plant.model_copy(update=changes))
+
+    ceiling_af = np.where(np.arange(window.days) == day, np.inf, window.ceiling_af)
+    unramped = plant.ramp_cfs_per_day is not None and passes(with_plant(ramp_cfs_per_day=None))
+    or_ramp = ", or loosen the ramp limit" if unramped else ""
+    if passes(replace(window, rule_curve_af=ceiling_af)):
+        remedy = "Raise the greatest release"
+        if window.rule_curve_af is not None:
+            choices = "auto or off" if window.rules.rule_curve == "strict" else "off"
+            remedy = f"Set the rule curve to {choices}, or raise the greatest release"
+        return (
+            f"No schedule can keep the {window.ceiling_name} on {when}: the other rules do not let "
+            f"the lake fall to {window.ceiling_af[day]:,.0f} af by then. {remedy}{or_ramp}."
+        )
+    lowest = max(window.start_turbine_cfs - (plant.ramp_cfs_per_day or np.inf), 0)
+    highest = window.start_turbine_cfs + (plant.ramp_cfs_per_day or np.inf)
+    needed = min(window.least_release_cfs[0], plant.turbine_max_cfs)
+    if day == 0 and (lowest > window.greatest_release_cfs or highest < needed):
+        bound = f"least release ({least})" if highest < needed else f"greatest release ({greatest})"
+        return (
+            f"No schedule can keep the ramp limit on {when}: turbine flow was "
+            f"{window.start_turbine_cfs:,.0f} cfs the day before, too far from the {bound}. "
+            "Loosen either rule, or start on another day."
+        )
+    if passes(with_plant(dead_pool_af=-np.inf, outlet_capacity=())):
+        if passes(with_plant(outlet_capacity=())):
+            return (
+                f"No schedule can keep the outlet capacity on {when}: the lake is then too low to "
+                f"pass the release that the other rules demand. Lower the least release ({least}), "
+                f"or choose another period{or_ramp}."
+            )
+        return (
+            f"No schedule can keep the dead pool on {when}: the other rules draw the lake below "
+            f"{plant.dead_pool_af:,.0f} af by then. Lower the least release ({least}) or the dead "
+            f"pool, or choose another period{or_ramp}."
+        )
+    return (
+        f"No schedule can keep the ramp limit on {when}: turbine flow cannot change fast enough "
+        f"for the least release ({least}) and the limits on storage. Loosen the ramp limit, or "
+        "lower the least release."
+    )
+
+
+def _explain_ending(window: Window) -> str:
+    least_af, greatest_af = window.final_storage_range_af
+    when = spell_day(window.dates[-1])
+    if not can_be_kept(replace(window, final_storage_range_af=(least_af, np.inf))):
+        cause = "the other rules do not let the lake end as high as"
+        if least_af > window.ceiling_af[-1]:
+            cause = f"the {window.ceiling_name} ({window.ceiling_af[-1]:,.0f} af) is below"
+        return (
+            f"No schedule can keep the least final storage on {when}: {cause} {least_af:,.0f} af. "
+            "Lower the least final storage, or loosen the least release or the rule curve."
+        )
+    return (
+        f"No schedule can keep the greatest final storage on {when}: the other rules do not let "
+        f"the lake end as low as {greatest_af:,.0f} af. Raise the greatest final storage or the "
+        "greatest release."
+    )

@@ -1,0 +1,154 @@
+"""The water balance, the power and the rules: one loop serves searches and reports alike.
+
+A window reaches the loop as one flat array: a header, three values a day, then the tables.
+"""
+
+from functools import cache
+from typing import Any
+
+import numba
+import numpy as np
+
+from reservoirs.models.hydropower.window import Floats, Window
+from reservoirs.models.plant import FlowTable
+from reservoirs.records.units import AF_PER_CFS_DAY, M3S_PER_CFS, M_PER_FT
+
+WATER_KG_PER_M3 = 1000.0
+GRAVITY_M_PER_S2 = 9.81
+
+# Well above the rounding of two years' sums, and far below anything a gauge can see.
+FLOW_TOLERANCE_CFS = 1e-6
+STORAGE_TOLERANCE_AF = 1e-5
+
+# The header. The last three say where each table starts.
+START_STORAGE, START_TURBINE, TURBINE_MAX, CAPACITY, MW_PER_CFS_FT, RAMP, GREATEST = range(7)
+DEAD_POOL, FINAL_LEAST, FINAL_GREATEST, RATING, TAILWATER, OUTLET, HEADER_SIZE = range(7, 14)
+GAIN, LEAST, CEILING, DAY_SIZE = range(4)
+# A table is a row of straight segments that covers every number.
+FROM, TO, INTERCEPT, SLOPE, SEGMENT_SIZE = range(5)
+
+# The rows of a trace: what happened, then by how much each rule was broken.
+STORAGE, TURBINE, HEAD, POWER = range(4)
+UNDER_LEAST, OVER_GREATEST, OVER_OUTLET, OVER_RAMP, UNDER_DEAD_POOL, OVER_CEILING = range(4, 10)
+UNDER_FINAL, OVER_FINAL, TRACE_ROWS = range(10, 13)
+
+
+def pack(window: Window) -> Floats:
+    plant = window.plant
+    daily = np.column_stack([window.gain_af, window.least_release_cfs, window.ceiling_af]).ravel()
+    outlet = plant.outlet_capacity or ((0.0, np.inf),)
+    tables = [_segments(table) for table in (plant.rating, plant.tailwater, outlet)]
+    watts_per_cfs_ft = WATER_KG_PER_M3 * GRAVITY_M_PER_S2 * M3S_PER_CFS * M_PER_FT
+
+    header = np.empty(HEADER_SIZE)
+    header[START_STORAGE] = window.start_storage_af
+    header[START_TURBINE] = window.start_turbine_cfs
+    header[TURBINE_MAX] = plant.turbine_max_cfs
+    header[CAPACITY] = plant.capacity_mw
+    header[MW_PER_CFS_FT] = plant.efficiency * watts_per_cfs_ft / 1e6
+    header[RAMP] = plant.ramp_cfs_per_day or np.inf
+    header[GREATEST] = window.greatest_release_cfs
+    header[DEAD_POOL] = plant.dead_pool_af
+    header[[FINAL_LEAST, FINAL_GREATEST]] = window.final_storage_range_af
+    header[[RATING, TAILWATER, OUTLET]] = np.cumsum(
+        [HEADER_SIZE + daily.size, tables[0].size, tables[1].size]
+    )
+    return np.concatenate([header, daily, *tables])
+
+
+def _segments(table: FlowTable) -> Floats:
+    x, y = np.array(table, dtype=np.float64).T
+    slope = np.diff(y) / np.diff(x)
+    intercept = np.r_[y[0], y[:-1] - slope * x[:-1], y[-1]]
+    return np.column_stack(
+        [np.r_[-np.inf, x], np.r_[x, np.inf], intercept, np.r_[0.0, slope, 0.0]]
+    ).ravel()
+
+
+@numba.njit(inline="always")
+def look_up(data: Any, segment: int, x: float) -> tuple[float, int]:
+    """A table's value and its segment. Starting from the last segment is nearly always right."""
+    while x > data[segment + TO]:
+        segment += SEGMENT_SIZE
+    while x < data[segment + FROM]:
+        segment -= SEGMENT_SIZE
+    return data[segment + INTERCEPT] + data[segment + SLOPE] * x, segment
+
+
+@numba.njit(inline="always")
+def turbine_flow_cfs(data: Any, release_cfs: float) -> float:
+    return max(min(release_cfs, data[TURBINE_MAX]), 0.0)
+
+
+@numba.njit(inline="always")
+def power_mw(data: Any, turbine_cfs: float, head_ft: float) -> float:
+    return max(min(data[MW_PER_CFS_FT] * turbine_cfs * head_ft, data[CAPACITY]), 0.0)
+
+
+@numba.njit(inline="always")
+def _breach(excess: float, tolerance: float, trace: Any, row: int, day: int) -> float:
+    if excess <= tolerance:
+        return 0.0
+    _keep(trace, row, day, excess)
+    return excess
+
+
+@numba.njit(cache=True, nogil=True)
+def _keep(trace: Any, row: int, day: int, value: float) -> None:
+    if trace is not None:
+        trace[row, day] = value
+
+
+@numba.njit(cache=True, nogil=True, error_model="numpy")
+def operate(release_cfs: Any, days: int, data: Any, trace: Any) -> tuple[float, float]:
+    """The objective and the violation. Fills `trace`, an array of zeros, unless it is None.
+
+    The violation counts water in days of full turbine flow, so that flows and storages weigh
+    alike at any size of plant.
+    """
+    storage, turbine = data[START_STORAGE], data[START_TURBINE]
+    rating, tailwater, outlet = int(data[RATING]), int(data[TAILWATER]), int(data[OUTLET])
+    total_mw = broken_cfs = broken_af = 0.0
+    for day in range(days):
+        today = HEADER_SIZE + DAY_SIZE * day
+        release, storage_before, turbine_before = release_cfs[day], storage, turbine
+        storage += data[today + GAIN] - release * AF_PER_CFS_DAY
+        turbine = turbine_flow_cfs(data, release)
+        lake_ft, rating = look_up(data, rating, 0.5 * (storage_before + storage))
+        river_ft, tailwater = look_up(data, tailwater, release)
+        outlet_cfs, outlet = look_up(data, outlet, storage_before)
+        power = power_mw(data, turbine, lake_ft - river_ft)
+        total_mw += power
+        _keep(trace, STORAGE, day, storage)
+        _keep(trace, TURBINE, day, turbine)
+        _keep(trace, HEAD, day, lake_ft - river_ft)
+        _keep(trace, POWER, day, power)
+
+        slack, change = FLOW_TOLERANCE_CFS, abs(turbine - turbine_before)
+        broken_cfs += (
+            _breach(data[today + LEAST] - release, slack, trace, UNDER_LEAST, day)
+            + _breach(release - data[GREATEST], slack, trace, OVER_GREATEST, day)
+            + _breach(release - outlet_cfs, slack, trace, OVER_OUTLET, day)
+            + _breach(change - data[RAMP], slack, trace, OVER_RAMP, day)
+        )
+        slack = STORAGE_TOLERANCE_AF
+        too_low = _breach(data[DEAD_POOL] - storage, slack, trace, UNDER_DEAD_POOL, day)
+        too_high = _breach(storage - data[today + CEILING], slack, trace, OVER_CEILING, day)
+        broken_af += too_low + too_high
+
+    slack = STORAGE_TOLERANCE_AF
+    broken_af += _breach(data[FINAL_LEAST] - storage, slack, trace, UNDER_FINAL, days - 1)
+    broken_af += _breach(storage - data[FINAL_GREATEST], slack, trace, OVER_FINAL, days - 1)
+    violation = (broken_cfs + broken_af / AF_PER_CFS_DAY) / data[TURBINE_MAX]
+    return days - total_mw / data[CAPACITY], violation
+
+
+def _model(release_cfs: Any, days: int, data: Any, out: Any) -> None:
+    out[0], out[1] = operate(release_cfs, days, data, None)
+
+
+@cache
+def compiled_model() -> Any:
+    from algorithms.problem import MODEL_SIGNATURE
+
+    return numba.cfunc(MODEL_SIGNATURE, cache=True)(_model)

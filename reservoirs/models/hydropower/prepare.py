@@ -1,0 +1,160 @@
+"""From a record and a period to a window that some schedule can keep."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from reservoirs.errors import InputError
+from reservoirs.models.hydropower import series
+from reservoirs.models.hydropower.window import Window, spell_day, spell_days
+from reservoirs.models.plant import Plant, folsom_plant
+from reservoirs.models.rules import Rules
+
+if TYPE_CHECKING:
+    from reservoirs.records import Record
+
+MAX_WINDOW_DAYS = 731
+MARGIN_DAYS = 60  # rows further than this from the period are never read
+
+# Surveys and datums move a lake's rating by a few feet and its volume by a few percent.
+_LEVEL_MISMATCH_FT = 20.0
+_STORAGE_MISMATCH = 1.15
+
+
+def prepare_window(record: "Record", first: date, last: date, plant: Plant, rules: Rules) -> Window:
+    """Raises InputError unless the record covers the period and the rules can be kept."""
+    _check_period(record, first, last)
+    dates = pd.date_range(first, last)
+    margin = pd.Timedelta(days=MARGIN_DAYS)
+    rows = record.frame.loc[dates[0] - margin : dates[-1] + margin]
+    complete, notes = series.complete_series(rows, dates)
+    notes += check_plant_fits(rows, plant)
+    inflow_cfs, release_cfs, storage_af = (
+        complete[column].to_numpy(copy=True) for column in series.SERIES_NAMES
+    )
+
+    least_cfs = series.by_season(plant.least_release_by_season, dates)
+    if rules.least_release_cfs is not None:
+        least_cfs = np.full(len(dates), rules.least_release_cfs)
+    greatest_cfs = rules.greatest_release_cfs or max(
+        plant.turbine_max_cfs, inflow_cfs[1:].max(), release_cfs[1:].max()
+    )
+    if plant.outlet_capacity:
+        greatest_cfs = min(greatest_cfs, plant.outlet_capacity[-1][1])
+
+    curve_af = None
+    if rules.rule_curve != "off":
+        curve_af, curve_notes = series.top_of_conservation(rows, dates, plant)
+        notes += curve_notes
+    if curve_af is None and plant.full_pool_af:
+        notes.append(f"With no rule curve, the full pool ({plant.full_pool_af:,.0f} af) applies.")
+
+    final_af = float(storage_af[-1])
+    window = Window(
+        plant=plant,
+        rules=rules,
+        dates=dates,
+        start_storage_af=float(storage_af[0]),
+        start_release_cfs=float(release_cfs[0]),
+        inflow_cfs=inflow_cfs[1:],
+        observed_release_cfs=release_cfs[1:],
+        observed_storage_af=storage_af[1:],
+        least_release_cfs=least_cfs,
+        greatest_release_cfs=float(greatest_cfs),
+        rule_curve_af=curve_af,
+        final_storage_range_af=(
+            rules.final_storage_min * final_af,
+            rules.final_storage_max * final_af,
+        ),
+        notes=tuple(notes),
+    )
+    return _settle_rule_curve(window)
+
+
+def _settle_rule_curve(window: Window) -> Window:
+    from reservoirs.models.hydropower.feasibility import can_be_kept, explain_conflict
+
+    curve_af, choice = window.rule_curve_af, window.rules.rule_curve
+    if choice != "observed" and can_be_kept(window):
+        return window
+    raised = 0 if curve_af is None else int((window.observed_storage_af > curve_af).sum())
+    if raised and choice != "strict":
+        subject = "No schedule can keep the rule curve, so it" if choice == "auto" else "The curve"
+        note = f"{subject} is raised to the observed storage on {spell_days(raised)}."
+        window = replace(
+            window,
+            rule_curve_af=np.maximum(window.ceiling_af, window.observed_storage_af),
+            notes=(*window.notes, note),
+        )
+    if can_be_kept(window):
+        return window
+    raise InputError(explain_conflict(window))
+
+
+def _check_period(record: "Record", first: date, last: date) -> None:
+    frame = record.frame
+    absent = [
+        name
+        for column, name in series.SERIES_NAMES.items()
+        if column not in frame or frame[column].isna().all()
+    ]
+    if absent:
+        raise InputError(
+            f"The record has no {' or '.join(absent)}. A hydropower study needs daily inflow, "
+            "outflow and storage: load a file that has all three."
+        )
+    if last < first:
+        raise InputError(
+            f"The period ends ({spell_day(last)}) before it starts ({spell_day(first)}). "
+            "Swap the two dates."
+        )
+    earliest, latest = frame.index[0].date() + timedelta(days=1), frame.index[-1].date()
+    if first < earliest or last > latest:
+        raise InputError(
+            f"The period, {spell_day(first)} to {spell_day(last)}, reaches outside the record. "
+            f"Choose days from {spell_day(earliest)} to {spell_day(latest)}; the record's first "
+            "day only gives the starting storage."
+        )
+    if (days := (last - first).days + 1) > MAX_WINDOW_DAYS:
+        raise InputError(
+            f"The period has {days:,} days and the limit is {MAX_WINDOW_DAYS}. Shorten it."
+        )
+
+
+def check_plant_fits(rows: pd.DataFrame, plant: Plant) -> list[str]:
+    """Refuses Folsom's rating on another lake's rows. Any other plant's misfit becomes a note."""
+    misfit = _misfit(rows, plant)
+    if misfit is None:
+        return []
+    if plant.rating == folsom_plant().rating:
+        raise InputError(
+            f"This record does not look like Folsom Lake: {misfit}. Load Folsom's record, or "
+            "describe this reservoir's own plant in a plant file."
+        )
+    return [f"The plant may not belong to this record: {misfit}."]
+
+
+def _misfit(rows: pd.DataFrame, plant: Plant) -> str | None:
+    rows = rows.reindex(columns=["storage_af", "elevation_ft"]).dropna(subset="storage_af")
+    if rows.empty or len(plant.rating) == 1:
+        return None
+    rating_af, rating_ft = np.array(plant.rating).T
+    # Quantiles and medians, so that a few bad readings decide nothing.
+    high_af = rows.storage_af.quantile(0.9)
+    if high_af > _STORAGE_MISMATCH * rating_af[-1]:
+        return (
+            f"its storage reaches {high_af:,.0f} af, and the plant's rating ends at "
+            f"{rating_af[-1]:,.0f} af"
+        )
+    if high_af < plant.dead_pool_af:
+        return (
+            f"its storage is mostly under {high_af:,.0f} af, and the plant's dead pool is "
+            f"{plant.dead_pool_af:,.0f} af"
+        )
+    off_ft = (rows.elevation_ft - np.interp(rows.storage_af, rating_af, rating_ft)).abs().dropna()
+    if len(off_ft) and off_ft.median() > _LEVEL_MISMATCH_FT:
+        return f"its lake level is about {off_ft.median():,.0f} ft from the plant's rating"
+    return None

@@ -1,0 +1,110 @@
+"""What a run of releases does: as a schedule to read, and as a problem to search."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reservoirs.errors import InputError
+from reservoirs.models.hydropower.window import Floats, Window, spell_amount, spell_day, spell_days
+
+if TYPE_CHECKING:
+    from algorithms.problem import Problem
+
+GWH_PER_MW_DAY = 24 / 1000
+
+Value = TypeVar("Value", float, Floats)
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """Arrays hold one value a day. Storage is at the end of the day."""
+
+    release_cfs: Floats
+    storage_af: Floats
+    turbine_cfs: Floats
+    spill_cfs: Floats
+    head_ft: Floats
+    power_mw: Floats
+    energy_gwh: float
+    objective: float
+    violation: float
+    breaches: tuple[str, ...]  # one sentence for each broken rule
+
+    @property
+    def feasible(self) -> bool:
+        return not self.breaches
+
+
+def simulate(window: Window, release_cfs: ArrayLike) -> Schedule:
+    """Follows the releases as given, whether or not they keep the rules."""
+    from reservoirs.models.hydropower import physics
+
+    release = np.array(release_cfs, dtype=np.float64, order="C")
+    if release.shape != (window.days,) or not np.isfinite(release).all():
+        raise InputError(
+            f"The schedule does not fit the period of {spell_days(window.days)}. "
+            "Give one release, as a number, for each day."
+        )
+    trace = np.zeros((physics.TRACE_ROWS, window.days))
+    objective, violation = physics.operate(release, window.days, physics.pack(window), trace)
+    return Schedule(
+        release_cfs=release,
+        storage_af=trace[physics.STORAGE],
+        turbine_cfs=trace[physics.TURBINE],
+        spill_cfs=np.maximum(release - trace[physics.TURBINE], 0.0),
+        head_ft=trace[physics.HEAD],
+        power_mw=trace[physics.POWER],
+        energy_gwh=float(trace[physics.POWER].sum() * GWH_PER_MW_DAY),
+        objective=objective,
+        violation=violation,
+        breaches=_describe_breaches(window, trace),
+    )
+
+
+def _describe_breaches(window: Window, trace: Floats) -> tuple[str, ...]:
+    from reservoirs.models.hydropower import physics
+
+    wording = {
+        physics.UNDER_LEAST: ("Release is below the least release", "cfs"),
+        physics.OVER_GREATEST: ("Release is above the greatest release", "cfs"),
+        physics.OVER_OUTLET: ("Release is above the outlet capacity", "cfs"),
+        physics.OVER_RAMP: ("Turbine flow changes faster than the ramp limit", "cfs"),
+        physics.UNDER_DEAD_POOL: ("Storage is below the dead pool", "af"),
+        physics.OVER_CEILING: (f"Storage is above the {window.ceiling_name}", "af"),
+        physics.UNDER_FINAL: ("Storage ends below the least final storage", "af"),
+        physics.OVER_FINAL: ("Storage ends above the greatest final storage", "af"),
+    }
+    sentences = []
+    for row, (what, unit) in wording.items():
+        broken = np.flatnonzero(trace[row])
+        if not broken.size:
+            continue
+        first, size = spell_day(window.dates[broken[0]]), spell_amount(trace[row].max(), unit)
+        if broken.size == 1:
+            sentences.append(f"{what} on {first}, by {size}.")
+        else:
+            sentences.append(f"{what} on {broken.size} days, first on {first}, by up to {size}.")
+    return tuple(sentences)
+
+
+def build_problem(window: Window) -> "Problem":
+    """Choose each day's release to minimise the sum of 1 − power / capacity."""
+    from algorithms.problem import CompiledModel, Problem
+    from reservoirs.models.hydropower import physics
+
+    return Problem(
+        window.least_release_cfs.copy(),
+        np.full(window.days, window.greatest_release_cfs),
+        CompiledModel(physics.compiled_model(), physics.pack(window)),
+    )
+
+
+def energy_from_objective(window: Window, objective: Value) -> Value:
+    """The energy in GWh of one objective value, or of an array of them."""
+    return np.subtract(window.days, objective) * (window.plant.capacity_mw * GWH_PER_MW_DAY)
+
+
+def objective_from_energy(window: Window, energy_gwh: Value) -> Value:
+    return window.days - np.divide(energy_gwh, window.plant.capacity_mw * GWH_PER_MW_DAY)

@@ -1,0 +1,79 @@
+"""One period of a record, with the plant and the limits that hold in it."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from reservoirs.models.plant import Plant
+from reservoirs.models.rules import Rules
+from reservoirs.records.units import AF_PER_CFS_DAY
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """Arrays hold one value a day. Storage is at the end of the day."""
+
+    plant: Plant
+    rules: Rules
+    dates: pd.DatetimeIndex
+    start_storage_af: float
+    start_release_cfs: float  # observed on the day before; the ramp starts from it
+    inflow_cfs: Floats
+    observed_release_cfs: Floats
+    observed_storage_af: Floats
+    least_release_cfs: Floats
+    greatest_release_cfs: float
+    rule_curve_af: Floats | None  # as enforced
+    final_storage_range_af: tuple[float, float]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def days(self) -> int:
+        return len(self.dates)
+
+    @property
+    def gain_af(self) -> Floats:
+        """Inflow plus whatever else closes the observed balance, such as evaporation."""
+        change_af = np.diff(self.observed_storage_af, prepend=self.start_storage_af)
+        return change_af + self.observed_release_cfs * AF_PER_CFS_DAY
+
+    @property
+    def ceiling_af(self) -> Floats:
+        """The rule curve; without one, the full pool; without that, infinity."""
+        if self.rule_curve_af is not None:
+            return self.rule_curve_af
+        return np.maximum(self.plant.full_pool_af or np.inf, self.observed_storage_af)
+
+    @property
+    def ceiling_name(self) -> str:
+        return "full pool" if self.rule_curve_af is None else "rule curve"
+
+    @property
+    def start_turbine_cfs(self) -> float:
+        return min(self.start_release_cfs, self.plant.turbine_max_cfs)
+
+    def ending_as_observed(self) -> Self:
+        final_af = float(self.observed_storage_af[-1])
+        return replace(self, final_storage_range_af=(final_af, final_af))
+
+
+def spell_day(day: date) -> str:
+    return f"{day.day} {day:%B} {day.year}"
+
+
+def spell_amount(amount: float, unit: str) -> str:
+    """Whole units, unless that would round a real amount away."""
+    if abs(amount) >= 10:
+        return f"{amount:,.0f} {unit}"
+    digits = np.format_float_positional(amount, precision=2, fractional=False, trim="-")
+    return f"{digits} {unit}"
+
+
+def spell_days(count: int) -> str:
+    return "1 day" if count == 1 else f"{count:,} days"

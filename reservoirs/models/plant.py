@@ -1,0 +1,173 @@
+"""A hydropower plant and its reservoir, as a TOML file describes them."""
+
+import re
+import tomllib
+from datetime import date
+from functools import cache
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
+
+from reservoirs.errors import InputError
+from reservoirs.resources import resource_folder
+
+MAX_TABLE_ROWS = 400
+MAX_FILE_BYTES = 200_000
+MAX_FLOW_CFS = 1e7
+MAX_STORAGE_AF = 1e9
+
+_Amount = Annotated[float, Field(ge=0, le=MAX_STORAGE_AF)]
+_Level = Annotated[float, Field(ge=-2_000, le=30_000)]
+LevelTable = tuple[tuple[_Amount, _Level], ...]
+FlowTable = tuple[tuple[_Amount, _Amount], ...]
+# Rows of ("MM-DD", value), the same every year.
+YearTable = tuple[tuple[str, _Amount], ...]
+
+
+def setting(title: str, description: str, unit: str | None = None, **options: Any) -> Any:
+    """A field with the wording that forms and help pages show."""
+    extra: dict[str, Any] | None = {"unit": unit} if unit else None
+    return Field(title=title, description=description, json_schema_extra=extra, **options)
+
+
+class Plant(BaseModel):
+    """Tables interpolate linearly and hold their end values."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    name: str = setting("Plant name", "What results call the plant.", min_length=1, max_length=80)
+    capacity_mw: float = setting(
+        "Capacity", "The most power the generators can give.", "MW", ge=0.001, le=50_000
+    )
+    turbine_max_cfs: float = setting(
+        "Greatest turbine flow", "Any release above this spills.", "cfs", ge=0.1, le=MAX_FLOW_CFS
+    )
+    efficiency: float = setting(
+        "Efficiency", "The share of the water's power that becomes electricity.",
+        default=0.85, gt=0, le=1,
+    )  # fmt: skip
+    dead_pool_af: float = setting(
+        "Dead pool", "Storage never falls below this.", "af", default=0.0, ge=0, le=MAX_STORAGE_AF
+    )
+    full_pool_af: float | None = setting(
+        "Full pool", "The most the lake holds; the limit when no rule curve applies.", "af",
+        default=None, gt=0, le=MAX_STORAGE_AF,
+    )  # fmt: skip
+    ramp_cfs_per_day: float | None = setting(
+        "Ramp limit", "The most that turbine flow may change from one day to the next.",
+        "cfs a day", default=None, gt=0, le=MAX_FLOW_CFS,
+    )  # fmt: skip
+    least_release_by_season: YearTable = setting(
+        "Least release by season", "Rows of first day (MM-DD) and the least release from then on.",
+        "cfs", default=(), max_length=MAX_TABLE_ROWS,
+    )  # fmt: skip
+    rating: LevelTable = setting(
+        "Rating", "Rows of storage and lake level.", "af, ft",
+        min_length=1, max_length=MAX_TABLE_ROWS,
+    )  # fmt: skip
+    tailwater: LevelTable = setting(
+        "Tailwater", "Rows of release and the river's level below the dam.", "cfs, ft",
+        min_length=1, max_length=MAX_TABLE_ROWS,
+    )  # fmt: skip
+    outlet_capacity: FlowTable = setting(
+        "Outlet capacity", "Rows of storage and the most that can be released at it.", "af, cfs",
+        default=(), max_length=MAX_TABLE_ROWS,
+    )  # fmt: skip
+    fallback_rule_curve: YearTable = setting(
+        "Fallback rule curve", "Rows of day (MM-DD) and top of conservation, where the record has "
+        "none.", "af", default=(), max_length=MAX_TABLE_ROWS,
+    )  # fmt: skip
+
+    @field_validator("rating", "tailwater", "outlet_capacity")
+    @classmethod
+    def _rises(cls, table: FlowTable) -> FlowTable:
+        for row, (before, after) in enumerate(pairwise(table), start=2):
+            if after[0] <= before[0]:
+                raise ValueError(f"the first column must rise, and at row {row} it does not")
+            if after[1] < before[1]:
+                raise ValueError(f"the second column must not fall, and at row {row} it does")
+        return table
+
+    @field_validator("least_release_by_season", "fallback_rule_curve")
+    @classmethod
+    def _follows_the_calendar(cls, table: YearTable) -> YearTable:
+        days = [day_of_leap_year(day) for day, _ in table]
+        if any(after <= before for before, after in pairwise(days)):
+            raise ValueError("list each day once, in order from January to December")
+        return table
+
+    @model_validator(mode="after")
+    def _can_generate(self) -> Self:
+        if self.rating[-1][1] <= self.tailwater[0][1]:
+            raise ValueError(
+                "the lake never stands above the tailwater; give both in feet above one datum"
+            )
+        if self.full_pool_af is not None and self.full_pool_af <= self.dead_pool_af:
+            raise ValueError("the dead pool must be smaller than the full pool")
+        return self
+
+
+def day_of_leap_year(month_and_day: str) -> int:
+    """1 for "01-01", 61 for "03-01"."""
+    try:
+        if re.fullmatch(r"\d\d-\d\d", month_and_day):
+            return date.fromisoformat(f"2000-{month_and_day}").timetuple().tm_yday
+    except ValueError:
+        pass
+    raise ValueError(f'"{month_and_day[:20]}" is not a day; write month and day, as in "09-16"')
+
+
+@cache
+def folsom_plant() -> Plant:
+    return read_plant(resource_folder("data") / "plants" / "folsom.toml")
+
+
+def read_plant(path: str | Path) -> Plant:
+    path = Path(path)
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(
+            f"The plant file {path} cannot be read ({error.strerror}). Check the path."
+        ) from error
+    if len(content) > MAX_FILE_BYTES:
+        raise InputError(
+            f"{path.name} is over {MAX_FILE_BYTES // 1000} kB, too large for a plant file. "
+            "Choose the TOML file that describes the plant."
+        )
+    try:
+        fields = tomllib.loads(content.decode("utf-8-sig"))
+    except (UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
+        cause = "it is not UTF-8 text" if isinstance(error, UnicodeDecodeError) else error
+        raise InputError(
+            f"{path.name} is not valid TOML: {cause}. Mend it and try again."
+        ) from error
+    try:
+        return Plant.model_validate(fields)
+    except ValidationError as error:
+        # Only the first fault of a field is its cause; a bad row also makes its table too short.
+        faults = {fault["loc"][:1]: _describe(fault) for fault in reversed(error.errors())}
+        raise InputError(
+            f"{path.name} does not describe a plant: {'; '.join(reversed(faults.values()))}. "
+            "Mend it and try again."
+        ) from error
+
+
+def _describe(fault: Any) -> str:
+    place, message = fault["loc"], fault["msg"].removeprefix("Value error, ")
+    if not place:
+        return str(message)
+    if fault["type"] == "extra_forbidden":
+        return f"{place[0]} is not a setting (they are {', '.join(Plant.model_fields)})"
+    if len(place) > 1:
+        if fault["type"] in ("missing", "too_long", "tuple_type"):
+            message = "a row holds two values in square brackets"
+        return f"{place[0]}, row {place[1] + 1}: {message}"
+    if fault["type"] == "missing":
+        return f"{place[0]} is missing"
+    if fault["type"] in ("tuple_type", "too_short", "too_long") and place[0] != "name":
+        message = f"give a list of 1 to {MAX_TABLE_ROWS} rows"
+    return f"{place[0]}: {message}"
