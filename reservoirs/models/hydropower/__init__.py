@@ -6,6 +6,7 @@ from reservoirs.models.hydropower.prepare import (
     check_plant_fits,
     prepare_window,
 )
+from reservoirs.models.hydropower.reference import reference_schedule
 from reservoirs.models.hydropower.schedule import (
     Schedule,
     build_problem,
@@ -25,5 +26,6 @@ __all__ = [
     "energy_from_objective",
     "objective_from_energy",
     "prepare_window",
+    "reference_schedule",
     "simulate",
 ]

@@ -125,7 +125,7 @@ def _limit_outlet(program: _Program, window: Window, release: Columns, storage: 
     # Only the part of the table between the lowest storage and the greatest release can bind.
     enough = np.searchsorted(table_cfs, window.greatest_release_cfs)
     knots_af = np.r_[lowest_af, table_af[: enough + 1][table_af[: enough + 1] > lowest_af]]
-    knots_cfs = np.interp(knots_af, table_af, table_cfs)
+    knots_cfs = np.asarray(np.interp(knots_af, table_af, table_cfs))
     widths = np.diff(knots_af) / AF_PER_CFS_DAY
     slopes = np.diff(knots_cfs) / widths
 

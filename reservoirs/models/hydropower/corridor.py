@@ -1,0 +1,130 @@
+"""Dynamic programming in a corridor around a feasible schedule.
+
+Each day's release may move by a whole number of steps. The state is that number (for the ramp)
+and its running total (for the storage). The schedule itself lies on this lattice, so a pass
+never loses feasibility or energy, however narrow the rules.
+"""
+
+import numba
+import numpy as np
+
+from reservoirs.models.hydropower import physics
+from reservoirs.models.hydropower.physics import look_up, operate, power_mw, turbine_flow_cfs
+from reservoirs.models.hydropower.window import Floats
+from reservoirs.records.units import AF_PER_CFS_DAY
+
+# Lets a move land exactly on a limit without using up the model's own tolerance.
+_SLACK_CFS = physics.FLOW_TOLERANCE_CFS / 100
+_SLACK_AF = physics.STORAGE_TOLERANCE_AF / 100
+
+
+@numba.njit(cache=True, nogil=True, error_model="numpy")
+def improve(
+    release_cfs: Floats, data: Floats, step_cfs: float, reach: int, width: int, passes: int
+) -> Floats:
+    """Repeats passes while they gain. A day moves by up to `reach` steps, the total by `width`."""
+    days = release_cfs.size
+    objective, _ = operate(release_cfs, days, data, None)
+    for _ in range(passes):
+        moved_cfs = _best_path(release_cfs, data, step_cfs, reach, width)
+        moved_objective, violation = operate(moved_cfs, days, data, None)
+        if violation > 0 or not moved_objective < objective - 1e-10 * (days - objective):
+            break
+        release_cfs, objective = moved_cfs, moved_objective
+    return release_cfs
+
+
+@numba.njit(cache=True, nogil=True, error_model="numpy")
+def _best_path(base_cfs: Floats, data: Floats, step_cfs: float, reach: int, width: int) -> Floats:
+    # Index `reach` of the moves and index `width` of the totals stand for no change.
+    days, moves, totals = base_cfs.size, 2 * reach + 1, 2 * width + 1
+    step_af = step_cfs * AF_PER_CFS_DAY
+    came_from = np.empty((days, moves, totals), np.int16)
+    value, value_before = np.empty((moves, totals)), np.empty((moves, totals))
+    turbine, turbine_before = np.empty(moves), np.empty(moves)
+    best, best_move = np.empty(totals), np.empty(totals, np.int16)
+    lake_ft, outlet_cfs = np.empty(2 * totals), np.empty(totals)
+    rating, outlet = int(data[physics.RATING]), int(data[physics.OUTLET])
+    tailwater = int(data[physics.TAILWATER])
+
+    value[reach, width], turbine[reach] = 0.0, data[physics.START_TURBINE]
+    first_move, end_move, low, high = reach, reach + 1, width, width + 1
+    storage = data[physics.START_STORAGE]
+    for day in range(days):
+        today = physics.HEADER_SIZE + physics.DAY_SIZE * day
+        value, value_before, turbine, turbine_before = value_before, value, turbine_before, turbine
+        first_before, end_before, low_before, high_before = first_move, end_move, low, high
+        storage_before = storage
+        storage += data[today + physics.GAIN] - base_cfs[day] * AF_PER_CFS_DAY
+
+        floor, ceiling = data[physics.DEAD_POOL], data[today + physics.CEILING]
+        if day == days - 1:
+            floor = max(floor, data[physics.FINAL_LEAST])
+            ceiling = min(ceiling, data[physics.FINAL_GREATEST])
+        low = width - _steps_within(ceiling - storage + _SLACK_AF, step_af, width)
+        high = width + _steps_within(storage - floor + _SLACK_AF, step_af, width) + 1
+        room_down = base_cfs[day] - data[today + physics.LEAST] + _SLACK_CFS
+        room_up = data[physics.GREATEST] - base_cfs[day] + _SLACK_CFS
+        first_move = reach - _steps_within(room_down, step_cfs, reach)
+        end_move = reach + _steps_within(room_up, step_cfs, reach) + 1
+
+        for total in range(low_before, high_before):
+            at_af = storage_before - (total - width) * step_af
+            outlet_cfs[total], outlet = look_up(data, outlet, at_af)
+        outlet_cfs[width] = max(outlet_cfs[width], base_cfs[day])
+        for both in range(low + low_before, high + high_before - 1):
+            mean_af = 0.5 * (storage_before + storage - (both - 2 * width) * step_af)
+            lake_ft[both], rating = look_up(data, rating, mean_af)
+
+        for move in range(first_move, end_move):
+            shift = move - reach
+            release = base_cfs[day] + shift * step_cfs
+            flow = turbine[move] = turbine_flow_cfs(data, release)
+            river_ft, tailwater = look_up(data, tailwater, release)
+
+            # Releases that spill share one turbine flow, and so the same best days before.
+            if move == first_move or flow != turbine[move - 1]:
+                for total in range(low_before, high_before):
+                    best[total] = -np.inf
+                for before in range(first_before, end_before):
+                    within_ramp = abs(flow - turbine_before[before]) <= (
+                        data[physics.RAMP] + _SLACK_CFS
+                    )
+                    if within_ramp or (move == reach and before == reach):
+                        _keep_better(
+                            value_before[before, low_before:high_before], before,
+                            best[low_before:high_before], best_move[low_before:high_before],
+                        )  # fmt: skip
+
+            for total in range(low, high):
+                value[move, total] = -np.inf
+            for total in range(max(low, low_before + shift), min(high, high_before + shift)):
+                origin = total - shift
+                if release <= outlet_cfs[origin] + _SLACK_CFS:
+                    head_ft = lake_ft[origin + total] - river_ft
+                    value[move, total] = best[origin] + power_mw(data, flow, head_ft)
+                    came_from[day, move, total] = best_move[origin]
+
+    move, total = reach, width
+    for last_move in range(first_move, end_move):
+        for last_total in range(low, high):
+            if value[last_move, last_total] > value[move, total]:
+                move, total = last_move, last_total
+    moved_cfs = np.empty(days)
+    for day in range(days - 1, -1, -1):
+        moved_cfs[day] = base_cfs[day] + (move - reach) * step_cfs
+        move, total = came_from[day, move, total], total - (move - reach)
+    return moved_cfs
+
+
+@numba.njit(inline="always")
+def _steps_within(room: float, step: float, most: int) -> int:
+    return int(min(max(room / step, 0.0), most))
+
+
+@numba.njit(inline="always")
+def _keep_better(values: Floats, move: int, best: Floats, best_move: np.ndarray) -> None:
+    for index in range(values.size):
+        better = values[index] > best[index]
+        best[index] = values[index] if better else best[index]
+        best_move[index] = move if better else best_move[index]
