@@ -1,0 +1,71 @@
+"""The optimizers behind a call in the manner of scipy.optimize."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from scipy.optimize import Bounds, OptimizeResult
+
+from algorithms.problem import Floats, Outcome, Problem
+from algorithms.progress import Progress
+from algorithms.search import Search
+
+_ENDINGS = {
+    "budget": "The budget is spent.",
+    "converged": "The population has converged.",
+    "stalled": "The best value has stopped improving.",
+}
+
+
+def minimize(
+    f: Callable[[Floats], float | Outcome],
+    bounds: Any,
+    method: str = "sc-sahel",
+    budget: int = 10_000,
+    seed: int | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> OptimizeResult:
+    """Minimize `f` within `bounds`: (lower, upper) pairs, or a scipy `Bounds`.
+
+    `f` is called at most `budget` times and returns a number, or `Outcome(value, violation)`.
+    `options` changes the method's settings. Beside scipy's usual fields, the result has `maxcv`
+    (the violation), `failures`, `first_failure`, `history` and `allocation`.
+
+    >>> result = minimize(lambda x: (x[0] - 2) ** 2, [(-5, 5)], seed=1)
+    >>> round(float(result.x[0]), 3)
+    2.0
+    """
+    problem = Problem(*_split_bounds(bounds), model=f)
+    final = Search(problem, method, budget=budget, seed=seed, settings=options).run()
+    return OptimizeResult(
+        x=final.x,
+        fun=final.best,
+        success=final.feasible,
+        status=0 if final.feasible else 1,
+        message=_describe(final),
+        nfev=final.evaluations,
+        maxcv=final.violation,
+        failures=final.failures,
+        first_failure=final.first_failure,
+        history=final.history,
+        allocation=final.allocation,
+    )
+
+
+def _split_bounds(bounds: Any) -> tuple[Floats, Floats]:
+    if isinstance(bounds, Bounds):
+        return bounds.lb, bounds.ub
+    try:
+        lower, upper = np.array([(low, high) for low, high in bounds], np.float64).T
+    except (TypeError, ValueError):
+        raise ValueError("Give the bounds as one (lower, upper) pair for each variable.") from None
+    return lower, upper
+
+
+def _describe(final: Progress) -> str:
+    if math.isnan(final.best):
+        return f"Every evaluation failed. {final.first_failure}"
+    if not final.feasible:
+        return "No feasible point was found; x is the one with the least violation."
+    return _ENDINGS[str(final.ending)]

@@ -1,0 +1,49 @@
+"""What the driver asks of an optimizer."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from algorithms.ledger import Ledger
+from algorithms.problem import Floats
+from algorithms.progress import Allocation
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """All that an optimizer knows. Fixed variables are left out, so lower < upper throughout."""
+
+    lower: Floats
+    upper: Floats
+    budget: int
+    rng: np.random.Generator
+
+
+class Optimizer(ABC):
+    """Proposes one point at a time and learns its cost. Built as `Class(task, settings)`.
+
+    The driver can therefore pause or end a search after any evaluation.
+    """
+
+    ending: str | None = None
+    """Set to "converged" or "stalled" to end before the budget."""
+
+    @abstractmethod
+    def ask(self) -> Floats:
+        """The point to evaluate, within the bounds. It stays the same until `tell` is called."""
+
+    @abstractmethod
+    def tell(self, cost: float) -> None:
+        """Take that point's cost: finite, and lower is better (see `ledger.cost_of`)."""
+
+    def allocation(self) -> Allocation | None:
+        return None
+
+
+class CompiledOptimizer(Optimizer):
+    """An optimizer whose `ask` and `tell` are kernels, and so can loop without Python."""
+
+    @abstractmethod
+    def sprint(self, ledger: Ledger, model_address: int, data: Floats, count: int) -> None:
+        """Ask, `ledger.evaluate` and tell, `count` times or until the search ends."""

@@ -1,0 +1,104 @@
+"""What is optimized: bounds, a direction, and a model that gives a value and a violation."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import types
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+
+_DOUBLES = types.CPointer(types.float64)
+MODEL_SIGNATURE = types.void(_DOUBLES, types.intp, _DOUBLES, _DOUBLES)
+"""`model(x, dimension, data, out)`: the objective goes to out[0], the violation to out[1]."""
+
+LARGEST_BOUND = 1e100
+
+
+class Outcome(NamedTuple):
+    """One evaluation: the objective, and the total constraint violation (0 is feasible)."""
+
+    value: float
+    violation: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class CompiledModel:
+    """A `numba.cfunc(MODEL_SIGNATURE)` and the flat array that it reads.
+
+    Every search works on its own copy of `data`, so the model may keep scratch values there.
+    """
+
+    function: Any
+    data: Floats
+
+    def __post_init__(self) -> None:
+        # It is called by address, where any other signature would corrupt memory.
+        if getattr(self.function, "_sig", None) != MODEL_SIGNATURE:
+            raise ValueError("Compile the model with numba.cfunc(MODEL_SIGNATURE).")
+        object.__setattr__(self, "data", np.array(self.data, np.float64).ravel())
+
+    def __call__(self, x: Floats) -> Outcome:
+        x, data, out = np.array(x, np.float64), self.data.copy(), np.array([np.nan, 0.0])
+        call = self.function.ctypes
+        pointer = call.argtypes[0]
+        call(
+            x.ctypes.data_as(pointer),
+            x.size,
+            data.ctypes.data_as(pointer),
+            out.ctypes.data_as(pointer),
+        )
+        return Outcome(float(out[0]), float(out[1]))
+
+
+class Problem:
+    """A model to minimize (or maximize) between bounds. Equal bounds fix a variable."""
+
+    def __init__(
+        self,
+        lower: ArrayLike,
+        upper: ArrayLike,
+        model: CompiledModel | Callable[[Floats], float | Outcome],
+        maximize: bool = False,
+    ) -> None:
+        self.lower: Floats = np.array(lower, np.float64)
+        self.upper: Floats = np.array(upper, np.float64)
+        self.model = model
+        self.maximize = maximize
+        _check_bounds(self.lower, self.upper)
+        if not callable(model):
+            raise ValueError("The model must be a function of one array, or a CompiledModel.")
+
+    @property
+    def dimension(self) -> int:
+        return self.lower.size
+
+    def evaluate(self, x: ArrayLike) -> Outcome:
+        """Run the model once, on a copy of `x`. Whatever it raises passes through."""
+        point = np.array(x, np.float64)
+        if point.shape != self.lower.shape:
+            raise ValueError(f"Give {self.dimension} values in a row, not shape {point.shape}.")
+        result = self.model(point)
+        if isinstance(result, Outcome):
+            return Outcome(float(result.value), float(result.violation))
+        if isinstance(result, np.ndarray) and result.size == 1:
+            result = result.item()
+        return Outcome(float(result))
+
+
+def _check_bounds(lower: Floats, upper: Floats) -> None:
+    if lower.ndim != 1 or lower.shape != upper.shape or lower.size == 0:
+        raise ValueError("Give one lower and one upper bound for each of one or more variables.")
+    for number, (low, high) in enumerate(zip(lower, upper, strict=True), start=1):
+        if not (abs(low) <= LARGEST_BOUND and abs(high) <= LARGEST_BOUND):
+            raise ValueError(
+                f"Variable {number} has bounds {low:g} and {high:g}. "
+                f"Give finite bounds, within ±{LARGEST_BOUND:g}."
+            )
+        if low > high:
+            raise ValueError(
+                f"Variable {number} has its lower bound, {low:g}, above its upper bound, "
+                f"{high:g}. Swap them."
+            )

@@ -1,0 +1,63 @@
+"""What a search reports, while it runs and when it ends."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """The best so far, at up to about 1,000 evaluation counts that depend only on the budget.
+
+    The last entry is always the latest evaluation. `best` and `violation` are NaN until an
+    evaluation succeeds. Row i of `snapshots` is the best x after `snapshot_evaluations[i]`
+    evaluations; there are at most 60.
+    """
+
+    evaluations: NDArray[np.int64]
+    seconds: NDArray[np.float64]
+    best: NDArray[np.float64]
+    violation: NDArray[np.float64]
+    snapshot_evaluations: NDArray[np.int64]
+    snapshots: NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Allocation:
+    """How many complexes each core held: one row of `complexes` a shuffle, one column a core.
+
+    `shuffles` counts from 1, and `evaluations` is the count at which each began. Long runs keep
+    every second, fourth... shuffle, so that there are at most 1,000 rows.
+    """
+
+    cores: tuple[str, ...]
+    shuffles: NDArray[np.int64]
+    evaluations: NDArray[np.int64]
+    complexes: NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class Progress:
+    """A search at one moment. It shares no memory with the search, so it is safe to keep.
+
+    `best` is in the problem's own direction, without penalty; it, `violation` and `x` are NaN
+    until an evaluation succeeds. `ending` is None while the search runs, then "budget",
+    "converged", "stalled" or "stopped".
+    """
+
+    evaluations: int
+    seconds: float
+    best: float
+    violation: float
+    x: NDArray[np.float64]
+    failures: int
+    first_failure: str | None
+    ending: str | None
+    history: History
+    allocation: Allocation | None
+
+    @property
+    def feasible(self) -> bool:
+        return self.violation == 0 and not math.isnan(self.best)

@@ -1,0 +1,202 @@
+"""The one driver: it owns the budget, the seed, the best so far, failures and stopping."""
+
+import threading
+from collections.abc import Callable, Mapping
+from functools import cache
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from algorithms.catalog import find_method
+from algorithms.ledger import open_ledger, record
+from algorithms.optimizer import CompiledOptimizer, Optimizer, Task
+from algorithms.problem import CompiledModel, Floats, Problem
+from algorithms.progress import History, Progress
+
+CHUNK_SECONDS = 0.05
+LARGEST_BUDGET = 10**12
+
+
+class Search:
+    """One seeded run of one optimizer on one problem.
+
+    The result depends on the problem, optimizer, settings, budget and seed alone. A search that
+    was stopped or interrupted continues to that same result when `run` is called again.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        optimizer: str,
+        *,
+        budget: int,
+        seed: int | None,
+        settings: Mapping[str, Any] | None = None,
+    ) -> None:
+        if not isinstance(budget, int | np.integer) or not 1 <= budget <= LARGEST_BUDGET:
+            raise ValueError(
+                f"The budget is {budget!r}. Give a whole number of evaluations, "
+                f"from 1 to {LARGEST_BUDGET:,}."
+            )
+        if seed is not None and (not isinstance(seed, int | np.integer) or seed < 0):
+            raise ValueError(f"The seed is {seed!r}. Give a whole number, 0 or more.")
+        self.problem = problem
+        self.budget = int(budget)
+        self.method = find_method(optimizer)
+        self.settings = self.method.configure(settings)
+
+        self._ledger = open_ledger(problem, self.budget)
+        free = self._ledger.free
+        rng = np.random.default_rng(seed)
+        task = Task(problem.lower[free], problem.upper[free], self.budget, rng)
+        self._optimizer = self.method.create(task, self.settings) if free.size else _OnlyPoint()
+        self._data = problem.model.data.copy() if isinstance(problem.model, CompiledModel) else None
+        self._seconds = 0.0
+        self._mark_seconds = np.zeros(self._ledger.marks.size)
+        self._sprint_length = 1
+        self._first_exception: str | None = None
+
+    def run(
+        self,
+        on_progress: Callable[[Progress], None] | None = None,
+        stop: threading.Event | None = None,
+    ) -> Progress:
+        """Search until the end, or until `stop` is set, and return the final progress.
+
+        `on_progress` is called about every 50 ms, and last with the final progress.
+        """
+        stop = stop or threading.Event()
+        _load_kernels()
+        if self._data is not None:
+            _use_one_blas_thread()
+        while not self._ending() and not stop.is_set():
+            self._run_chunk(stop)
+            if on_progress and not self._ending():
+                on_progress(self.progress())
+        final = self.progress(stopped=True)
+        if on_progress:
+            on_progress(final)
+        return final
+
+    def progress(self, stopped: bool = False) -> Progress:
+        """Where the search stands. Call it between runs, for instance after Ctrl-C."""
+        tally = self._ledger.tally
+        return Progress(
+            evaluations=self._evaluations,
+            seconds=self._seconds,
+            best=float(tally["value"]),
+            violation=float(tally["violation"]),
+            x=self._ledger.best_x.copy(),
+            failures=int(tally["failures"]),
+            first_failure=self._first_failure(),
+            ending=self._ending() or ("stopped" if stopped else None),
+            history=self._history(),
+            allocation=self._optimizer.allocation(),
+        )
+
+    @property
+    def _evaluations(self) -> int:
+        return int(self._ledger.tally["evaluations"])
+
+    def _ending(self) -> str | None:
+        return "budget" if self._evaluations >= self.budget else self._optimizer.ending
+
+    def _run_chunk(self, stop: threading.Event) -> None:
+        ledger = self._ledger
+        before, first_mark, started = self._evaluations, ledger.tally["marks"], perf_counter()
+        try:
+            if isinstance(self._optimizer, CompiledOptimizer) and self._data is not None:
+                self._sprint(self._optimizer, self._data)
+            else:
+                self._step()
+                deadline = started + CHUNK_SECONDS
+                while perf_counter() < deadline and not self._ending() and not stop.is_set():
+                    self._step()
+        finally:
+            # Kernels read no clock, so the marks that a chunk passed share its time evenly.
+            elapsed = perf_counter() - started
+            passed = slice(first_mark, ledger.tally["marks"])
+            share = (ledger.marks[passed] - before) / max(self._evaluations - before, 1)
+            self._mark_seconds[passed] = self._seconds + share * elapsed
+            self._seconds += elapsed
+
+    def _sprint(self, optimizer: CompiledOptimizer, data: Floats) -> None:
+        assert isinstance(self.problem.model, CompiledModel)
+        count = min(self._sprint_length, self.budget - self._evaluations)
+        started = perf_counter()
+        optimizer.sprint(self._ledger, self.problem.model.function.address, data, count)
+        growth = CHUNK_SECONDS / max(perf_counter() - started, 1e-9)
+        self._sprint_length = max(1, int(count * min(growth, 8)))
+
+    def _step(self) -> None:
+        ledger = self._ledger
+        ledger.x[ledger.free] = self._optimizer.ask()
+        try:
+            value, violation = self.problem.evaluate(ledger.x)
+        except Exception as error:  # Ctrl-C is no Exception, and passes through
+            value, violation = np.nan, 0.0
+            if ledger.tally["failures"] == 0:
+                self._first_exception = f"The model raised {type(error).__name__}: {error}"[:500]
+        self._optimizer.tell(record(ledger, value, violation))
+
+    def _first_failure(self) -> str | None:
+        tally = self._ledger.tally
+        if tally["failures"] == 0 or self._first_exception:
+            return self._first_exception
+        if np.isfinite(tally["failed_value"]):
+            return f"The model gave a violation of {tally['failed_violation']}."
+        return f"The model gave a value of {tally['failed_value']}."
+
+    def _history(self) -> History:
+        ledger, tally, now = self._ledger, self._ledger.tally, self._evaluations
+
+        def up_to_now(marks: Any, noted: Any, latest: Any) -> Any:
+            earlier = noted[: np.searchsorted(marks, now)]
+            return np.concatenate([earlier, [latest]]) if now else earlier.copy()
+
+        return History(
+            evaluations=up_to_now(ledger.marks, ledger.marks, now),
+            seconds=up_to_now(ledger.marks, self._mark_seconds, self._seconds),
+            best=up_to_now(ledger.marks, ledger.mark_values, tally["value"]),
+            violation=up_to_now(ledger.marks, ledger.mark_violations, tally["violation"]),
+            snapshot_evaluations=up_to_now(ledger.snapshot_marks, ledger.snapshot_marks, now),
+            snapshots=up_to_now(ledger.snapshot_marks, ledger.snapshots, ledger.best_x),
+        )
+
+
+class _OnlyPoint(Optimizer):
+    """Stands in when the bounds fix every variable."""
+
+    def ask(self) -> Floats:
+        return np.empty(0)
+
+    def tell(self, cost: float) -> None:
+        self.ending = "converged"
+
+
+def warm_up() -> None:
+    """Compile the kernels, or load them from disk, so that the first search starts at once."""
+    _load_kernels()
+    _use_one_blas_thread()
+
+
+@cache
+def _load_kernels() -> None:
+    from algorithms.shuffled.optimizer import load_kernels
+
+    problem = Problem([0.0], [1.0], lambda x: 0.0)
+    record(open_ledger(problem, budget=1), 0.0, 0.0)
+    load_kernels(open_ledger(problem, budget=1))
+
+
+@cache
+def _use_one_blas_thread() -> None:
+    """For the whole process: the matrices are small, and runs already fill the cores.
+
+    A Python model may want its threads, so a search of one leaves them alone.
+    """
+    import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be limited)
+    from threadpoolctl import threadpool_limits
+
+    threadpool_limits(1, user_api="blas")

@@ -1,0 +1,55 @@
+"""The shuffled-complex kernels behind the interface that the driver expects."""
+
+import numpy as np
+
+from algorithms.ledger import Ledger
+from algorithms.optimizer import CompiledOptimizer, Task
+from algorithms.problem import Floats
+from algorithms.progress import Allocation
+from algorithms.shuffled import framework
+from algorithms.shuffled.settings import ShuffledSettings
+from algorithms.shuffled.state import CONVERGED, STALLED, create_state
+
+_ENDINGS = {CONVERGED: "converged", STALLED: "stalled"}
+
+
+class ShuffledComplexes(CompiledOptimizer):
+    def __init__(self, task: Task, settings: ShuffledSettings) -> None:
+        self.cores = settings.cores
+        self.population, self.contest, self.shape = create_state(task, settings)
+        self._started = False
+
+    def ask(self) -> Floats:
+        self._start()
+        return self.population.trial
+
+    def tell(self, cost: float) -> None:
+        framework.tell(self.population, self.contest, self.shape, float(cost))
+        self._note_ending()
+
+    def sprint(self, ledger: Ledger, model_address: int, data: Floats, count: int) -> None:
+        self._start()
+        state = self.population, self.contest, self.shape
+        framework.sprint(*state, ledger, model_address, data, count)
+        self._note_ending()
+
+    def allocation(self) -> Allocation:
+        log = self.contest.log[: self.population.at["logged"]]
+        return Allocation(self.cores, log[:, 0].copy(), log[:, 1].copy(), log[:, 2:].copy())
+
+    def _start(self) -> None:
+        # Not in the constructor, which would then wait for the compiler.
+        if not self._started:
+            framework.start(self.population, self.contest)
+            self._started = True
+
+    def _note_ending(self) -> None:
+        self.ending = _ENDINGS.get(int(self.population.at["phase"]))
+
+
+def load_kernels(ledger: Ledger) -> None:
+    """Call each kernel once, with the types that every search uses."""
+    task = Task(np.zeros(1), np.ones(1), budget=1, rng=np.random.default_rng(0))
+    optimizer = ShuffledComplexes(task, ShuffledSettings())
+    optimizer.sprint(ledger, model_address=0, data=np.zeros(1), count=0)
+    optimizer.tell(0.0)
