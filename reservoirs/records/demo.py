@@ -10,7 +10,7 @@ from reservoirs.records.record import Record
 from reservoirs.records.units import AF_PER_CFS_DAY
 
 DEMO_NAME = "Demonstration reservoir (synthetic)"
-SYNTHETIC_NOTE = "These values are synthetic: generated from a fixed seed, not measured."
+SYNTHETIC_NOTE = "These values are synthetic: generated, not measured."
 _SEED = 2
 _FIRST, _LAST = "2000-10-01", "2020-09-30"
 

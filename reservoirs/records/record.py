@@ -42,6 +42,7 @@ ROLES: dict[str, Role] = {
     )
 }
 
+SYNTHETIC_LINE = "# Synthetic data"
 _FORMAT = b"HRR\x01"
 
 
@@ -128,7 +129,12 @@ class Record:
 
     def to_csv(self) -> str:
         """`date` and a column a series, with every digit needed to read back the same."""
-        return self.frame.to_csv(lineterminator="\n", float_format=_shortest)
+        from reservoirs.records.demo import is_demo_data  # which builds on this module
+
+        text = self.frame.to_csv(lineterminator="\n", float_format=_shortest)
+        # The demonstration is known by its values. Other synthetic data has to say so.
+        needs_label = self.synthetic and not is_demo_data(self.frame)
+        return f"{SYNTHETIC_LINE}\n{text}" if needs_label else text
 
     def to_bytes(self) -> bytes:
         """An exact, compact form: a format tag, then compressed JSON and float64 values."""

@@ -1,0 +1,80 @@
+"""Text to rows of cells."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+
+from reservoirs.records.dates import is_date
+from reservoirs.records.numbers import is_number
+from reservoirs.records.options import Reading
+
+_SEPARATORS = "\t;|, "  # in order of preference
+_SAMPLE_LINES = 60
+_MOST_LINES = 1_000_000
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Cells as they stand in a file, with the line on which each row starts."""
+
+    rows: list[tuple[str, ...]]
+    line_numbers: Sequence[int]
+    separator: str = ""
+
+
+def split_cells(text: str, reading: Reading) -> Grid:
+    if text.count("\n") > _MOST_LINES:
+        raise reading.error(
+            f"the file has over {_MOST_LINES:,} lines. Give one reservoir, with one row a day."
+        )
+    lines = text.split("\n")
+    if re.fullmatch(r'"?sep=."?\W*', lines[0], re.IGNORECASE):
+        lines[0] = ""  # a hint for Excel
+    if "#" in text:  # a comment's quotation marks need not pair up
+        lines = [line.replace('"', "") if line.startswith("#") else line for line in lines]
+    try:
+        filled = list(filter(None, lines))
+        sample = filled[:_SAMPLE_LINES] + filled[:: len(filled) // _SAMPLE_LINES + 1]
+        separator = max(_SEPARATORS, key=lambda candidate: _fit(sample, candidate))
+        rows = list(_rows(lines, separator))
+    except csv.Error:
+        raise reading.error(
+            "a cell is far too long, as when a quotation mark is never closed. "
+            "Close or remove the mark."
+        ) from None
+    if '"' not in text:
+        return Grid(rows, range(1, len(rows) + 1), separator)
+    return Grid(rows, _line_numbers(rows, separator, reading), separator)
+
+
+def _rows(lines: list[str], separator: str) -> Iterator[tuple[str, ...]]:
+    trimmed = map(str.strip, lines) if separator == " " else lines
+    ended = (line + "\n" for line in trimmed)
+    # Tuples of text, unlike lists, drop out of the garbage collector's rounds.
+    return map(tuple, csv.reader(ended, delimiter=separator, skipinitialspace=True))
+
+
+def _fit(lines: list[str], separator: str) -> float:
+    """How much of the text this separator turns into dates and numbers."""
+    cells = [cell for row in _rows(lines, separator) if len(row) > 1 for cell in row]
+    clean = sum(len(cell.strip()) for cell in cells if is_number(cell) or is_date(cell))
+    if separator == " ":
+        return clean / 2  # spaces also occur inside cells
+    return clean + len(cells) / 100  # words alone settle it for a file with only a header
+
+
+def _line_numbers(rows: list[tuple[str, ...]], separator: str, reading: Reading) -> list[int]:
+    """Where each row starts. Quoted cells may span lines, but must not swallow rows."""
+    breaks = ["".join(row).count("\n") for row in rows]
+    numbers = list(accumulate((count + 1 for count in breaks[:-1]), initial=1))
+    for row, count, number in zip(rows, breaks, numbers, strict=True):
+        for line in "".join(row).split("\n")[1:] if count else ():
+            cells = line.split(separator)
+            if len(cells) > 1 and any(map(is_date, cells)) and any(map(is_number, cells)):
+                raise reading.error(
+                    f"a quotation mark on line {number:,} is not closed, and hides the rows "
+                    "after it. Close or remove the mark."
+                )
+    return numbers

@@ -1,0 +1,67 @@
+"""Numbers that stand for a missing value, told from real values that look like them."""
+
+import numpy as np
+
+from reservoirs.records.options import Reading, counted
+from reservoirs.records.record import Role
+
+_ALWAYS = (-9997, -9998, -9999, -9999.9, -9999.99, -99999, -999999, -9999999, -32768)
+_LOW = (-99, -99.9, -99.99, -901, -902, -999, -999.9, -999.99)
+_HIGH = (999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 9999999)
+_BEYOND_ANY_VALUE = 1e19  # the fill values of NetCDF and HEC-DSS
+
+
+def blank_codes(values: np.ndarray, role: Role, reading: Reading) -> np.ndarray:
+    """Values in date order and in the file's unit, with missing-value codes as NaN."""
+    answer = reading.options.codes.get(role.name)
+    suspect = np.isin(values, _ALWAYS + _LOW + _HIGH) | (np.abs(values) > _BEYOND_ANY_VALUE)
+    others = np.where(suspect, np.nan, values)
+    cleaned, doubts = values.copy(), []
+    for code in np.unique(values[suspect]).tolist():
+        rows = np.flatnonzero(values == code)
+        verdict = _verdict(code, rows, others, role)
+        if answer:
+            verdict = answer
+        found = f"{role.label} is {code:.10g} on {counted(len(rows), 'day')}"
+        if verdict is None:
+            doubts.append(found)
+        elif verdict == "gap":
+            cleaned[rows] = np.nan
+            reading.notes.append(f"{found}: read as a missing-value code.")
+        elif len(rows) > 1 and (code < 0 or code > 9000):
+            reading.notes.append(f"{found}: kept as a real value, not a missing-value code.")
+    if doubts:
+        reading.ask(
+            f"codes.{role.name}",
+            f"{doubts[0]}, unlike the days around it. Is that a code for a missing value?",
+            {"gap": "Yes: leave a gap", "value": "No: it is a real value"},
+        )
+    return cleaned
+
+
+def _verdict(code: float, rows: np.ndarray, others: np.ndarray, role: Role) -> str | None:
+    if code in _ALWAYS or abs(code) > _BEYOND_ANY_VALUE:
+        return "gap"
+    if code > 0:
+        return "value" if _fits_neighbours(code, rows, others, role) else None
+    if role.unit != "cfs":
+        return "gap"
+    # Flows computed from a water balance can be truly negative, and then others are too.
+    alike = int(((others < code / 2) & (others > code * 2)).sum())
+    if alike >= 5 * len(rows):
+        return "value"
+    return "gap" if len(rows) > 2 * alike and (len(rows) > 1 or code < -900) else None
+
+
+def _fits_neighbours(code: float, rows: np.ndarray, others: np.ndarray, role: Role) -> bool:
+    """Whether every occurrence is near the value before it or the value after it."""
+    known = np.flatnonzero(~np.isnan(others))
+    if not known.size:
+        return False
+    after = np.searchsorted(known, rows)
+    neighbours = others[known[np.clip([after - 1, after], 0, len(known) - 1)]]
+    ratio = {"af": 1.2, "ft": 1.02}.get(role.unit, 3.0)
+    near = (neighbours > code / ratio) & (neighbours < code * ratio)
+    if code < 1000 and role.unit in ("af", "cfs"):
+        return len(rows) < 3 or bool(near.any(axis=0).all())
+    return bool(near.any(axis=0).all())

@@ -1,0 +1,174 @@
+"""Cells to calendar days."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from reservoirs.records.options import Reading, quote
+from reservoirs.records.text import as_lines, plain, shape_of
+
+_MONTH_NAMES = (
+    "january february march april may june july august september october november december"
+)
+_MONTHS = {
+    spelling: number
+    for number, name in enumerate(_MONTH_NAMES.split(), start=1)
+    for spelling in (name, name[:3], name[:4])
+}
+
+# These match shapes, in which every digit is 9. In the third, a, b and c have no fixed meaning.
+_NAME = rf"(?P<name>{'|'.join(_MONTHS)})\.?"
+_DAY = r"(?P<day>99?)(?:st|nd|rd|th)?"
+_YEAR = r"(?P<year>9999|99)"
+_SPELLINGS = (
+    r"(?P<year>9999)[-/. ](?P<month>99?)[-/. ](?P<day>99?)",
+    r"(?P<year>9999)(?P<month>99)(?P<day>99)",
+    r"(?P<a>99?)(?P<mark>[-/. ]) ?(?P<b>99?)(?P=mark) ?(?P<c>9999|99)",
+    rf"{_DAY}[-/. ]*{_NAME}[-/, ]*{_YEAR}",
+    rf"{_NAME}[-/ ]*{_DAY}[-/, ]+{_YEAR}",
+    rf"(?P<year>9999)[-/ ]*{_NAME}[-/ ]*{_DAY}",
+)
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
+_TIME = r"(?:[t, ]+(?:99?:99(?::99(?:[.,]9+)?)?|9999|999999) ?(?:[ap]m)?)?"
+_ZONE = r"(?:(?<=[9m]) ?(?:z|utc|[a-z]{2,3}t)|(?<=:99) ?[+-]99(?::?99)?|(?<=\.999)[+-]99:?99)?"
+_PATTERNS = [
+    re.compile(rf"\s*{_WEEKDAY}{spelling}{_TIME}{_ZONE}\s*", re.IGNORECASE)
+    for spelling in _SPELLINGS
+]
+_SERIAL = re.compile(r"\s*(?P<serial>99999)(?:[.,]9+)?\s*")
+_SERIAL_EPOCH = np.datetime64("1899-12-30")
+_ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
+_FIELDS = ("year", "month", "day", "a", "b", "c", "serial")
+_ABSENT = -1
+
+_Fields = dict[str, np.ndarray]
+
+
+@lru_cache(maxsize=4096)
+def _match(shape: str, serials: bool) -> re.Match[str] | None:
+    patterns = [*_PATTERNS, _SERIAL] if serials else _PATTERNS
+    return next(filter(None, (pattern.fullmatch(shape) for pattern in patterns)), None)
+
+
+def is_date(cell: str, serials: bool = False) -> bool:
+    """Whether a cell is spelled like a date; with `serials`, a spreadsheet's day number too."""
+    return len(cell) < 80 and _match(shape_of(plain(cell)), serials) is not None
+
+
+def dated(cells: list[str]) -> np.ndarray:
+    """Which cells of a date column are spelled like dates."""
+    shapes = shape_of(as_lines(cells)).split("\n")
+    good = {shape for shape in set(shapes) if is_date(shape, serials=True)}
+    return np.fromiter(map(good.__contains__, shapes), bool, len(cells))
+
+
+def parse_days(cells: list[str], lines: Sequence[int], reading: Reading) -> np.ndarray:
+    """The day that each cell names, as written: times and time zones never move a date."""
+    fields = _fields(cells)
+    has_order = (fields["a"] != _ABSENT).any()
+    orders = [reading.options.date_order] if reading.options.date_order else list(_ORDERS)
+    readings = {order: _days(fields, order) for order in (orders if has_order else orders[:1])}
+    valid = {order: days for order, days in readings.items() if not np.isnat(days).any()}
+    if not valid:
+        closest = min(readings.values(), key=lambda days: np.isnat(days).sum())
+        row = int(np.isnat(closest).argmax())
+        raise reading.error(
+            f"{quote(cells[row])} on line {lines[row]:,} is not a real date"
+            f"{' in the order that the other rows use' if has_order else ''}. "
+            "Correct it, or write dates as 2024-01-31."
+        )
+    # A month of unbroken days settles the order. Twelve do not: they could be twelve months.
+    unbroken = {order: days for order, days in valid.items() if _is_unbroken(days)}
+    valid = unbroken or valid
+    order, days = next(iter(valid.items()))
+    differs = np.any([other != days for other in valid.values()], axis=0)
+    if differs.any():
+        row = int(differs.argmax())
+        choices = {
+            name: f"{other[row].item().day} {other[row].item():%B %Y} ({_ORDERS[name]})"
+            for name, other in valid.items()
+        }
+        reading.ask("date_order", f"Which day is {quote(cells[row])}?", choices)
+        return days
+    if has_order:
+        _refuse_mixed_orders(fields, order, days, reading)
+        reading.notes.append(f"Dates were read as {_ORDERS[order]}.")
+    _note_assumptions(fields, days, reading)
+    return days
+
+
+def _fields(cells: list[str]) -> _Fields:
+    """The numbers in each date. Cells of one shape hold them at the same positions."""
+    text = as_lines(cells)
+    codes, shapes = pd.factorize(np.array(shape_of(text).split("\n"), dtype=object))
+    characters = np.frombuffer(text.encode("ascii", errors="replace") + b"\n", np.uint8)
+    starts = np.r_[0, np.flatnonzero(characters == ord("\n"))[:-1] + 1]
+    fields = {name: np.full(len(cells), _ABSENT) for name in _FIELDS}
+    for code, shape in enumerate(shapes):
+        if (match := _match(shape, True)) is None:
+            continue
+        rows = np.flatnonzero(codes == code)
+        for name in fields.keys() & match.groupdict().keys():
+            number = np.zeros(len(rows), dtype=int)
+            for position in range(*match.span(name)):
+                number = number * 10 + characters[starts[rows] + position] - ord("0")
+            fields[name][rows] = number
+        if "name" in match.groupdict():
+            fields["month"][rows] = _MONTHS[match["name"].lower()]
+    return fields
+
+
+def _days(fields: _Fields, order: str) -> np.ndarray:
+    """Days under one order of day, month and year; NaT where there is no such day."""
+    year, month, day = (
+        np.where(fields["a"] == _ABSENT, fields[name], fields["abc"[order.index(name[0])]])
+        for name in ("year", "month", "day")
+    )
+    this_year = date.today().year
+    year = np.where((year >= 0) & (year < 100), this_year - (this_year - year) % 100, year)
+    months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
+    days = months.astype("datetime64[D]") + (day - 1)
+    real = (year >= 1000) & (month >= 1) & (month <= 12) & (days.astype(months.dtype) == months)
+    days[~real] = np.datetime64("NaT")
+    return np.where(fields["serial"] == _ABSENT, days, _SERIAL_EPOCH + fields["serial"])
+
+
+def _is_unbroken(days: np.ndarray) -> bool:
+    steps = np.diff(np.sort(days)).astype(int)
+    return len(steps) > 12 and bool((steps == 1).mean() > 0.95)
+
+
+def _is_ordered(days: np.ndarray) -> bool:
+    steps = np.diff(days).astype(int)
+    return bool((steps >= 0).all() or (steps <= 0).all())
+
+
+def _refuse_mixed_orders(fields: _Fields, order: str, days: np.ndarray, reading: Reading) -> None:
+    """A spreadsheet set to the other order swaps day and month wherever it can."""
+    if order == "ymd" or _is_ordered(days):
+        return
+    swapped = _days(fields, "mdy" if order == "dmy" else "dmy")
+    mended = np.where(np.isnat(swapped), days, swapped)
+    if np.isnat(swapped).any() and _is_ordered(mended) and _is_unbroken(mended):
+        raise reading.error(
+            "day and month are swapped in some dates but not in others, as happens when a "
+            "spreadsheet opens another country's dates. Export again, with dates as 2024-01-31."
+        )
+
+
+def _note_assumptions(fields: _Fields, days: np.ndarray, reading: Reading) -> None:
+    span = f"{days.min()} to {days.max()}"
+    if (fields["serial"] != _ABSENT).any():
+        reading.notes.append(f"Dates were read as spreadsheet day numbers, giving {span}.")
+    year = np.maximum(fields["year"], fields["c"])
+    if ((year >= 0) & (year < 100)).any():
+        steps = np.abs(np.diff(days).astype(int))
+        if (np.abs(steps - 36_524) < 3).any():  # the next day, in another century
+            raise reading.error(
+                "the years have two digits, and their century is unclear. Write them with four."
+            )
+        reading.notes.append(f"Years have two digits, and were read as {span}.")

@@ -1,0 +1,54 @@
+"""Dated rows to one row for every day."""
+
+import numpy as np
+import pandas as pd
+
+from reservoirs.records.options import Reading, counted
+
+_REMEDY = "Give one reservoir, with one row a day."
+
+
+def daily_frame(days: np.ndarray, series: dict[str, np.ndarray], reading: Reading) -> pd.DataFrame:
+    frame = pd.DataFrame(series, index=pd.DatetimeIndex(days.astype("datetime64[us]")))
+    if not frame.index.is_monotonic_increasing:
+        frame = frame.sort_index(kind="stable")
+        reading.notes.append("Rows were put in date order.")
+    if frame.index.has_duplicates:
+        frame = _merge_repeats(frame, reading)
+    steps = np.diff(frame.index.to_numpy()) // np.timedelta64(1, "D")
+    if len(steps) > 2 and np.median(steps) >= 7:
+        raise reading.error(f"the rows are about {np.median(steps):.0f} days apart. {_REMEDY}")
+    if absent := int((steps - 1).sum()):
+        longest = int(steps.argmax())
+        reading.notes.append(
+            f"The file has no row for {counted(absent, 'day')}, left as gaps; the longest break is "
+            f"between {frame.index[longest].date()} and {frame.index[longest + 1].date()}."
+        )
+        frame = frame.asfreq("D")
+    return frame
+
+
+def _merge_repeats(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    by_day = frame.groupby(level=0)
+    conflicts = by_day.max() > by_day.min()
+    disputed = conflicts.index[conflicts.any(axis=1)]
+    if len(disputed) > by_day.ngroups / 2 and len(frame) - by_day.ngroups > 2:
+        raise reading.error(
+            f"most days have several rows with different values, from {disputed[0].date()} on, as "
+            f"in hourly data or a list of stations. {_REMEDY}"
+        )
+    if disputed.empty:
+        repeats = counted(len(frame) - by_day.ngroups, "row")
+        reading.notes.append(f"Merged {repeats} repeating a date with no conflicting value.")
+        return by_day.first()
+    found = f"Rows disagree on {counted(len(disputed), 'repeated date')}, from {disputed[0].date()}"
+    choices = {"first": "Keep the first value", "last": "Keep the last value", "gap": "Leave a gap"}
+    answer = reading.options.duplicates
+    if answer is None:
+        reading.ask("duplicates", f"{found}. Which value stands?", choices)
+    else:
+        outcome = "left as gaps" if answer == "gap" else f"the {answer} value was kept"
+        reading.notes.append(f"{found}: {outcome}.")
+    if answer == "gap":
+        return by_day.first().mask(conflicts)
+    return by_day.last() if answer == "last" else by_day.first()

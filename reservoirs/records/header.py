@@ -1,0 +1,155 @@
+"""Finding the header and the date column among a file's first rows."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from reservoirs.records.dates import is_date
+from reservoirs.records.headings import names_dates, parse_heading, unit_named, words_of
+from reservoirs.records.numbers import is_number
+from reservoirs.records.options import Reading, listed, quote
+
+Row = Sequence[str]
+
+_SEARCHED_ROWS = 2_000
+_MOST_COLUMNS = 2_000
+_EXAMPLE = "date,inflow_cfs,outflow_cfs,storage_af"
+_DATE_PARTS = ("year|yr|yyyy", "month|mon|mo|mm", "day|dy|dd")
+
+
+@dataclass(frozen=True)
+class Header:
+    names: list[str]
+    first_row: int
+    last_row: int
+    sample: list[Row]  # some rows of data
+
+
+def find_header(rows: Sequence[Row], reading: Reading) -> Header:
+    """The row of names nearest above the data, joined with a row of units if it has one."""
+    filled = [index for index, row in enumerate(rows[:_SEARCHED_ROWS]) if has_content(row)]
+    if any(len(rows[index]) > _MOST_COLUMNS for index in filled):
+        raise reading.error(
+            f"the file has over {_MOST_COLUMNS:,} columns. Give one row a day and one column a "
+            "series."
+        )
+    start = _start_of_data(rows, filled)
+    if start is None:
+        raise reading.error(
+            f"no rows with a date and a number were found. Use a header such as {_EXAMPLE}, "
+            "then one row a day."
+        )
+    worded = [index for index in filled[:start] if _is_wording(rows[index])][-4:]
+    named = [index for index in worded if not _is_units(rows[index])]
+    if not named:
+        raise reading.error(f"the columns have no names. Add a first line such as {_EXAMPLE}.")
+    chosen = next((index for index in reversed(named) if names_series(rows[index])), named[-1])
+    aligned = [index for index in worded if len(rows[index]) == len(rows[chosen])]
+    joined = [
+        index
+        for index in aligned
+        if index in (chosen, chosen + 1)
+        or (index > chosen and _is_units(rows[index]))
+        or (index == chosen - 1 and all(unit_named(cell) for cell in rows[index] if cell.strip()))
+    ]
+    parts = zip(*(rows[index] for index in joined), strict=True)
+    names = [" ".join(" ".join(part).split()).lstrip("# ") for part in parts]
+    sample = [rows[index] for index in filled[start : start + 40] if _is_data(rows[index])]
+    return Header(names, joined[0], joined[-1], sample)
+
+
+def has_content(row: Row) -> bool:
+    """False for empty rows, and for rules and fences drawn with punctuation."""
+    return re.fullmatch(r"[-=:_+|\s]*|\s*```\w*\s*", "".join(row)) is None
+
+
+def names_series(row: Row) -> bool:
+    return any(parse_heading(cell).role for cell in row)
+
+
+def _is_data(row: Row) -> bool:
+    if len(row) < 2 or row[0].startswith("#"):
+        return False
+    numbers = [cell for cell in row if is_number(cell)]
+    return len(numbers) > 1 or any(is_date(cell) and numbers != [cell] for cell in row)
+
+
+def _is_wording(row: Row) -> bool:
+    is_remark = len(row) < 2 or (row[0].strip() and not any(cell.strip() for cell in row[1:]))
+    return not is_remark and not any(
+        is_date(cell) or (is_number(cell) and not unit_named(cell)) for cell in row
+    )
+
+
+def _is_units(row: Row) -> bool:
+    return not names_series(row) and any(map(unit_named, row))
+
+
+def _start_of_data(rows: Sequence[Row], filled: list[int]) -> int | None:
+    """Details above a table can hold dates and numbers too, but they follow no header."""
+    first, in_run, is_headed = None, 0, False
+    for position, index in enumerate(filled):
+        row = rows[index]
+        if _is_data(row):
+            in_run += 1
+            if is_headed and in_run == 1:
+                return position
+            if in_run == 1:
+                first = position
+            if in_run > 20:
+                break
+        elif _is_wording(row):
+            in_run = 0
+            has_dates = any(map(names_dates, row)) or not row[0].strip()
+            is_headed = (has_dates and names_series(row)) or (is_headed and _is_units(row))
+    return first
+
+
+def labels_of(names: list[str]) -> list[str]:
+    """Headings made distinct, so that a user can name any column."""
+    folded = [name.casefold() for name in names]
+    return [
+        name if name and folded.count(name.casefold()) == 1 else f"{name} (column {n})".strip()
+        for n, name in enumerate(names, start=1)
+    ]
+
+
+def find_column(wanted: str, labels: list[str], reading: Reading) -> int:
+    for index, label in enumerate(labels):
+        if label.casefold() == wanted.strip().casefold():
+            return index
+    choices = listed([quote(label) for label in labels], "or", most=12)
+    raise reading.error(f"there is no column {quote(wanted)}. Choose {choices}.")
+
+
+def find_date_columns(header: Header, reading: Reading) -> list[int]:
+    """The date column, or the year, month and day columns."""
+    labels = labels_of(header.names)
+    if reading.options.date_column:
+        return [find_column(reading.options.date_column, labels, reading)]
+    columns = list(zip_longest(*header.sample, fillvalue=""))[: len(labels)]
+    found = [i for i, cells in enumerate(columns) if _holds_dates(header.names[i], cells)]
+    found = [index for index in found if names_dates(header.names[index])] or found
+    if len({columns[index] for index in found}) > 1:
+        choices = {labels[index]: labels[index] for index in found}
+        reading.ask("date_column", "Which column holds each row's date?", choices)
+        reading.stop_if_unsure()
+    if found:
+        return found[:1]
+    words = [words_of(name) for name in header.names]
+    parts = [[i for i, word in enumerate(words) if re.fullmatch(p, word)] for p in _DATE_PARTS]
+    if all(len(part) == 1 for part in parts):
+        return [part[0] for part in parts]
+    first_row = quote(", ".join(header.sample[0]))
+    raise reading.error(
+        f"no column under the header holds dates; the first row is {first_row}. "
+        "Add a column named date, with dates such as 2024-01-31."
+    )
+
+
+def _holds_dates(name: str, cells: Sequence[str]) -> bool:
+    is_named = names_dates(name)
+    # A bare number, as in 20240131 or 45322, is a date only under a date's heading.
+    count = sum(is_date(cell, is_named) and (is_named or not is_number(cell)) for cell in cells)
+    return count > len(cells) / 2

@@ -1,0 +1,132 @@
+"""What a column's heading says: its series, its unit and its station."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+
+from reservoirs.records.units import VOLUMES_AF
+
+# All patterns match a heading's words, in lower case with one space between them.
+_AF = r"(?:af|(?:acre|ac) ?(?:feet|foot|ft))"
+_M3 = r"(?:m ?3|cubic met(?:er|re)s?)"
+_FT3 = r"(?:cfs|cusecs?|(?:ft ?3|cu ft|cubic (?:feet|ft)) (?:per |a )?(?:s|sec|second)(?: 1)?)"
+_SECOND = r" (?:per |a )?(?:s|sec|second)(?: 1)?"
+_THOUSAND = r"(?:k|x? ?1 ?000s?|10 ?3|thousands?(?: of)?) ?"
+_MILLION = r"(?:m|mio|10 ?6|1e6|millions?(?: of)?) ?"
+_UNITS = {  # the longer spellings first
+    "kcfs": _THOUSAND + _FT3,
+    "cfs": _FT3,
+    "m3/s": rf"cms|cumecs?|m3s|{_M3}{_SECOND}",
+    "l/s": rf"lps|(?:l|lit(?:er|re)s){_SECOND}",
+    "taf": rf"taf|{_THOUSAND}{_AF}|{_AF} x ?1 ?000",
+    "maf": _MILLION + _AF,
+    "af": _AF,
+    "km3": r"km ?3|bcm",
+    "mcm": rf"mcm|hm ?3|gl|gigalit(?:er|re)s|{_MILLION}{_M3}",
+    "ml": rf"ml|megalit(?:er|re)s|dam3|{_THOUSAND}{_M3}",
+    "m3": _M3,
+    "ft": r"ft|feet|foot",
+    "mm": r"mm|millimet(?:er|re)s",
+    "cm": r"cm|centimet(?:er|re)s",
+    "m": r"m|masl|met(?:er|re)s",
+    "in": r"inch|inches|in(?= ?$| (?:per )?d(?:ay)?\b)",
+}
+_A_DAY = r"(?: (?:per |a )?(?:d|day)(?: 1)?)?"
+_UNIT_PATTERNS = {name: re.compile(rf"\b(?:{words}){_A_DAY}\b") for name, words in _UNITS.items()}
+
+_ROLES = {
+    "top_of_conservation": r"(?:top (?:of )?cons(?:ervation)?|toc|rule curve|guide curve)"
+    r"(?: sto| storage)?",
+    "pet": r"pet|potential (?:evapotranspiration|evaporation|evap|et)",
+    "inflow": r"inflows?|q ?in|flow in(?! \w)|flow res in",
+    "outflow": r"outflows?|releases?|q ?out|flow out|flow res out",
+    "storage": r"storage|stor|sto|contents?",
+    "elevation": r"elevation|elev|ele|(?:water|lake|pool|reservoir) level",
+    "evaporation": r"evaporation|evap",
+    "precipitation": r"precipitation|precip|prcp|rainfall|rain",
+    "streamflow": r"stream ?flow|runoff",
+}
+_ROLE_PATTERNS = {role: re.compile(rf"\b(?:{words})\b") for role, words in _ROLES.items()}
+# Words that could mean a series, but need the user's say.
+_HINTS = {
+    "discharge": ("inflow", "outflow"),
+    "flow": ("inflow", "outflow"),
+    "q": ("inflow", "outflow"),
+    "volume": ("storage",),
+    "level": ("elevation",),
+    "stage": ("elevation",),
+}
+_NEUTRAL = re.compile(
+    r"daily|day|mean|average|avg|total|net|observed|obs|measured|computed|calculated|value|rate"
+    r"|reservoir|res|lake|pool|dam|water|surface|volume|end|of|the|in|at|above|midnight|a?msl"
+    r"|asl|ngvd(?:29)?|navd(?:88)?"
+)
+_ANOTHER_QUANTITY = re.compile(
+    r"flags?|quality|qc|cd|code|status|comments?|notes?|source|units?|change|delta|diff|percent"
+    r"|pct|cumulative|cum|accumulated|tail|tailwater|power|turbines?|spill|spillway|temp"
+    r"|temperature|min|minimum|max|maximum|peak|capacity|dead"
+)
+_SCALE = re.compile(
+    r"x|k|x?10+s?|0+s?|\d|1?e\d+|thousands?|millions?|billions?|hundreds?|per|s|sec|second|h|hr"
+    r"|hour|hourly|week|weekly|mo|month|monthly|yr|year|annual|log|ln"
+)
+_DATE = re.compile(r"\b(?:date|dates|datetime|timestamp|datum|fecha)\b|^(?:day|time)$")
+
+
+@dataclass(frozen=True)
+class Heading:
+    role: str | None = None
+    unit: str | None = None
+    other_words: tuple[str, ...] = ()  # a station's name, or something that changes the meaning
+    hinted_roles: tuple[str, ...] = ()
+
+
+def words_of(text: str) -> str:
+    folded = unicodedata.normalize("NFKC", text[:200]).replace("%", " percent ")
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", folded.replace("Δ", " delta "))
+    return " ".join(re.findall(r"[^\W_]+", spaced.lower()))
+
+
+def names_dates(text: str) -> bool:
+    return _DATE.search(words_of(text)) is not None
+
+
+def unit_named(text: str) -> str | None:
+    """The unit, if the text is a unit and nothing else."""
+    words = words_of(text)
+    return next((name for name, p in _UNIT_PATTERNS.items() if p.fullmatch(words)), None)
+
+
+@lru_cache(maxsize=1024)
+def parse_heading(text: str) -> Heading:
+    roles, rest = _take(_ROLE_PATTERNS, words_of(text))
+    units, rest = _take(_UNIT_PATTERNS, rest)
+    words = [word for word in rest.split() if word != "|"]
+    if any(map(_ANOTHER_QUANTITY.fullmatch, words)):
+        return Heading()
+    unit = units[0] if len(units) == 1 and not _may_be_scaled(units[0], rest) else None
+    if len(roles) != 1:
+        hinted = roles or [role for word in words for role in _HINTS.get(word, ())]
+        if hinted and not roles and unit in ("mm", "in"):
+            hinted = ["streamflow"]
+        return Heading(unit=unit, hinted_roles=tuple(hinted))
+    others = tuple(w for w in words if not (_NEUTRAL.fullmatch(w) or _SCALE.fullmatch(w)))
+    return Heading(roles[0], unit, others)
+
+
+def _may_be_scaled(unit: str, rest: str) -> bool:
+    """Whether words beside the unit, as in "mln m3" or "af a month", could change its size."""
+    if any(map(_SCALE.fullmatch, rest.split())):
+        return True
+    after_series = rest.partition("|")[2].replace("|", " ").split()
+    return unit in VOLUMES_AF and not all(map(_NEUTRAL.fullmatch, after_series))
+
+
+def _take(patterns: dict[str, re.Pattern[str]], words: str) -> tuple[list[str], str]:
+    """The names of the patterns that match, and the words with each match cut out."""
+    found = []
+    for name, pattern in patterns.items():
+        words, count = pattern.subn("|", words)
+        found += [name] * bool(count)
+    return found, words

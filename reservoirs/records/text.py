@@ -1,0 +1,80 @@
+"""Bytes to text."""
+
+import codecs
+
+from reservoirs.records.options import Reading
+
+# UTF-32 comes first, since its little-endian mark begins with UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_OTHER_KINDS = {
+    b"PK\x03\x04": "an Excel workbook or a zip archive",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook",
+    b"\x1f\x8b": "a compressed file",
+    b"%PDF": "a PDF",
+}
+_REMEDY = "Save the table as CSV, with a column of dates and a column for each series."
+
+# Unicode's own folding (NFKC) would also turn a footnote mark, as in 435¹, into a digit.
+_PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_PLAIN |= dict.fromkeys(map(ord, "\u00a0\u2007\u2009\u202f\u3000"), ord(" "))
+_PLAIN |= dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), ord("-"))
+_PLAIN |= {0x2019: ord("'")}
+_DIGITS_TO_NINES = bytes.maketrans(b"012345678", b"999999999")
+
+
+def decode(content: bytes, reading: Reading) -> str:
+    """The file's text, with every line ended by a line feed."""
+    for start, kind in _OTHER_KINDS.items():
+        if content.startswith(start):
+            raise reading.error(f"this is {kind}, not text. {_REMEDY}")
+    try:
+        text = content.decode(_encoding(content))
+    except UnicodeDecodeError:
+        # Code pages agree on digits and separators, so a wrong one can spoil only words.
+        text = content.decode("cp1252", errors="replace")
+    for invisible in "\ufeff\u200b\u200e\u200f\x1a":
+        text = text.replace(invisible, "")
+    if not text.strip():
+        raise reading.error("the file is empty. Save or download it again.")
+    if "\0" in text:
+        raise reading.error(f"this is not text, or it is damaged. {_REMEDY}")
+    start_of_text = text[:200].lstrip().lower()
+    if start_of_text.startswith(("<!doctype", "<html", "<?xml", "{", "[{")):
+        raise reading.error(f"this is a web page, XML or JSON, not a table. {_REMEDY}")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    sample = content[:400]
+    if sample[1::2].count(0) > len(sample) / 3:
+        return "utf-16-le"
+    return "utf-16-be" if sample[::2].count(0) > len(sample) / 3 else "utf-8"
+
+
+def plain(text: str) -> str:
+    """Text with full-width characters, typographic dashes and no-break spaces made ASCII."""
+    if not text.isascii():
+        for code, replacement in _PLAIN.items():
+            text = text.replace(chr(code), chr(replacement))
+    return text
+
+
+def as_lines(cells: list[str]) -> str:
+    """A column as one plain text with a line a cell, which is far quicker to work on."""
+    text = "\n".join(cells)
+    if text.count("\n") >= len(cells):
+        text = "\n".join(cell.replace("\n", " ") for cell in cells)
+    return plain(text)
+
+
+def shape_of(text: str) -> str:
+    """Text with every digit as 9. A column has few shapes, and each needs parsing only once."""
+    return text.encode(errors="replace").translate(_DIGITS_TO_NINES).decode()
