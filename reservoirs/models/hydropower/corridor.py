@@ -51,7 +51,7 @@ def _best_path(base_cfs: Floats, data: Floats, step_cfs: float, reach: int, widt
     first_move, end_move, low, high = reach, reach + 1, width, width + 1
     storage = data[physics.START_STORAGE]
     for day in range(days):
-        today = physics.HEADER_SIZE + physics.DAY_SIZE * day
+        today = physics.FIRST_DAY + physics.DAY_SIZE * day
         value, value_before, turbine, turbine_before = value_before, value, turbine_before, turbine
         first_before, end_before, low_before, high_before = first_move, end_move, low, high
         storage_before = storage

@@ -1,6 +1,7 @@
 """The water balance, the power and the rules: one loop serves searches and reports alike.
 
-A window reaches the loop as one flat array: a header, three values a day, then the tables.
+A window reaches the loop as one flat array: a header, hints for the tailwater table, three values
+a day, then the tables.
 """
 
 from functools import cache
@@ -23,6 +24,9 @@ STORAGE_TOLERANCE_AF = 1e-5
 # The header. The last three say where each table starts.
 START_STORAGE, START_TURBINE, TURBINE_MAX, CAPACITY, MW_PER_CFS_FT, RAMP, GREATEST = range(7)
 DEAD_POOL, FINAL_LEAST, FINAL_GREATEST, RATING, TAILWATER, OUTLET, HEADER_SIZE = range(7, 14)
+# Release jumps about during a search, so each narrow band of it has its tailwater segment noted.
+HINTS = 256
+FIRST_DAY = HEADER_SIZE + HINTS
 GAIN, LEAST, CEILING, DAY_SIZE = range(4)
 # A table is a row of straight segments that covers every number.
 FROM, TO, INTERCEPT, SLOPE, SEGMENT_SIZE = range(5)
@@ -51,9 +55,11 @@ def pack(window: Window) -> Floats:
     header[DEAD_POOL] = plant.dead_pool_af
     header[[FINAL_LEAST, FINAL_GREATEST]] = window.final_storage_range_af
     header[[RATING, TAILWATER, OUTLET]] = np.cumsum(
-        [HEADER_SIZE + daily.size, tables[0].size, tables[1].size]
+        [FIRST_DAY + daily.size, tables[0].size, tables[1].size]
     )
-    return np.concatenate([header, daily, *tables])
+    bands_cfs = (np.arange(HINTS) + 0.5) * window.greatest_release_cfs / HINTS
+    rows = np.searchsorted([flow for flow, _ in plant.tailwater], bands_cfs)
+    return np.concatenate([header, header[TAILWATER] + SEGMENT_SIZE * rows, daily, *tables])
 
 
 def _segments(table: FlowTable) -> Floats:
@@ -107,15 +113,18 @@ def operate(release_cfs: Any, days: int, data: Any, trace: Any) -> tuple[float, 
     alike at any size of plant.
     """
     storage, turbine = data[START_STORAGE], data[START_TURBINE]
-    rating, tailwater, outlet = int(data[RATING]), int(data[TAILWATER]), int(data[OUTLET])
+    rating, outlet = int(data[RATING]), int(data[OUTLET])
+    bands_per_cfs = HINTS / data[GREATEST]
     total_mw = broken_cfs = broken_af = 0.0
     for day in range(days):
-        today = HEADER_SIZE + DAY_SIZE * day
+        today = FIRST_DAY + DAY_SIZE * day
         release, storage_before, turbine_before = release_cfs[day], storage, turbine
         storage += data[today + GAIN] - release * AF_PER_CFS_DAY
         turbine = turbine_flow_cfs(data, release)
         lake_ft, rating = look_up(data, rating, 0.5 * (storage_before + storage))
-        river_ft, tailwater = look_up(data, tailwater, release)
+        band = release * bands_per_cfs
+        hint = int(min(band, HINTS - 1.0)) if band > 0 else 0
+        river_ft, _ = look_up(data, int(data[HEADER_SIZE + hint]), release)
         outlet_cfs, outlet = look_up(data, outlet, storage_before)
         power = power_mw(data, turbine, lake_ft - river_ft)
         total_mw += power

@@ -6,13 +6,13 @@ from reservoirs.models.hydropower.schedule import Schedule, simulate
 from reservoirs.models.hydropower.window import Floats, Window
 
 # A wide pass settles when to spill and when to hold; narrow ones then close in on the limits.
-_WIDE_STEPS_PER_TURBINE = 24
+# Each round cuts the turbines' range differently, to escape what the last lattice could not see.
+_WIDE_STEPS = (24, 37, 53, 29)
+_LONG_WINDOW_DAYS, _LONG_WINDOW_ROUNDS = 200, 2
 _WIDE_CELLS = 8_000_000  # two bytes each
 _WIDE_PASSES = 6
 _NARROW_REACH, _NARROW_WIDTH, _NARROW_PASSES = 4, 32, 12
 _HALVINGS = 16
-_ROUNDS = 3
-_WORTH_ANOTHER_ROUND = 1e-5
 
 
 def reference_schedule(window: Window, equal_end: bool = False) -> Schedule | None:
@@ -27,26 +27,23 @@ def reference_schedule(window: Window, equal_end: bool = False) -> Schedule | No
     release_cfs = feasible_releases(window)
     if release_cfs is None:
         return None
-    schedule = simulate(window, release_cfs)
-    for _ in range(_ROUNDS):
-        before_gwh = schedule.energy_gwh
-        schedule = simulate(window, _refine(window, schedule.release_cfs))
-        if schedule.energy_gwh <= before_gwh * (1 + _WORTH_ANOTHER_ROUND):
-            break
-    return schedule
+    rounds = _LONG_WINDOW_ROUNDS if window.days > _LONG_WINDOW_DAYS else None
+    for steps in _WIDE_STEPS[:rounds]:
+        release_cfs = _refine(window, release_cfs, steps)
+    return simulate(window, release_cfs)
 
 
-def _refine(window: Window, release_cfs: Floats) -> Floats:
+def _refine(window: Window, release_cfs: Floats, steps: int) -> Floats:
     from reservoirs.models.hydropower.corridor import improve
     from reservoirs.models.hydropower.physics import pack
 
     data, plant = pack(window), window.plant
     span_cfs = min(plant.turbine_max_cfs, window.greatest_release_cfs) or plant.turbine_max_cfs
-    step_cfs = span_cfs / _WIDE_STEPS_PER_TURBINE
+    step_cfs = span_cfs / steps
     if ramp := plant.ramp_cfs_per_day:
         # A whole number of steps in a full ramp lets the lattice follow the fastest changes.
         step_cfs = ramp / math.ceil(ramp / step_cfs)
-    reach = min(math.ceil(span_cfs / step_cfs), 2 * _WIDE_STEPS_PER_TURBINE)
+    reach = min(math.ceil(span_cfs / step_cfs), 2 * steps)
     width = min(_WIDE_CELLS // (window.days * (2 * reach + 1) * 2), window.days * reach)
 
     # Floods far above the turbines' flow need longer steps first.

@@ -44,28 +44,44 @@ def complete_series(rows: pd.DataFrame, dates: pd.DatetimeIndex) -> tuple[pd.Dat
         rows[column] = _fill_gaps(rows[column], MAX_GAP_DAYS)
         _refuse_gap(rows[column], days, name)
         note(missing[column], days, f"{name.capitalize()} is missing", "it is interpolated")
+    # Around a removed spike the inflow may still be wrong, but the water is accounted for.
+    jumps = _imbalance(rows)[1].reindex(rows.index, fill_value=False) & ~spikes
+    note(jumps, dates, "Storage shifts with no flow to match", "it is kept, so check the record")
     return rows.loc[with_eve], notes
+
+
+def _imbalance(rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """On days with storage: the change that the flows do not explain, and whether it is large."""
+    storage = rows.storage_af.dropna()
+    flows_af = rows[["inflow_cfs", "outflow_cfs"]].interpolate().fillna(0) * AF_PER_CFS_DAY
+    net_af = (flows_af.inflow_cfs - flows_af.outflow_cfs).cumsum()
+    jump_af = (storage - net_af.loc[storage.index]).diff()
+    # Floods are gauged poorly, so a jump must be large beside the day's flow as well.
+    large_af = flows_af.abs().max(axis=1).loc[storage.index].clip(lower=0.05 * storage.median())
+    return jump_af, jump_af.abs() > large_af
 
 
 def _storage_spikes(rows: pd.DataFrame) -> pd.Series:
     """Days when storage leaves the water balance by a long way, and soon comes back."""
-    storage = rows.storage_af.dropna()
-    flows_af = rows[["inflow_cfs", "outflow_cfs"]].interpolate().fillna(0) * AF_PER_CFS_DAY
-    net_af = (flows_af.inflow_cfs - flows_af.outflow_cfs).cumsum()
-    jump_af = (storage - net_af[storage.index]).diff().to_numpy()
-    # Floods are gauged poorly, so a jump must be large beside the day's flow as well.
-    large_af = np.maximum(0.05 * storage.median(), flows_af.abs().max(axis=1)[storage.index])
-    jumps = np.flatnonzero(np.abs(jump_af) > large_af.to_numpy())
+    jump_af, large = _imbalance(rows)
+    change_af = rows.storage_af.dropna().diff().to_numpy()
+    jumps = np.flatnonzero(large)
     spikes = pd.Series(False, index=rows.index)
+
+    def cancels(steps_af: Floats) -> bool:
+        return bool(abs(steps_af.sum()) < 0.25 * abs(steps_af[0]))
+
     settled = -1
-    for start in jumps:
-        if start <= settled:
+    for jump in jumps:
+        if jump <= settled:
             continue
-        for end in jumps[(jumps > start) & (jumps <= start + MAX_SPIKE_DAYS)]:
-            if abs(jump_af[start : end + 1].sum()) < 0.25 * abs(jump_af[start]):
-                spikes[storage.index[start:end]] = True
-                settled = end
-                break
+        ends = jumps[(jumps > jump) & (jumps <= jump + MAX_SPIKE_DAYS)]
+        spans = [(jump, end) for end in ends if cancels(jump_af.to_numpy()[jump : end + 1])]
+        # An inflow worked out from the bad storage hides one side of a one-day spike.
+        spans += [(d, d + 1) for d in (jump, jump - 1) if cancels(change_af[d : d + 2])]
+        if spans:
+            start, settled = spans[0]
+            spikes[jump_af.index[start:settled]] = True
     return spikes
 
 
@@ -130,6 +146,6 @@ def by_season(table: YearTable, dates: pd.DatetimeIndex) -> Floats:
     if not table:
         return np.zeros(len(dates))
     starts = [day_of_leap_year(day) for day, _ in table]
-    days = dates.dayofyear + (~dates.is_leap_year & (dates.month > 2))
+    days = dates.day_of_year + (~dates.is_leap_year & (dates.month > 2))
     # Before the first row the index is -1: last year's final season.
     return np.array([value for _, value in table])[np.searchsorted(starts, days, "right") - 1]
