@@ -2,26 +2,17 @@
 
 import csv
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 from itertools import accumulate
 
 from reservoirs.records.dates import is_date
+from reservoirs.records.grid import Grid
 from reservoirs.records.numbers import is_number
 from reservoirs.records.options import Reading
 
 _SEPARATORS = "\t;|, "  # in order of preference
 _SAMPLE_LINES = 60
-_MOST_LINES = 1_000_000
-
-
-@dataclass(frozen=True)
-class Grid:
-    """Cells as they stand in a file, with the line on which each row starts."""
-
-    rows: list[tuple[str, ...]]
-    line_numbers: Sequence[int]
-    separator: str = ""
+_MOST_LINES, _MOST_CELLS = 1_000_000, 20_000_000
 
 
 def split_cells(text: str, reading: Reading) -> Grid:
@@ -29,24 +20,30 @@ def split_cells(text: str, reading: Reading) -> Grid:
         raise reading.error(
             f"the file has over {_MOST_LINES:,} lines. Give one reservoir, with one row a day."
         )
+    if hint_for_excel := re.match(r'"?sep=."?[^\w\n]*(?=\n)', text, re.IGNORECASE):
+        text = text[hint_for_excel.end() :]
+    if comments := re.match(r"(?:#.*\n|\n)+(?=.)", text):  # whose quotation marks need not pair up
+        text = comments[0].replace('"', "") + text[comments.end() :]
     lines = text.split("\n")
-    if re.fullmatch(r'"?sep=."?\W*', lines[0], re.IGNORECASE):
-        lines[0] = ""  # a hint for Excel
-    if "#" in text:  # a comment's quotation marks need not pair up
-        lines = [line.replace('"', "") if line.startswith("#") else line for line in lines]
     try:
         filled = list(filter(None, lines))
         sample = filled[:_SAMPLE_LINES] + filled[:: len(filled) // _SAMPLE_LINES + 1]
         separator = max(_SEPARATORS, key=lambda candidate: _fit(sample, candidate))
+        if separator != " " and text.count(separator) > _MOST_CELLS:
+            raise reading.error(
+                f"the file has over {_MOST_CELLS:,} cells. Remove the columns that you do not need."
+            )
+        if '"' not in text and separator != " ":
+            return Grid(text, separator)
         rows = list(_rows(lines, separator))
     except csv.Error:
         raise reading.error(
             "a cell is far too long, as when a quotation mark is never closed. "
             "Close or remove the mark."
         ) from None
-    if '"' not in text:
-        return Grid(rows, range(1, len(rows) + 1), separator)
-    return Grid(rows, _line_numbers(rows, separator, reading), separator)
+    spans_lines = len(rows) < len(lines)
+    numbers = _line_numbers(rows, separator, reading) if spans_lines else []
+    return Grid.of_rows(rows, separator, numbers)
 
 
 def _rows(lines: list[str], separator: str) -> Iterator[tuple[str, ...]]:
@@ -70,7 +67,7 @@ def _line_numbers(rows: list[tuple[str, ...]], separator: str, reading: Reading)
     breaks = ["".join(row).count("\n") for row in rows]
     numbers = list(accumulate((count + 1 for count in breaks[:-1]), initial=1))
     for row, count, number in zip(rows, breaks, numbers, strict=True):
-        for line in "".join(row).split("\n")[1:] if count else ():
+        for line in (line for cell in row if count for line in cell.split("\n")[1:]):
             cells = line.split(separator)
             if len(cells) > 1 and any(map(is_date, cells)) and any(map(is_number, cells)):
                 raise reading.error(

@@ -42,7 +42,7 @@ def assign_columns(table: Table, reading: Reading) -> dict[str, int]:
         elif named := named or [i for i, h in fitting.items() if role.name in h.hinted_roles]:
             unsure[role.name] = named
     if not chosen and not unsure:
-        numeric = [i for i in free if any(is_number(row[i]) for row in table.rows[:500])]
+        numeric = [i for i in free if any(map(is_number, table.column(i).examples()))]
         unsure = {role: numeric for role in _MAIN_ROLES if role not in answers and numeric}
     if not chosen and not unsure:
         raise reading.error(
@@ -53,7 +53,7 @@ def assign_columns(table: Table, reading: Reading) -> dict[str, int]:
         reading.ask(f"columns.{name}", f"Which column is {ROLES[name].label.lower()}?", choices)
 
     left = [i for i in free if i not in chosen.values()]
-    if unread := [quote(table.labels[i]) for i in left if any(map(str.strip, table.column(i)))]:
+    if unread := [quote(table.labels[i]) for i in left if not table.column(i).is_blank]:
         reading.notes.append(f"Columns not read: {listed(unread)}.")
     return {role: chosen[role] for role in ROLES if role in chosen}
 

@@ -1,15 +1,14 @@
 """Cells to calendar days."""
 
 import re
-from collections.abc import Sequence
 from datetime import date
 from functools import lru_cache
 
 import numpy as np
-import pandas as pd
 
+from reservoirs.records.grid import Column
 from reservoirs.records.options import Reading, quote
-from reservoirs.records.text import as_lines, plain, shape_of
+from reservoirs.records.text import plain, shape_of
 
 _MONTH_NAMES = (
     "january february march april may june july august september october november december"
@@ -59,14 +58,15 @@ def is_date(cell: str, serials: bool = False) -> bool:
     return len(cell) < 80 and _match(shape_of(plain(cell)), serials) is not None
 
 
-def dated(cells: list[str]) -> np.ndarray:
+def dated(cells: Column) -> np.ndarray:
     """Which cells of a date column are spelled like dates."""
-    shapes = shape_of(as_lines(cells)).split("\n")
-    good = {shape for shape in set(shapes) if is_date(shape, serials=True)}
-    return np.fromiter(map(good.__contains__, shapes), bool, len(cells))
+    found = np.zeros(len(cells), dtype=bool)
+    for shape, rows in cells.by_shape.items():
+        found[rows] = _match(shape, True) is not None
+    return found
 
 
-def parse_days(cells: list[str], lines: Sequence[int], reading: Reading) -> np.ndarray:
+def parse_days(cells: Column, reading: Reading) -> np.ndarray:
     """The day that each cell names, as written: times and time zones never move a date."""
     fields = _fields(cells)
     has_order = (fields["a"] != _ABSENT).any()
@@ -77,7 +77,7 @@ def parse_days(cells: list[str], lines: Sequence[int], reading: Reading) -> np.n
         closest = min(readings.values(), key=lambda days: np.isnat(days).sum())
         row = int(np.isnat(closest).argmax())
         raise reading.error(
-            f"{quote(cells[row])} on line {lines[row]:,} is not a real date"
+            f"{quote(cells[row])} on line {cells.lines[row]:,} is not a real date"
             f"{' in the order that the other rows use' if has_order else ''}. "
             "Correct it, or write dates as 2024-01-31."
         )
@@ -101,22 +101,14 @@ def parse_days(cells: list[str], lines: Sequence[int], reading: Reading) -> np.n
     return days
 
 
-def _fields(cells: list[str]) -> _Fields:
+def _fields(cells: Column) -> _Fields:
     """The numbers in each date. Cells of one shape hold them at the same positions."""
-    text = as_lines(cells)
-    codes, shapes = pd.factorize(np.array(shape_of(text).split("\n"), dtype=object))
-    characters = np.frombuffer(text.encode("ascii", errors="replace") + b"\n", np.uint8)
-    starts = np.r_[0, np.flatnonzero(characters == ord("\n"))[:-1] + 1]
     fields = {name: np.full(len(cells), _ABSENT) for name in _FIELDS}
-    for code, shape in enumerate(shapes):
+    for shape, rows in cells.by_shape.items():
         if (match := _match(shape, True)) is None:
             continue
-        rows = np.flatnonzero(codes == code)
         for name in fields.keys() & match.groupdict().keys():
-            number = np.zeros(len(rows), dtype=int)
-            for position in range(*match.span(name)):
-                number = number * 10 + characters[starts[rows] + position] - ord("0")
-            fields[name][rows] = number
+            fields[name][rows] = cells.integers_at(rows, range(*match.span(name)))
         if "name" in match.groupdict():
             fields["month"][rows] = _MONTHS[match["name"].lower()]
     return fields

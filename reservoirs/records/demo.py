@@ -59,7 +59,7 @@ def _generate() -> Record:
     days = pd.date_range(_FIRST, _LAST)
     inflow = _inflow_cfs(days, random)
     evaporation = _seasonal(days, _EVAPORATION_CFS).round()
-    curve = np.interp(days.dayofyear, _CURVE_DAY, _CURVE_AF).round()
+    curve = np.interp(days.day_of_year, _CURVE_DAY, _CURVE_AF).round()
     demand = _seasonal(days, _RELEASE_CFS) * np.exp(0.06 * _red_noise(len(days), 0.8, random))
     outflow, storage = _operate(inflow - evaporation, demand, curve)
     series = {
@@ -84,7 +84,7 @@ def _red_noise(count: int, correlation: float, random: np.random.RandomState) ->
 
 
 def _seasonal(days: pd.DatetimeIndex, by_month: tuple[float, ...]) -> np.ndarray:
-    return np.interp(days.dayofyear, 15 + 30.44 * np.arange(12), by_month, period=365.25)
+    return np.interp(days.day_of_year, 15 + 30.44 * np.arange(12), by_month, period=365.25)
 
 
 def _inflow_cfs(days: pd.DatetimeIndex, random: np.random.RandomState) -> np.ndarray:

@@ -6,13 +6,12 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from reservoirs.records.dates import is_date
+from reservoirs.records.grid import Grid, Row
 from reservoirs.records.headings import names_dates, parse_heading, unit_named, words_of
 from reservoirs.records.numbers import is_number
 from reservoirs.records.options import Reading, listed, quote
 
-Row = Sequence[str]
-
-_SEARCHED_ROWS = 2_000
+_SEARCHED_ROWS = 1_000
 _MOST_COLUMNS = 2_000
 _EXAMPLE = "date,inflow_cfs,outflow_cfs,storage_af"
 _DATE_PARTS = ("year|yr|yyyy", "month|mon|mo|mm", "day|dy|dd")
@@ -26,14 +25,15 @@ class Header:
     sample: list[Row]  # some rows of data
 
 
-def find_header(rows: Sequence[Row], reading: Reading) -> Header:
+def find_header(grid: Grid, reading: Reading) -> Header:
     """The row of names nearest above the data, joined with a row of units if it has one."""
-    filled = [index for index, row in enumerate(rows[:_SEARCHED_ROWS]) if has_content(row)]
-    if any(len(rows[index]) > _MOST_COLUMNS for index in filled):
+    if grid.widths.max() > _MOST_COLUMNS:
         raise reading.error(
             f"the file has over {_MOST_COLUMNS:,} columns. Give one row a day and one column a "
             "series."
         )
+    rows = [grid.row(index) for index in range(min(len(grid), _SEARCHED_ROWS))]
+    filled = [index for index, row in enumerate(rows) if has_content(row)]
     start = _start_of_data(rows, filled)
     if start is None:
         raise reading.error(
@@ -64,12 +64,17 @@ def has_content(row: Row) -> bool:
     return re.fullmatch(r"[-=:_+|\s]*|\s*```\w*\s*", "".join(row)) is None
 
 
+def is_comment(row: Row) -> bool:
+    """True for a row that starts with #, unless that is a spreadsheet's #N/A or #REF!."""
+    return re.match(r"#(?!n/a$|[\w/]+[!?]$|#{3,}$)", row[0], re.IGNORECASE) is not None
+
+
 def names_series(row: Row) -> bool:
     return any(parse_heading(cell).role for cell in row)
 
 
 def _is_data(row: Row) -> bool:
-    if len(row) < 2 or row[0].startswith("#"):
+    if len(row) < 2 or is_comment(row):
         return False
     numbers = [cell for cell in row if is_number(cell)]
     return len(numbers) > 1 or any(is_date(cell) and numbers != [cell] for cell in row)
@@ -152,4 +157,4 @@ def _holds_dates(name: str, cells: Sequence[str]) -> bool:
     is_named = names_dates(name)
     # A bare number, as in 20240131 or 45322, is a date only under a date's heading.
     count = sum(is_date(cell, is_named) and (is_named or not is_number(cell)) for cell in cells)
-    return count > len(cells) / 2
+    return count >= len(cells) / 2

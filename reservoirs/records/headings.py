@@ -22,7 +22,7 @@ _UNITS = {  # the longer spellings first
     "taf": rf"taf|{_THOUSAND}{_AF}|{_AF} x ?1 ?000",
     "maf": _MILLION + _AF,
     "af": _AF,
-    "km3": r"km ?3|bcm",
+    "km3": r"km ?3|bcm|cubic kilomet(?:er|re)s",
     "mcm": rf"mcm|hm ?3|gl|gigalit(?:er|re)s|{_MILLION}{_M3}",
     "ml": rf"ml|megalit(?:er|re)s|dam3|{_THOUSAND}{_M3}",
     "m3": _M3,

@@ -2,18 +2,18 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
+from reservoirs.records.grid import Column
 from reservoirs.records.headings import unit_named
 from reservoirs.records.options import Reading, counted, quote
-from reservoirs.records.text import as_lines, plain, shape_of
+from reservoirs.records.text import plain, shape_of
 
 _MISSING = re.compile(
-    r"|[-.?*_]+|m|na|n/a|n\.a\.?|<na>|nan|nd|n/d|null|none|nil|missing|no ?data|brt|art|ice|eqp"
+    r"|[-.*_]+|m|na|n/a|n\.a\.?|<na>|nan|nd|n/d|null|none|nil|missing|no ?data|brt|art|ice|eqp"
     r"|#(?:n/a|value!|div/9!|ref!|num!|name\?|null!|#*)",
     re.IGNORECASE,
 )
@@ -30,8 +30,9 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
-_REPLACEMENTS = {"point": {",": ""}, "comma": {".": "", ",": "."}}
-_ZERO_THEN = {"point": re.compile(r"\n *-?0\."), "comma": re.compile(r"\n *-?0,")}
+_MARKS = {"point": ".", "comma": ","}
+# Whole numbers this long are exact in the widest float, which differs between processors.
+_EXACT_DIGITS = min(np.finfo(np.longdouble).precision, 18)
 
 
 @lru_cache(maxsize=4096)
@@ -48,25 +49,23 @@ def is_number(cell: str) -> bool:
 class NumberColumn:
     """A column's cells, sorted by shape, before its decimal mark is known."""
 
-    def __init__(self, heading: str, cells: list[str], lines: Sequence[int]) -> None:
-        self.heading, self.cells, self.lines = heading, cells, lines
-        self.text = as_lines(cells)
-        self.shapes = shape_of(self.text).split("\n")
-        self.counts = Counter(self.shapes)
+    def __init__(self, heading: str, cells: Column) -> None:
+        self.heading, self.cells = heading, cells
         self.votes: Counter[str] = Counter()
-        self.two_way: list[str] = []  # shapes like 9,999, whose value depends on the mark
-        for shape, count in self.counts.items():
+        self.two_way: dict[str, np.ndarray] = {}  # shapes like 9,999, which either mark fits
+        for shape, rows in cells.by_shape.items():
             fits = [decimal for decimal in _PATTERNS if _match(shape, decimal)]
             if len(fits) == 1:
-                self.votes[fits[0]] += count
-            elif fits and re.search("9[.,]9", shape):
-                self.two_way.append(shape)
-        for decimal, zero_then_mark in _ZERO_THEN.items() if self.two_way else ():
-            self.votes[decimal] += len(zero_then_mark.findall("\n" + self.text))
+                self.votes[fits[0]] += len(rows)
+            elif fits and (whole := re.search("(9+)([.,])9", shape)):
+                self.two_way[shape] = rows
+                # Nobody writes 0,125 for a hundred and twenty-five.
+                zeros = int((cells.integers_at(rows, range(*whole.span(1))) == 0).sum())
+                self.votes["point" if whole[2] == "." else "comma"] += zeros
 
     @property
     def two_way_count(self) -> int:
-        return sum(self.counts[shape] for shape in self.two_way)
+        return sum(map(len, self.two_way.values()))
 
 
 @dataclass(frozen=True)
@@ -82,7 +81,7 @@ def parse_numbers(columns: list[NumberColumn], separator: str, reading: Reading)
     marks = [reading.options.decimal or _decimal(column, votes, separator) for column in columns]
     if None in marks:
         unsure = columns[marks.index(None)]
-        example = unsure.cells[unsure.shapes.index(unsure.two_way[0])]
+        example = unsure.cells[next(iter(unsure.two_way.values()))[0]]
         reading.ask(
             "decimal",
             f"In {quote(example)}, under {quote(unsure.heading)}, the mark could set off "
@@ -106,80 +105,76 @@ def _decimal(column: NumberColumn, file_votes: Counter[str], separator: str) -> 
     if separator == "," and not file_votes["comma"]:
         has_commas = any("," in shape for shape in column.two_way)
         # Three fixed decimals would leave no bare whole numbers beside 1,234.
-        if not has_commas or "999" in column.counts:
+        if not has_commas or "999" in column.cells.by_shape:
             return "point"
     return None
 
 
 def _parse(column: NumberColumn, decimal: str, reading: Reading) -> Numbers:
-    cells = column.text.split("\n") if _needs_trimming(column, decimal) else None
-    matches, units = {}, set()
-    for shape in column.counts:
+    cells, heading = column.cells, quote(column.heading)
+    values = np.full(len(cells), np.nan)
+    units, has_odd_negatives = set(), False
+    for shape, rows in cells.by_shape.items():
         if (match := _match(shape, decimal)) is None:
             continue
-        if match["unit"] and cells:
-            if not (unit := unit_named(cells[column.shapes.index(shape)][match.start("unit") :])):
+        if match["unit"]:
+            if not (unit := unit_named(cells[rows[0]][match.start("unit") :])):
                 continue
             units.add(unit)
-        matches[shape] = match
-    if len(units) > 1:
-        raise reading.error(
-            f"{quote(column.heading)} mixes units ({', '.join(sorted(units))}). Use one a column."
-        )
-
-    text = column.text
-    if cells:
-        forms = {shape: _form(match) for shape, match in matches.items()}
-        pairs = zip(cells, map(forms.get, column.shapes), strict=True)
-        text = "\n".join([form[0] + cell[form[1]] if form else "" for cell, form in pairs])
-    for old, new in ({" ": "", "'": ""} | _REPLACEMENTS[decimal]).items():
-        text = text.replace(old, new)
-    numbers = np.array(text.split("\n"), dtype=object)
-    if len(matches) < len(column.counts):
-        numbers[~np.fromiter(map(matches.__contains__, column.shapes), bool)] = np.nan
-    values = numbers.astype(float)
+        is_odd_negative = bool(match["open"] or match["minus"])
+        has_odd_negatives |= is_odd_negative
+        sign = -1 if is_odd_negative or match["sign"] == "-" else 1
+        values[rows] = sign * _sizes(cells, rows, match, _MARKS[decimal])
     values[np.isinf(values)] = np.nan
-
-    if any(match["open"] or match["minus"] for match in matches.values()):
+    if len(units) > 1:
+        raise reading.error(f"{heading} mixes units ({', '.join(sorted(units))}). Use only one.")
+    if has_odd_negatives:
         reading.notes.append(
-            f"Under {quote(column.heading)}, brackets or a trailing minus were read as negative."
+            f"Under {heading}, brackets or a trailing minus were read as negative."
         )
-    _report_gaps(column, values, reading)
+    _report_gaps(heading, cells, np.isnan(values), reading)
     return Numbers(values, units.pop() if units else None, bool(np.isnan(values).all()))
 
 
-def _needs_trimming(column: NumberColumn, decimal: str) -> bool:
-    matches = filter(None, (_match(shape, decimal) for shape in column.counts))
-    return any(match["open"] or match["minus"] or match["unit"] for match in matches)
+def _sizes(cells: Column, rows: np.ndarray, match: re.Match[str], mark: str) -> np.ndarray:
+    """The unsigned values of cells that share a shape, exactly as `float` would give them."""
+    shape, size = match.string, match["size"]
+    kept = [at for at in range(*match.span("size")) if shape[at] in f"9eE+-{mark}"]
+    digits = [at for at in kept if shape[at] == "9"]
+    sizes, is_unsure = np.empty(len(rows)), np.ones(len(rows), dtype=bool)
+    if len(digits) <= _EXACT_DIGITS and "e" not in size.lower():
+        wide = cells.integers_at(rows, digits).astype(np.longdouble)
+        wide /= 10 ** size.partition(mark)[2].count("9")
+        sizes = wide.astype(float)
+        # Rounding twice goes wrong only from exactly halfway between two floats.
+        mirrored = 2 * wide - sizes
+        is_unsure = (wide != sizes) & (mirrored == mirrored.astype(float))
+    characters = cells.characters_at(rows[is_unsure], kept)
+    characters[characters == ord(mark)] = ord(".")
+    sizes[is_unsure] = characters.view(f"S{len(kept)}").ravel().astype(float)
+    return sizes
 
 
-def _form(match: re.Match[str]) -> tuple[str, slice]:
-    """The sign of a number of this shape, and where its digits stand."""
-    is_negative = match["open"] or match["minus"] or match["sign"] == "-"
-    return "-" if is_negative else "", slice(*match.span("size"))
-
-
-def _report_gaps(column: NumberColumn, values: np.ndarray, reading: Reading) -> None:
-    gaps = [row for row in np.flatnonzero(np.isnan(values)).tolist() if column.shapes[row].strip()]
-    shapes = {column.shapes[row] for row in gaps}
-    markers = {shape for shape in shapes if _MISSING.fullmatch(shape.strip())}
-    marked = [row for row in gaps if column.shapes[row] in markers]
-    unreadable = [row for row in gaps if column.shapes[row] not in markers]
-    heading = quote(column.heading)
-    if marked:
+def _report_gaps(heading: str, cells: Column, is_gap: np.ndarray, reading: Reading) -> None:
+    is_marked, is_unreadable = np.zeros_like(is_gap), is_gap.copy()
+    for shape, rows in cells.by_shape.items():
+        if _MISSING.fullmatch(shape.strip()):
+            is_marked[rows], is_unreadable[rows] = bool(shape.strip()), False
+    if is_marked.any():
         reading.notes.append(
-            f"Under {heading}, {counted(len(marked), 'cell')} marked as missing "
-            f"({quote(column.cells[marked[0]])}) became gaps."
+            f"Under {heading}, {counted(is_marked.sum(), 'cell')} marked as missing "
+            f"({quote(cells[int(is_marked.argmax())])}) became gaps."
         )
-    if not unreadable:
+    if not (count := int(is_unreadable.sum())):
         return
-    example = f"{quote(column.cells[unreadable[0]])} on line {column.lines[unreadable[0]]:,}"
-    if len(unreadable) > max(1, _MOST_UNREADABLE * len(values)):
+    first = int(is_unreadable.argmax())
+    example = f"{quote(cells[first])} on line {cells.lines[first]:,}"
+    if count > max(1, _MOST_UNREADABLE * len(cells)):
         raise reading.error(
-            f"{len(unreadable):,} cells under {heading} are not numbers, such as {example}. "
+            f"{count:,} cells under {heading} are not numbers, such as {example}. "
             "Leave only numbers in the column, all written the same way."
         )
     reading.notes.append(
-        f"Under {heading}, {counted(len(unreadable), 'cell')} with no readable number became "
-        f"gaps, starting with {example}."
+        f"Under {heading}, {counted(count, 'cell')} with no readable number became gaps, "
+        f"starting with {example}."
     )

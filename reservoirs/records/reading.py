@@ -54,12 +54,12 @@ def read_bytes(content: bytes, filename: str, options: ReadOptions | None = None
 
 def record_from_table(table: Table, reading: Reading) -> Record:
     """The stages that every kind of file shares."""
-    days = parse_days(table.dates, table.lines, reading)
+    days = parse_days(table.dates, reading)
     columns = assign_columns(table, reading)
-    cells = [NumberColumn(table.labels[i], table.column(i), table.lines) for i in columns.values()]
+    cells = [NumberColumn(table.labels[i], table.column(i)) for i in columns.values()]
     series, factors = {}, {}
     for (name, index), numbers in zip(
-        columns.items(), parse_numbers(cells, table.separator, reading), strict=True
+        columns.items(), parse_numbers(cells, table.grid.separator, reading), strict=True
     ):
         role = ROLES[name]
         unit = None

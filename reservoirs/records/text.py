@@ -37,7 +37,7 @@ def decode(content: bytes, reading: Reading) -> str:
     except UnicodeDecodeError:
         # Code pages agree on digits and separators, so a wrong one can spoil only words.
         text = content.decode("cp1252", errors="replace")
-    for invisible in "\ufeff\u200b\u200e\u200f\x1a":
+    for invisible in "\ufeff\u200b\u200e\u200f\x1a\x1e\x1f":
         text = text.replace(invisible, "")
     if not text.strip():
         raise reading.error("the file is empty. Save or download it again.")
@@ -65,14 +65,6 @@ def plain(text: str) -> str:
         for code, replacement in _PLAIN.items():
             text = text.replace(chr(code), chr(replacement))
     return text
-
-
-def as_lines(cells: list[str]) -> str:
-    """A column as one plain text with a line a cell, which is far quicker to work on."""
-    text = "\n".join(cells)
-    if text.count("\n") >= len(cells):
-        text = "\n".join(cell.replace("\n", " ") for cell in cells)
-    return plain(text)
 
 
 def shape_of(text: str) -> str:
