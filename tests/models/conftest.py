@@ -1,4 +1,5 @@
 from datetime import date
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ def folsom(shared):
 
 @pytest.fixture(scope="session")
 def spring(folsom):
+    @cache
     def prepare(year, **rules):
         first, last = date(year, 4, 1), date(year, 6, 30)
         return prepare_window(folsom, first, last, folsom_plant(), Rules(**rules))

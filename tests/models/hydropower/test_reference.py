@@ -33,7 +33,7 @@ def test_both_references_of_every_spring(spring, by_numpy, year):
 
 
 def test_a_whole_year_with_floods(folsom, by_numpy):
-    window = prepare_window(folsom, date(2016, 10, 1), date(2017, 9, 30), folsom_plant(), Rules())
+    window = prepare_window(folsom, date(2010, 10, 1), date(2011, 9, 30), folsom_plant(), Rules())
     schedule = reference_schedule(window)
     assert by_numpy(window, schedule.release_cfs)[2] < 1e-6
     assert schedule.power_mw.sum() > by_numpy(window, window.observed_release_cfs)[1].sum()
