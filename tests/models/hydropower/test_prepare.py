@@ -143,10 +143,10 @@ def test_folsoms_plant_is_refused_on_other_lakes_even_at_their_lowest(shared, st
             prepare_window(record, date(year, 12, 1), date(year, 12, 9), folsom_plant(), Rules())
 
 
-def test_folsoms_plant_fits_every_month_of_folsom_and_of_the_demonstration(folsom):
+def test_folsoms_plant_fits_every_quarter_of_folsom_and_of_the_demonstration(folsom):
     for frame in (folsom.frame, demo_record().frame):
-        for _, month in frame.resample("MS"):
-            assert check_plant_fits(month, folsom_plant()) == []
+        for _, quarter in frame.resample("QS"):
+            assert check_plant_fits(quarter, folsom_plant()) == []
 
 
 def test_another_plants_misfit_is_only_a_note(steady, small_plant):

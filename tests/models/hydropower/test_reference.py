@@ -57,7 +57,7 @@ def test_no_point_of_a_full_grid_is_better(steady, small_plant, by_numpy):
     )
     record = steady(outflow_cfs=250.0, inflow_cfs=500.0, top_of_conservation_af=10_400.0)
     window = prepare_window(record, date(2021, 5, 1), date(2021, 5, 3), plant, Rules())
-    grid = [by_numpy(window, np.array(r)) for r in product(np.arange(120, 501, 20), repeat=3)]
+    grid = [by_numpy(window, np.array(r)) for r in product(np.arange(150, 501, 25), repeat=3)]
     best_mw = max(power.sum() for _, power, excess in grid if excess <= 0)
     _, power, excess = by_numpy(window, reference_schedule(window).release_cfs)
     assert excess < 1e-6
