@@ -35,5 +35,4 @@ def entry_kernel(function: Callable[..., Any]) -> Any:
 @cache
 def _source_digest() -> str:
     sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
-    compiled = (text for text in sources if b"algorithms.compiling" in text or b"numba" in text)
-    return hashlib.sha256(b"".join(compiled)).hexdigest()[:10]
+    return hashlib.sha256(b"".join(sources)).hexdigest()[:10]

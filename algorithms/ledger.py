@@ -4,6 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
@@ -82,8 +83,8 @@ def cost_of(value: float, violation: float) -> float:
 
 
 @entry_kernel
-def record(ledger: Ledger, value: float, violation: float) -> float:
-    """Enter the outcome at `ledger.x`, and return its cost."""
+def record(ledger: Ledger, value: float, violation: float) -> tuple[float, float]:
+    """Enter the outcome at `ledger.x`, and return it as `Optimizer.tell` takes it."""
     tally = ledger.tally
     cost = cost_of(tally.sign * value, violation)
     tally.evaluations += 1
@@ -106,7 +107,9 @@ def record(ledger: Ledger, value: float, violation: float) -> float:
         for j in range(ledger.x.size):
             ledger.snapshots[tally.snapshots, j] = ledger.best_x[j]
         tally.snapshots += 1
-    return cost
+    if cost == FAILED:
+        return np.inf, np.inf
+    return tally.sign * value, violation if violation > 0 else 0.0
 
 
 @intrinsic
@@ -115,8 +118,6 @@ def call_model(_context: Any, address: Any, x: Any, data: Any, out: Any) -> Any:
     signature = types.void(address, x, data, out)
 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        from llvmlite import ir
-
         point, constants, result = (
             context.make_array(kind)(context, builder, value)
             for kind, value in zip(signature.args[1:], arguments[1:], strict=True)
@@ -131,8 +132,10 @@ def call_model(_context: Any, address: Any, x: Any, data: Any, out: Any) -> Any:
 
 
 @kernel
-def evaluate(ledger: Ledger, model_address: int, data: Floats, trial: Floats) -> float:
-    """Run a compiled model on the free variables in `trial`, and return the recorded cost."""
+def evaluate(
+    ledger: Ledger, model_address: int, data: Floats, trial: Floats
+) -> tuple[float, float]:
+    """Run a compiled model on the free variables in `trial`, and record the outcome."""
     if trial.size == ledger.x.size:
         for j in range(trial.size):
             ledger.x[j] = trial[j]

@@ -21,7 +21,7 @@ class Task:
 
 
 class Optimizer(ABC):
-    """Proposes one point at a time and learns its cost. Built as `Class(task, settings)`.
+    """Proposes one point at a time and learns its outcome. Built as `Class(task, settings)`.
 
     The driver can therefore pause or end a search after any evaluation.
     """
@@ -34,8 +34,11 @@ class Optimizer(ABC):
         """The point to evaluate, within the bounds. It stays the same until `tell` is called."""
 
     @abstractmethod
-    def tell(self, cost: float) -> None:
-        """Take that point's cost: finite, and lower is better (see `ledger.cost_of`)."""
+    def tell(self, value: float, violation: float) -> None:
+        """Take that point's outcome. Lower is better, and a failure is infinite in both.
+
+        `ledger.cost_of` makes one finite number of the two.
+        """
 
     def allocation(self) -> Allocation | None:
         return None

@@ -138,7 +138,7 @@ class Search:
             value, violation = np.nan, 0.0
             if ledger.tally["failures"] == 0:
                 self._first_exception = f"The model raised {type(error).__name__}: {error}"[:500]
-        self._optimizer.tell(record(ledger, value, violation))
+        self._optimizer.tell(*record(ledger, value, violation))
 
     def _first_failure(self) -> str | None:
         tally = self._ledger.tally
@@ -171,7 +171,7 @@ class _OnlyPoint(Optimizer):
     def ask(self) -> Floats:
         return np.empty(0)
 
-    def tell(self, cost: float) -> None:
+    def tell(self, value: float, violation: float) -> None:
         self.ending = "converged"
 
 
@@ -185,9 +185,9 @@ def warm_up() -> None:
 def _load_kernels() -> None:
     from algorithms.shuffled.optimizer import load_kernels
 
-    problem = Problem([0.0], [1.0], lambda x: 0.0)
-    record(open_ledger(problem, budget=1), 0.0, 0.0)
-    load_kernels(open_ledger(problem, budget=1))
+    ledger = open_ledger(Problem([0.0], [1.0], lambda x: 0.0), budget=1)
+    load_kernels(ledger)
+    record(ledger, 0.0, 0.0)
 
 
 @cache

@@ -4,8 +4,6 @@ from algorithms.compiling import kernel
 from algorithms.shuffled.population import draw_between, find_centre, move
 from algorithms.shuffled.state import Population
 
-ATTEMPTS = 3
-
 
 @kernel
 def propose(p: Population) -> None:

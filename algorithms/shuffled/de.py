@@ -5,14 +5,13 @@ from algorithms.draws import fill_uniform
 from algorithms.shuffled.population import draw_in_box
 from algorithms.shuffled.state import Population
 
-ATTEMPTS = 4
 _FACTORS = (2.0, 0.5, 1.0)
 _CROSSOVER = 0.75
 
 
 @kernel
 def propose(p: Population) -> None:
-    if p.at.attempt == ATTEMPTS - 1:
+    if p.at.attempt == 3:
         draw_in_box(p, p.members[p.at.complex])
         return
     best, second = p.points[p.parents[0]], p.points[p.parents[1]]

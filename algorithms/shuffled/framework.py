@@ -4,13 +4,17 @@
     repeat: shuffle, test for the end, reallocate complexes among the cores
         for each complex: restore lost dimensions, resample, evolve, score
 
-`Population.trial` always holds the next point. `tell` takes its cost and moves on.
+`Population.trial` always holds the next point. `tell` takes its outcome and moves on. A step makes
+one new member, in one or more attempts of one evaluation each.
 """
 
+import numpy as np
+
 from algorithms.compiling import entry_kernel, kernel
-from algorithms.ledger import Ledger, evaluate
+from algorithms.ledger import FAILED, Ledger, cost_of, evaluate
 from algorithms.problem import Floats
 from algorithms.shuffled import allocation, cce, de, mcce, mfl, mgwo, restoration, transfer
+from algorithms.shuffled.penalty import adapt_weight, penalized
 from algorithms.shuffled.population import (
     DONE,
     copy,
@@ -20,6 +24,7 @@ from algorithms.shuffled.population import (
     keep_in_bounds,
     replace,
     sample_latin_hypercube,
+    store,
 )
 from algorithms.shuffled.state import (
     CCE,
@@ -49,6 +54,7 @@ def start(p: Population, contest: Contest) -> None:
     at = p.at
     at.phase = SAMPLING
     at.step = at.age = 0
+    at.weight, at.record_cost = np.inf, FAILED
     allocation.share_equally(contest)
     sample_latin_hypercube(p)
     copy(p.points[0], p.trial)
@@ -56,10 +62,12 @@ def start(p: Population, contest: Contest) -> None:
 
 
 @entry_kernel
-def tell(p: Population, contest: Contest, shape: Shape, cost: float) -> None:
+def tell(p: Population, contest: Contest, shape: Shape, value: float, violation: float) -> None:
     at = p.at
+    at.value, at.violation = value, violation
+    at.record_cost = min(at.record_cost, cost_of(value, violation))
     at.evaluations += 1
-    at.attempt = _judge(p, contest, cost)
+    at.attempt = _judge(p, contest, penalized(value, violation, at.weight))
     if at.attempt == DONE:
         at.attempt = 0
         at.step += 1
@@ -82,7 +90,8 @@ def sprint(
     for _ in range(count):
         if p.at.phase >= CONVERGED:
             return
-        tell(p, contest, shape, evaluate(ledger, model_address, data, p.trial))
+        value, violation = evaluate(ledger, model_address, data, p.trial)
+        tell(p, contest, shape, value, violation)
 
 
 @kernel
@@ -119,12 +128,12 @@ def _judge(p: Population, contest: Contest, cost: float) -> int:
     """Keep or drop the trial. Returns the next attempt of this step, or DONE."""
     at = p.at
     if at.phase == SAMPLING:
-        p.costs[at.step] = cost
+        store(p, at.step, cost)
         return DONE
     if at.phase != EVOLVING:
         worst = p.members[at.complex, -1]
         if cost < p.costs[worst]:
-            replace(p, worst, p.trial, cost)
+            replace(p, worst, cost)
         elif at.phase == RESTORING and at.attempt == 0:
             return 1
         return DONE
@@ -133,16 +142,7 @@ def _judge(p: Population, contest: Contest, cost: float) -> int:
         return transfer.judge(p, cost)
     if core == MCCE:
         return mcce.judge(p, cost)
-    attempts = (
-        de.ATTEMPTS
-        if core == DE
-        else mfl.ATTEMPTS
-        if core == MFL
-        else mgwo.ATTEMPTS
-        if core == MGWO
-        else cce.ATTEMPTS
-    )
-    return keep_first_better(p, cost, attempts)
+    return keep_first_better(p, cost, attempts=4 if core == DE else 3)
 
 
 @kernel
@@ -150,18 +150,18 @@ def _phase_length(p: Population) -> int:
     at = p.at
     if at.phase == EVOLVING:
         return at.steps
-    return p.costs.size if at.phase == SAMPLING else at.lost
+    return p.costs.size if at.phase == SAMPLING else at.extra_steps
 
 
 @kernel
 def _next_phase(p: Population, contest: Contest, shape: Shape) -> None:
     """Enter the phase that follows, which may have no steps."""
     at = p.at
-    at.step = at.lost = 0
+    at.step = at.extra_steps = 0
     if at.phase == RESTORING:
         at.phase = RESAMPLING
         if at.resample and restoration.standardize(p, shape):
-            at.lost = p.members.shape[1]
+            at.extra_steps = p.members.shape[1]
         return
     if at.phase == RESAMPLING:
         at.phase = EVOLVING
@@ -179,8 +179,9 @@ def _next_phase(p: Population, contest: Contest, shape: Shape) -> None:
             return
     at.phase = RESTORING
     if at.restore and restoration.standardize(p, shape):
-        at.lost = restoration.find_lost_directions(shape.standardized, shape.lost_directions)
-        if at.lost:
+        lost = restoration.find_lost_directions(shape.standardized, shape.lost_directions)
+        if lost:
+            at.extra_steps = lost
             at.reach = restoration.widest_range(shape.standardized)
 
 
@@ -188,6 +189,8 @@ def _next_phase(p: Population, contest: Contest, shape: Shape) -> None:
 def _shuffle(p: Population, contest: Contest) -> bool:
     """Deal new complexes to the cores. False if the search ends, or restarts, instead."""
     at = p.at
+    if at.penalize:
+        adapt_weight(p)
     deal(p, contest.order, contest.spare)
     if at.age:
         converged = has_converged(p, contest)

@@ -4,6 +4,7 @@ import math
 
 from algorithms.compiling import kernel
 from algorithms.draws import normal
+from algorithms.shuffled.penalty import penalized
 from algorithms.shuffled.population import DONE, copy, find_centre, move, replace
 from algorithms.shuffled.state import Population
 
@@ -29,10 +30,9 @@ def propose(p: Population) -> None:
 @kernel
 def judge(p: Population, cost: float) -> int:
     at, worst = p.at, p.parents[-1]
-    point = p.trial
     if at.attempt == REFLECT:
         copy(p.trial, p.held)
-        at.held_cost = cost
+        at.held_value, at.held_violation = at.value, at.violation
         if cost < p.costs[p.parents[0]]:
             return EXPAND
         if cost >= p.costs[p.parents[-2]]:
@@ -40,9 +40,12 @@ def judge(p: Population, cost: float) -> int:
     elif at.attempt == CONTRACT_INSIDE:
         if cost > p.costs[worst]:
             return SCATTER
-    elif at.attempt != SCATTER and at.held_cost <= cost:
-        point, cost = p.held, at.held_cost
-    replace(p, worst, point, cost)
+    elif at.attempt != SCATTER:
+        reflected = penalized(at.held_value, at.held_violation, at.weight)
+        if reflected <= cost:
+            copy(p.held, p.trial)
+            at.value, at.violation, cost = at.held_value, at.held_violation, reflected
+    replace(p, worst, cost)
     return DONE
 
 

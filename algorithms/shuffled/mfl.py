@@ -5,12 +5,10 @@ from algorithms.draws import uniform
 from algorithms.shuffled.population import draw_in_box, move
 from algorithms.shuffled.state import Population
 
-ATTEMPTS = 3
-
 
 @kernel
 def propose(p: Population) -> None:
-    if p.at.attempt == ATTEMPTS - 1:
+    if p.at.attempt == 2:
         draw_in_box(p, p.parents)
     else:
         leap = 0.5 * uniform(p.stream) + (1.5 if p.at.attempt == 0 else 0.0)

@@ -5,12 +5,10 @@ from algorithms.draws import fill_uniform
 from algorithms.shuffled.population import draw_in_box
 from algorithms.shuffled.state import Population
 
-ATTEMPTS = 3
-
 
 @kernel
 def propose(p: Population) -> None:
-    if p.at.attempt == ATTEMPTS - 1:
+    if p.at.attempt == 2:
         draw_in_box(p, p.members[p.at.complex])
         return
     d, worst = p.trial.size, p.points[p.parents[-1]]

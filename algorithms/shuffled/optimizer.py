@@ -23,8 +23,8 @@ class ShuffledComplexes(CompiledOptimizer):
         self._start()
         return self.population.trial
 
-    def tell(self, cost: float) -> None:
-        framework.tell(self.population, self.contest, self.shape, float(cost))
+    def tell(self, value: float, violation: float) -> None:
+        framework.tell(self.population, self.contest, self.shape, float(value), float(violation))
         self._note_ending()
 
     def sprint(self, ledger: Ledger, model_address: int, data: Floats, count: int) -> None:
@@ -52,4 +52,4 @@ def load_kernels(ledger: Ledger) -> None:
     task = Task(np.zeros(1), np.ones(1), budget=1, rng=np.random.default_rng(0))
     optimizer = ShuffledComplexes(task, ShuffledSettings())
     optimizer.sprint(ledger, model_address=0, data=np.zeros(1), count=0)
-    optimizer.tell(0.0)
+    optimizer.tell(0.0, 0.0)

@@ -151,11 +151,16 @@ def keep_in_bounds(p: Population) -> None:
 
 
 @kernel
-def replace(p: Population, row: int, point: Floats, cost: float) -> None:
-    """Overwrite a member of the current complex, and keep the complex sorted."""
+def store(p: Population, row: int, cost: float) -> None:
+    copy(p.trial, p.points[row])
+    p.values[row], p.violations[row], p.costs[row] = p.at.value, p.at.violation, cost
+
+
+@kernel
+def replace(p: Population, row: int, cost: float) -> None:
+    """Put the trial in place of a member of the current complex, and keep the complex sorted."""
     members = p.members[p.at.complex]
-    copy(point, p.points[row])
-    p.costs[row] = cost
+    store(p, row, cost)
     rank = members.size - 1
     while members[rank] != row:
         rank -= 1
@@ -175,6 +180,6 @@ def keep_first_better(p: Population, cost: float, attempts: int) -> int:
     """The first trial that beats the worst parent takes its place; failing that, the last."""
     worst = p.parents[-1]
     if cost < p.costs[worst] or p.at.attempt == attempts - 1:
-        replace(p, worst, p.trial, cost)
+        replace(p, worst, cost)
         return DONE
     return p.at.attempt + 1

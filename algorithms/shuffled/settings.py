@@ -61,6 +61,11 @@ class ShuffledSettings(BaseModel):
         title="At a bound",
         description="Reflect a point that oversteps a bound, or clip it to the bound.",
     )
+    constraints: Literal["penalty", "feasible-first"] = Field(
+        "penalty",
+        title="Rank infeasible points",
+        description="By value plus a penalty that tunes itself, or behind every feasible point.",
+    )
     scoring: Literal["mean", "best"] = Field(
         "mean",
         title="Score cores by",
@@ -133,6 +138,7 @@ PlusSettings = preset(
     parents=5,
     steps=20,
     bounds="clip",
+    constraints="feasible-first",
     scoring="best",
     restore_dimensions=False,
     spread_tolerance=0.0,

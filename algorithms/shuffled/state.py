@@ -16,7 +16,7 @@ SAMPLING, RESTORING, RESAMPLING, EVOLVING, CONVERGED, STALLED = range(6)
 LOG_ROWS = 1000
 LARGEST_POPULATION = 50_000_000  # numbers, which is 400 MB
 
-_SETTINGS = ["steps", "clip", "score_best", "restore", "resample", "restart"]
+_SETTINGS = ["steps", "clip", "penalize", "score_best", "restore", "resample", "restart"]
 _POSITION = [
     "phase",
     "complex",  # the one being worked on
@@ -27,11 +27,22 @@ _POSITION = [
     "shuffles",
     "age",  # shuffles since the last start
     "leader",  # the row of the best point
-    "lost",  # dimensions to restore in this complex
+    "extra_steps",  # of restoring or resampling this complex
     "logged",
     "log_stride",
 ]
-_NUMBERS = ["spread_tolerance", "stall_fraction", "cost_before", "held_cost", "reach"]
+_NUMBERS = [
+    "spread_tolerance",
+    "stall_fraction",
+    "value",  # of the trial
+    "violation",
+    "held_value",
+    "held_violation",
+    "weight",  # of the penalty; infinite ranks feasible points first
+    "record_cost",  # the best since the last start, feasible first
+    "cost_before",  # when this complex began to evolve
+    "reach",  # of a step along a lost direction
+]
 _CURSOR = np.dtype(
     [(name, np.int64) for name in _SETTINGS + _POSITION] + [(name, float) for name in _NUMBERS],
     align=True,
@@ -46,10 +57,12 @@ class Population(NamedTuple):
     lower: Floats
     upper: Floats
     points: Floats
-    costs: Floats
+    values: Floats
+    violations: Floats
+    costs: Floats  # what points are ranked by
     members: Integers  # [complex, rank] -> row, best first
     parents: Integers  # rows drawn for this step, best first
-    trial: Floats  # the point that awaits its cost
+    trial: Floats  # the point that awaits its outcome
     centre: Floats
     held: Floats  # an earlier trial of this step
     noise: Floats  # scratch for random numbers
@@ -91,6 +104,7 @@ def create_state(task: Task, settings: ShuffledSettings) -> tuple[Population, Co
     at: Any = np.zeros(1, _CURSOR)[0]
     at["steps"] = settings.steps or max(d + 1, 10)
     at["clip"] = settings.bounds == "clip"
+    at["penalize"] = settings.constraints == "penalty"
     at["score_best"] = settings.scoring == "best"
     at["restore"], at["resample"] = settings.restore_dimensions, settings.resample
     at["restart"] = settings.restart
@@ -103,6 +117,8 @@ def create_state(task: Task, settings: ShuffledSettings) -> tuple[Population, Co
         lower=np.array(task.lower),
         upper=np.array(task.upper),
         points=np.zeros((complexes * points, d)),
+        values=np.zeros(complexes * points),
+        violations=np.zeros(complexes * points),
         costs=np.zeros(complexes * points),
         members=np.arange(complexes * points, dtype=np.int64).reshape(complexes, points),
         parents=np.zeros(parents, np.int64),

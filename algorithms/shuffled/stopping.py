@@ -27,7 +27,7 @@ def has_converged(p: Population, contest: Contest) -> bool:
 @kernel
 def has_stalled(p: Population, contest: Contest) -> bool:
     """Note this shuffle's best, and tell whether it has moved too little over the window."""
-    recent, age, best = contest.recent_best, p.at.age, p.costs[p.at.leader]
+    recent, age, best = contest.recent_best, p.at.age, p.at.record_cost
     recent[(age - 1) % recent.size] = best
     if age < recent.size or best == FAILED or p.at.stall_fraction == 0:
         return False
