@@ -124,7 +124,7 @@ def test_an_optimizer_in_plain_python_needs_only_ask_and_tell(monkeypatch, bowl)
 
 
 def test_minimize_answers_like_scipy():
-    result = minimize(rosen, Bounds([-2, -2], [2, 2]), budget=50_000, seed=1)
+    result = minimize(rosen, Bounds([-2, -2], [2, 2]), "sp-uci", budget=50_000, seed=1)
     assert result.success
     assert result.x == pytest.approx([1, 1], abs=1e-4)
     assert result.fun == rosen(result.x)

@@ -1,0 +1,1 @@
+"""Measurements too long or too dependent on the machine for tests: `python -m benchmarks.NAME`."""
