@@ -1,0 +1,73 @@
+// Saves a figure as PNG or SVG, at a printed size, with its title, on white whatever the theme.
+(() => {
+  const CSS_DPI = 96;
+  const PRINT_DPI = 300;
+  const SIZES = {
+    Column: { widthInches: 3.5, heightInches: 3.3, fontPx: 9 },
+    Page: { widthInches: 6.5, heightInches: 4, fontPx: 12 },
+    Slide: { widthInches: 13.333, heightInches: 7.5, fontPx: 20 },
+  };
+
+  function forPrint(plot, size) {
+    const { data, layout } = structuredClone({ data: plot.data, layout: plot.layout });
+    const { title } = layout.meta;
+    const width = Math.round(size.widthInches * CSS_DPI);
+    const rows = new Set(data.map((trace) => String(layout[`yaxis${(trace.yaxis ?? "y").slice(1)}`]?.domain)));
+    const stretch = rows.size > 2 && size !== SIZES.Slide ? 1.4 : 1;
+    const height = Math.round(size.heightInches * stretch * CSS_DPI);
+    const font = size.fontPx;
+    layout.font = { size: font };
+    const style = layout.template.layout;
+    for (const part of [style.legend, style.xaxis.title, style.yaxis.title]) part.font = { size: font };
+    for (const { line } of data) if (line?.width) line.width *= font / SIZES.Page.fontPx;
+    layout.title = { ...title, font: { size: font * 1.25 }, y: 1 - (2 * font) / height, yanchor: "bottom" };
+    layout.title.subtitle = { ...title.subtitle, font: { size: font } };
+    layout.margin = { l: font * 4, r: font * 2, t: font * 5, b: font * 3.5 };
+    layout.annotations = (layout.annotations ?? []).filter((note) => note.name !== "watermark");
+    return { figure: { data, layout }, width, height };
+  }
+
+  function crc32(bytes) {
+    let crc = ~0;
+    for (const byte of bytes) {
+      crc ^= byte;
+      for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
+    }
+    return ~crc >>> 0;
+  }
+
+  // A canvas writes no resolution, and without one a word processor places the image too large.
+  function withResolution(png) {
+    const headerEnd = 33;
+    const chunk = new Uint8Array(21);
+    const view = new DataView(chunk.buffer);
+    const pixelsPerMetre = Math.round(PRINT_DPI / 0.0254);
+    view.setUint32(0, 9);
+    chunk.set(new TextEncoder().encode("pHYs"), 4);
+    view.setUint32(8, pixelsPerMetre);
+    view.setUint32(12, pixelsPerMetre);
+    chunk[16] = 1;
+    view.setUint32(17, crc32(chunk.subarray(4, 17)));
+    return new Blob([png.slice(0, headerEnd), chunk, png.slice(headerEnd)], { type: "image/png" });
+  }
+
+  async function save(format, clicks, sizeName, id) {
+    const plot = document.querySelector(`#card-${id.key} .js-plotly-plot`);
+    if (!clicks || !plot?.layout?.meta) return;
+    const { figure, width, height } = forPrint(plot, SIZES[sizeName]);
+    const scale = format === "png" ? PRINT_DPI / CSS_DPI : 1;
+    const image = await (await fetch(await Plotly.toImage(figure, { format, width, height, scale }))).blob();
+    const link = document.createElement("a");
+    link.href = URL.createObjectURL(format === "png" ? withResolution(image) : image);
+    link.download = `${plot.layout.meta.filename}.${format}`;
+    link.click();
+    setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+  }
+
+  window.dash_clientside = window.dash_clientside ?? {};
+  window.dash_clientside.headrace = {
+    ...window.dash_clientside.headrace,
+    png: (...values) => void save("png", ...values),
+    svg: (...values) => void save("svg", ...values),
+  };
+})();

@@ -1,0 +1,47 @@
+"""The `headrace` command. Each command imports what it needs, so that all start quickly."""
+
+import sys
+from typing import Any
+
+import click
+
+from reservoirs import __version__
+from reservoirs.cli.records import inspect
+from reservoirs.cli.saved import runs
+from reservoirs.cli.serve import serve
+from reservoirs.cli.studies import hydropower
+from reservoirs.errors import InputError
+
+BAD_INPUT = 2
+_OWN_OPTIONS = ("-h", "--help", "--version")
+
+
+class _Commands(click.Group):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if not args or (args[0].startswith("-") and args[0] not in _OWN_OPTIONS):
+            args = ["serve", *args]
+        return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(BAD_INPUT)
+
+
+@click.group(
+    cls=_Commands,
+    commands=[serve, inspect, hydropower, runs],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="headrace")
+def headrace() -> None:
+    """Reservoir studies, in the browser or here. Without a command, starts the dashboard."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # an old console cannot print m³/s
+            stream.reconfigure(errors="replace")
+    headrace(prog_name="headrace")

@@ -1,0 +1,3 @@
+from reservoirs.cli import main
+
+main()

@@ -1,0 +1,61 @@
+"""Options that commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from reservoirs.errors import InputError
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+workspace_option = click.option(
+    "--workspace",
+    type=click.Path(path_type=Path),
+    metavar="DIR",
+    help="Where records and studies are kept. Default: HEADRACE_WORKSPACE, else your data folder.",
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+threads_option = click.option(
+    "--threads", type=int, metavar="N", help="Runs at once. Default: one for each core."
+)
+
+
+def combined(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+period_options = combined(
+    click.option("--from", "first", metavar="DATE", help="The first day, as 2015-04-01."),
+    click.option("--to", "last", metavar="DATE", help="The last day."),
+)
+study_options = combined(
+    click.option(
+        "--optimizer", "optimizers", multiple=True, metavar="NAME", help="Repeat for several."
+    ),
+    click.option("--repeats", metavar="N", help="Runs of each optimizer. Default: 1."),
+    click.option("--budget", metavar="N", help="Evaluations a run, such as 300000 or 1e6."),
+    click.option("--seed", metavar="N", help="Repeat k, counted from 0, uses seed + k."),
+    click.option(
+        "--set", "assignments", multiple=True, metavar="KEY=VALUE", help="Any setting; repeatable."
+    ),
+    threads_option,
+    json_option,
+    workspace_option,
+)
+
+
+def split_assignments(assignments: tuple[str, ...], flag: str) -> dict[str, str]:
+    pairs = {}
+    for assignment in assignments:
+        key, equals, value = assignment.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"{flag} takes KEY=VALUE, not '{assignment}'.")
+        pairs[key.strip()] = value
+    return pairs

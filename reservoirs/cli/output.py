@@ -1,0 +1,57 @@
+"""What commands print. Users' text is printed as text, never as markup."""
+
+import json
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import click
+from rich import box, progress
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+if TYPE_CHECKING:
+    from reservoirs.figures.presenter import Table
+
+_PIPED_WIDTH = 160
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def print_json(value: Any) -> None:
+    click.echo(json.dumps(value, allow_nan=False))
+
+
+def print_text(text: str, style: str = "") -> None:
+    Console().print(_text(text, style), soft_wrap=True)
+
+
+def print_table(table: "Table") -> None:
+    shown = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for column in table.columns:
+        justify: Any = "right" if column.number_format else "left"
+        shown.add_column(_text(column.title), justify=justify, overflow="fold")
+    for row in table.rows:
+        cells = zip(table.columns, row, strict=True)
+        shown.add_row(*(_text(column.spell(value)) for column, value in cells))
+    console = Console()
+    (console if console.is_terminal else Console(width=_PIPED_WIDTH)).print(shown)
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+    """A bar on standard error; call it with the share done."""
+    columns = (
+        progress.TextColumn(label),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeRemainingColumn(elapsed_when_finished=True),
+    )
+    with progress.Progress(*columns, console=Console(stderr=True), refresh_per_second=5) as bar:
+        task = bar.add_task(label, total=1.0)
+        yield lambda fraction: bar.update(task, completed=fraction)
+
+
+def _text(text: str, style: str = "") -> Text:
+    return Text(_CONTROL_CHARACTERS.sub("?", text), style)

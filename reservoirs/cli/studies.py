@@ -1,0 +1,97 @@
+"""Commands that run a study."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from reservoirs.cli.options import period_options, split_assignments, study_options
+from reservoirs.cli.output import print_json, print_table, print_text, progress_bar
+from reservoirs.errors import InputError
+
+if TYPE_CHECKING:
+    from reservoirs.runs.saved import SavedStudy
+
+_RUN_FAILED = 1
+_INTERRUPTED = 130
+
+
+@click.command()
+@click.argument("record")
+@click.option("--year", type=int, help="Schedule 1 April to 30 June of this year.")
+@period_options
+@click.option("--plant", metavar="FILE.toml", help="The plant. Default: Folsom's.")
+@study_options
+def hydropower(record: str, year: int | None, plant: str | None, **options: Any) -> None:
+    """Schedule daily releases for the most energy.
+
+    RECORD is a file, a record in the workspace, or `demo`.
+    """
+    from reservoirs.models.plant import read_plant
+    from reservoirs.studies.periods import spring
+
+    if year is not None:
+        if options["first"] or options["last"]:
+            raise InputError("Give either --year, or --from and --to, but not both.")
+        options["first"], options["last"] = spring(year)
+    elif bool(options["first"]) != bool(options["last"]):
+        raise InputError("Give both --from and --to, or --year alone.")
+    run_and_print("hydropower", record, plant=plant and read_plant(plant), **options)
+
+
+def run_and_print(
+    kind: str,
+    record: str | None,
+    *,
+    assignments: tuple[str, ...],
+    threads: int | None,
+    as_json: bool,
+    workspace: Path | None,
+    **flags: Any,
+) -> None:
+    from reservoirs.runs.api import start_study
+    from reservoirs.runs.saved import Status
+    from reservoirs.runs.workspace import Workspace
+
+    given = {
+        name: ",".join(value) if isinstance(value, tuple) else value
+        for name, value in flags.items()
+        if value not in (None, ())
+    }
+    opened = Workspace(workspace, threads=threads)
+    exit_code = 0
+    try:
+        study_id = start_study(
+            opened, kind, record, given | split_assignments(assignments, "--set")
+        )
+        try:
+            with progress_bar("Running") as show:
+                saved = opened.runner.wait(study_id, show)
+        except KeyboardInterrupt:
+            click.echo("Stopping, and keeping what was found.", err=True)
+            opened.runner.stop(study_id)
+            saved, exit_code = opened.runner.wait(study_id), _INTERRUPTED
+    finally:
+        opened.runner.close()
+    print_study(saved, as_json)
+    raise SystemExit(exit_code or (_RUN_FAILED if saved.status is Status.FAILED else 0))
+
+
+def print_study(saved: "SavedStudy", as_json: bool) -> None:
+    for error in dict.fromkeys(run.error for run in saved.runs if run.error):
+        click.echo(f"A run failed: {error}", err=True)
+    if as_json:
+        print_json(saved.describe())
+        return
+    from reservoirs.figures.catalog import present
+
+    presenter = present(saved)
+    print_text(f"{presenter.subtitle}: {saved.status}, saved as {saved.id}\n", "bold")
+    for tile in presenter.tiles():
+        print_text(f"{tile.label + ':':30}{tile.value:>12}   {tile.detail}")
+    for table in presenter.tables():
+        print_table(table)
+    for warning in presenter.warnings():
+        print_text(f"Warning: {warning}", "yellow")
+    for note in presenter.notes():
+        print_text(f"Note: {note}", "dim")

@@ -1,0 +1,1 @@
+"""The Dash pages and components. No science lives here."""

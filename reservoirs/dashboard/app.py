@@ -1,0 +1,49 @@
+"""Assembles the Dash application."""
+
+import logging
+
+from dash import Dash, set_props
+
+from reservoirs.dashboard import figure_card, record_picker, results, shell, study_form
+from reservoirs.dashboard.components import alert
+from reservoirs.dashboard.context import WORKSPACE_KEY
+from reservoirs.dashboard.guard import guard
+from reservoirs.dashboard.pages import history
+from reservoirs.errors import InputError
+from reservoirs.resources import resource_folder
+from reservoirs.runs.workspace import Workspace
+
+# The largest upload, as base64 in a callback's JSON.
+MAX_REQUEST_BYTES = record_picker.MAX_UPLOAD_BYTES * 4 // 3 + 1_000_000
+_log = logging.getLogger(__name__)
+
+
+def create_app(workspace: Workspace, host: str = "127.0.0.1") -> Dash:
+    app = Dash(
+        __name__,
+        title="Headrace",
+        update_title=None,
+        assets_folder=str(resource_folder("assets")),
+        suppress_callback_exceptions=True,  # each page brings its own components
+        index_string=shell.INDEX,
+        on_error=_explain,
+        enable_mcp=False,
+    )
+    app.server.config.update({WORKSPACE_KEY: workspace, "MAX_CONTENT_LENGTH": MAX_REQUEST_BYTES})
+    guard(app.server, host)
+    app.layout = shell.layout()
+    for part in (shell, study_form, record_picker, results, figure_card, history):
+        part.register(app)
+    return app
+
+
+def _explain(error: Exception) -> None:
+    """Whatever a callback did not expect becomes a sentence on the page."""
+    message = str(error)
+    if not isinstance(error, InputError):
+        _log.error("A request failed", exc_info=error)
+        message = (
+            "Something went wrong in Headrace. Your studies are safe: reload the page to go on. "
+            "The terminal that started Headrace has the details."
+        )
+    set_props("toast", {"children": alert(message, "error", closable=True)})

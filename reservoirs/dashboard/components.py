@@ -1,0 +1,96 @@
+"""Small pieces that pages share."""
+
+from collections.abc import Iterable
+from typing import Any, Literal
+
+import dash_mantine_components as dmc
+from dash import ctx, html
+
+from reservoirs.figures.presenter import Table, Tile
+from reservoirs.runs.saved import Status
+
+Component = Any
+HIDDEN = {"display": "none"}
+_ALERT_COLOURS = {"error": "red", "warning": "orange", "info": "blue"}
+_MAX_TABLE_ROWS = 100
+
+
+def icon(name: str) -> Component:
+    mask = f"url(/assets/icons/{name}.svg)"
+    return html.Span(className="icon", style={"maskImage": mask}, **aria(hidden="true"))
+
+
+def aria(**attributes: str) -> dict[str, Any]:
+    return {f"aria-{name}": value for name, value in attributes.items()}
+
+
+def shown_if(condition: object) -> dict[str, str]:
+    return {} if condition else HIDDEN
+
+
+def was_clicked() -> bool:
+    """Dash also calls back when a button merely appears on the page."""
+    return any(trigger["value"] for trigger in ctx.triggered)
+
+
+def alert(
+    message: str, tone: Literal["error", "warning", "info"], closable: bool = False
+) -> Component:
+    return dmc.Alert(
+        message,
+        color=_ALERT_COLOURS[tone],
+        icon=icon("info" if tone == "info" else "warning"),
+        className=f"alert alert-{tone}",
+        withCloseButton=closable,
+        closeButtonLabel="Dismiss",
+        hide=False,
+    )
+
+
+def status_badge(status: Status) -> Component:
+    return html.Span(status.capitalize(), className=f"badge badge-{status}")
+
+
+def empty_state(icon_name: str, title: str, *body: Component) -> Component:
+    return html.Div([icon(icon_name), html.H2(title), *body], className="empty-state")
+
+
+def tiles(items: Iterable[Tile]) -> list[Component]:
+    return [
+        html.Div(
+            [
+                html.Div(tile.label, className="tile-label"),
+                html.Div(tile.value, className="tile-value"),
+                html.Div(tile.detail, className="tile-detail"),
+            ],
+            className="card tile",
+        )
+        for tile in items
+    ]
+
+
+def card(title: str, *body: Component) -> Component:
+    return html.Section([html.Header(html.H3(title)), *body], className="card")
+
+
+def table_card(table: Table) -> Component:
+    sides = ["number" if column.number_format else "" for column in table.columns]
+    columns = list(zip(table.columns, sides, strict=True))
+    head = html.Tr([html.Th(c.title, className=side, scope="col") for c, side in columns])
+    rows = [
+        html.Tr(
+            [
+                html.Td(column.spell(value), className=side)
+                for (column, side), value in zip(columns, row, strict=True)
+            ]
+        )
+        for row in table.rows[:_MAX_TABLE_ROWS]
+    ]
+    body = [html.Table([html.Thead(head), html.Tbody(rows)], className="table")]
+    if len(table.rows) > len(rows):
+        body.append(html.P(f"The first {len(rows)} of {len(table.rows):,}.", className="hint"))
+    return card(table.title, html.Div(body, className="scrolls", tabIndex=0))
+
+
+def notes_card(notes: list[str], title: str = "Notes") -> Component:
+    return card(title, html.Ul([html.Li(note) for note in notes], className="notes"))

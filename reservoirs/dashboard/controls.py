@@ -1,0 +1,71 @@
+"""A setting as a form control. A control holds text, in the units that the user has chosen."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+
+from reservoirs.dashboard.components import Component
+from reservoirs.figures.units import Units
+from reservoirs.studies.fields import Setting
+
+# Shown with more digits than are read back, so that a value survives the trip through SI.
+_SHOWN_DIGITS, _READ_DIGITS = 8, 7
+_LAYOUT = {"size": "xs", "inputWrapperOrder": ["label", "input", "error", "description"]}
+
+
+def field_id(path: Any) -> dict[str, Any]:
+    return {"type": "field", "path": path}
+
+
+def control(setting: Setting, held: Any, units: Units) -> Component:
+    """The control for a setting, holding what `show` gave."""
+    shared: dict[str, Any] = {
+        "id": field_id(setting.path),
+        "label": label(setting, units),
+        "description": setting.help,
+        "value": held,
+        **_LAYOUT,
+    }
+    choices = {"yes": "Yes", "no": "No"} if setting.kind == "switch" else setting.choices
+    options = [{"value": value, "label": text} for value, text in choices.items()]
+    match setting.kind:
+        case "choices":
+            boxes = [dmc.Checkbox(size="xs", radius=3, **option) for option in options]
+            return dmc.CheckboxGroup(html.Div(boxes, className="checkboxes"), **shared)
+        case "choice" | "switch":
+            return dmc.Select(data=options, allowDeselect=setting.optional, **shared)
+        case "table":
+            return dmc.Textarea(autosize=True, minRows=2, maxRows=6, spellCheck=False, **shared)
+    hint = "YYYY-MM-DD" if setting.kind == "date" else setting.empty_means
+    return dmc.TextInput(placeholder=hint, autoComplete="off", **shared)
+
+
+def label(setting: Setting, units: Units) -> str:
+    unit = ", ".join(units.label(part) for part in setting.unit.split(", "))
+    return f"{setting.title} ({unit})" if unit else setting.title
+
+
+def show(setting: Setting, value: Any, units: Units) -> Any:
+    """What a control holds for a setting's value."""
+    if setting.kind == "choices":
+        return list(value or ())
+    return setting.format(_rescale(setting, value, units, 1, _SHOWN_DIGITS))
+
+
+def read(setting: Setting, held: Any, units: Units) -> Any:
+    """The setting's value for what a control holds. Raises ValueError with the remedy."""
+    text = ",".join(held) if isinstance(held, list) else str(held or "")
+    return _rescale(setting, setting.parse(text), units, -1, _READ_DIGITS)
+
+
+def _rescale(setting: Setting, value: Any, units: Units, power: int, digits: int) -> Any:
+    def rescale(number: Any, unit: str) -> Any:
+        factor = units.factor(unit)
+        return number if factor == 1 else float(f"{number * factor**power:.{digits}g}")
+
+    if value is None or setting.kind not in ("number", "table"):
+        return value
+    if setting.kind == "number":
+        return rescale(value, setting.unit)
+    return tuple(tuple(map(rescale, row, setting.column_units)) for row in value)

@@ -1,0 +1,135 @@
+"""A figure with its title, its view switches and its export menu."""
+
+import html as markup
+import re
+from typing import Any
+
+import dash_mantine_components as dmc
+import plotly.graph_objects as go
+from dash import MATCH, ClientsideFunction, Dash, Input, Output, State, dcc, html, no_update
+
+from reservoirs.dashboard.components import Component, aria, icon
+from reservoirs.figures.presenter import Panel, Switch
+from reservoirs.figures.spreadsheet import figure_csv
+
+_CONFIG = {"showSendToCloud": False, "displaylogo": False, "displayModeBar": False}
+_FORMATS = {"png": "PNG image, 300 dpi", "svg": "SVG image", "csv": "CSV of the data"}
+_SIZES = ("Column", "Page", "Slide")  # assets/export.js holds their measures
+_BLANK = {"layout": {"xaxis": {"visible": False}, "yaxis": {"visible": False}}}
+
+
+def part(name: str, key: Any) -> dict[str, Any]:
+    return {"type": name, "key": key}
+
+
+def figure_card(panel: Panel, figure: dict[str, Any] | None = None) -> Component:
+    tools = [*map(switch_control, panel.switches), _export_menu(panel)]
+    graph = dcc.Graph(
+        id=part("figure", panel.key),
+        figure=figure or _BLANK,
+        config=_CONFIG,
+        responsive=True,
+        style={"height": panel.height_px},
+    )
+    return html.Section(
+        [
+            html.Header([html.H3(panel.title), html.Div(tools, className="tools")]),
+            graph,
+            dcc.Download(id=part("download", panel.key)),
+        ],
+        id=f"card-{panel.key}",
+        className="card figure wide" if panel.wide else "card figure",
+        **aria(label=panel.title),
+    )
+
+
+def switch_control(switch: Switch) -> Component:
+    return dmc.Select(
+        id=part("switch", switch.key),
+        data=[{"value": value, "label": label} for value, label in switch.options.items()],
+        value=next(iter(switch.options)),
+        allowDeselect=False,
+        size="xs",
+        w=f"calc({max(map(len, switch.options.values())) * 0.4}rem + 46px)",
+        persistence=True,
+        persistence_type="session",
+        **aria(label=switch.label),
+    )
+
+
+def on_screen(figure: go.Figure, synthetic: bool = False) -> dict[str, Any]:
+    """The card shows the title, so the figure keeps it aside for export."""
+    shown = figure.to_plotly_json()
+    layout = shown["layout"]
+    title = layout.pop("title")
+    words = markup.unescape(f"{title['subtitle']['text']} {title['text']}")
+    filename = re.sub(r"[\W_]+", "-", words.lower()).strip("-")[-120:]
+    layout["meta"] = {"title": title, "filename": filename}
+    layout["margin"] = layout.get("margin", {}) | {"t": 8}
+    if synthetic:
+        mark = {"text": "synthetic", "name": "watermark", "showarrow": False, "opacity": 0.6}
+        corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 0, "font": {"size": 10}}
+        layout["annotations"] = [*layout.get("annotations", ()), mark | corner]
+    # Zoom lasts while an axis keeps its meaning; hidden traces last throughout.
+    layout["uirevision"] = True
+    for name, axis in layout.items():
+        if name.startswith(("xaxis", "yaxis")):
+            axis["uirevision"] = axis.get("title", {}).get("text") or name
+    for trace in shown["data"]:
+        identity = f"{trace.get('xaxis')} {trace.get('yaxis')} {trace.get('name')}"
+        trace["uid"] = "t" + trace.get("uid", identity).encode().hex()
+    return shown
+
+
+def register(app: Dash) -> None:
+    for image_format in ("png", "svg"):
+        app.clientside_callback(
+            ClientsideFunction("headrace", image_format),
+            Input(part(image_format, MATCH), "n_clicks"),
+            State(part("size", MATCH), "value"),
+            State(part("size", MATCH), "id"),
+            prevent_initial_call=True,
+        )
+
+    @app.callback(
+        Output(part("download", MATCH), "data"),
+        Input(part("csv", MATCH), "n_clicks"),
+        State(part("figure", MATCH), "figure"),
+        prevent_initial_call=True,
+    )
+    def download_data(clicks: int | None, figure: dict[str, Any]) -> Any:
+        meta = figure["layout"].get("meta")
+        if not clicks or not meta:
+            return no_update
+        source = markup.unescape(meta["title"]["subtitle"]["text"])
+        # The byte-order mark tells Excel that the text is UTF-8.
+        content = figure_csv(figure, source).encode("utf-8-sig")
+        return dcc.send_bytes(content, f"{meta['filename']}.csv", "text/csv")
+
+
+def _export_menu(panel: Panel) -> Component:
+    button = dmc.Button(
+        "Export",
+        leftSection=icon("download"),
+        variant="default",
+        size="xs",
+        px=8,
+        **aria(label=f"Export {panel.title}"),
+    )
+    size = dmc.SegmentedControl(
+        id=part("size", panel.key),
+        data=list(_SIZES),
+        value="Page",
+        size="xs",
+        fullWidth=True,
+        mb=4,
+        persistence=True,
+        **aria(label="Image size"),
+    )
+    items = [dmc.MenuItem(label, id=part(name, panel.key)) for name, label in _FORMATS.items()]
+    return dmc.Menu(
+        [dmc.MenuTarget(button), dmc.MenuDropdown([dmc.MenuLabel("Image size"), size, *items])],
+        position="bottom-end",
+        shadow="md",
+        width=220,
+    )

@@ -1,0 +1,178 @@
+"""The results of any study, live while it runs. Everything comes from the store and the runner."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
+
+from reservoirs.dashboard import components
+from reservoirs.dashboard.components import HIDDEN, Component, alert, aria, icon, shown_if
+from reservoirs.dashboard.context import workspace
+from reservoirs.dashboard.figure_card import figure_card, on_screen, part
+from reservoirs.figures.catalog import PRESENTERS, present
+from reservoirs.figures.presenter import Presenter, View
+from reservoirs.figures.units import Units
+from reservoirs.runs.saved import SavedStudy, Status
+
+_POLL_MS = 350  # counted from the last answer, so about two updates a second
+_REPLAY_END = 100
+_FOREVER, _NEVER = -1, 0
+_AFTER_A_BREAK = {
+    Status.STOPPED: "You stopped this study. These are the best results found until then. "
+    "Press Run to start it again.",
+    Status.INTERRUPTED: "Headrace closed while this study ran. These are the last results that it "
+    "saved. Press Run to start it again.",
+}
+
+
+def results(saved: SavedStudy) -> Component:
+    synthetic = html.Span("Synthetic data", className="badge badge-synthetic")
+    heading = [html.H2(saved.name, title=saved.name), html.Span(id="status", role="status")]
+    progress = html.Div(
+        [
+            html.Span(id="progress-text", className="hint"),
+            dmc.Progress(id="progress", value=0, w=160, **aria(label="Progress")),
+            dmc.Button("Stop", id="stop", leftSection=icon("stop"), color="red", size="xs"),
+        ],
+        id="while-running",
+        className="tools",
+        style=HIDDEN,
+    )
+    slider = dmc.Slider(
+        id="replay",
+        value=_REPLAY_END,
+        max=_REPLAY_END,
+        step=2,
+        label=None,
+        thumbLabel="Replay the search",
+        updatemode="drag",
+        w=220,
+    )
+    replay = html.Div(
+        [html.Span(id="replay-text", className="hint"), slider],
+        id="when-finished",
+        className="tools",
+        style=HIDDEN,
+    )
+    return html.Section(
+        [
+            dcc.Store(id="study", data=saved.id),
+            dcc.Interval(id="poll", interval=_POLL_MS, max_intervals=_NEVER),
+            html.Header(
+                [*heading, synthetic if saved.study.synthetic else None, progress, replay],
+                className="results-header",
+            ),
+            html.Div(id="alerts"),
+            html.Div(id="tiles", className="tiles"),
+            html.Div(
+                [figure_card(p) for p in PRESENTERS[saved.study.kind].panels], className="figures"
+            ),
+            html.Div(id="details", className="stack"),
+        ],
+        className="results",
+        **aria(label="Results"),
+    )
+
+
+def register(app: Dash) -> None:
+    @app.callback(
+        output={
+            "figures": Output(part("figure", ALL), "figure"),
+            "tiles": Output("tiles", "children"),
+            "details": Output("details", "children"),
+            "alerts": Output("alerts", "children"),
+            "status": Output("status", "children"),
+            "progress": Output("progress", "value"),
+            "progress_text": Output("progress-text", "children"),
+            "while_running": Output("while-running", "style"),
+            "when_finished": Output("when-finished", "style"),
+            "replay_text": Output("replay-text", "children"),
+            "polls": Output("poll", "max_intervals"),
+        },
+        inputs={
+            "study_id": Input("study", "data"),
+            "_tick": Input("poll", "n_intervals"),
+            "units": Input("units", "value"),
+            "replay": Input("replay", "value"),
+            "switches": Input(part("switch", ALL), "value"),
+            "switch_ids": State(part("switch", ALL), "id"),
+        },
+        # Dash drops an answer once it has asked again, so a busy server must not be asked twice.
+        running=[(Output("poll", "disabled"), True, False)],
+    )
+    def refresh(
+        study_id: str,
+        _tick: int | None,
+        units: str,
+        replay: float,
+        switches: list[str],
+        switch_ids: list[dict[str, str]],
+    ) -> dict[str, Any]:
+        saved = workspace().runner.snapshot(study_id)
+        active = saved.status.active
+        moments = [] if active else present(saved).replay_moments()
+        moment = None
+        if moments and replay < _REPLAY_END:
+            moment = moments[int(replay / _REPLAY_END * (len(moments) - 1))]
+        chosen = {each["key"]: value for each, value in zip(switch_ids, switches, strict=True)}
+        presenter = present(saved, View(Units(units), chosen, moment))
+        keys = [output["id"]["key"] for output in ctx.outputs_grouping["figures"]]
+        notes = [presenter.units.reword(note) for note in presenter.notes()]
+        details = [components.table_card(table) for table in presenter.tables()]
+        return {
+            "figures": [on_screen(presenter.figure(key), saved.study.synthetic) for key in keys],
+            "tiles": components.tiles(presenter.tiles()),
+            "details": details + [components.notes_card(notes)] * bool(notes),
+            "alerts": _alerts(presenter),
+            "status": components.status_badge(saved.status),
+            "progress": 100 * saved.fraction_done,
+            "progress_text": _progress_text(saved),
+            "while_running": shown_if(active),
+            "when_finished": shown_if(len(moments) > 1),
+            "replay_text": "Replay the search"
+            if moment is None
+            else f"After {moment:,} evaluations",
+            "polls": _FOREVER if active or saved.summary is None else _NEVER,
+        }
+
+    @app.callback(
+        Output("stop", "disabled"),
+        Input("stop", "n_clicks"),
+        State("study", "data"),
+        prevent_initial_call=True,
+    )
+    def stop(clicks: int | None, study_id: str) -> Any:
+        if not clicks:
+            return no_update
+        workspace().runner.stop(study_id)
+        return True
+
+
+def _alerts(presenter: Presenter) -> list[Component]:
+    saved = presenter.saved
+    alerts = []
+    if errors := [run.error for run in saved.runs if run.error]:
+        which = "The run" if len(saved.runs) == 1 else f"{len(errors)} of {len(saved.runs)} runs"
+        remedy = "Check the settings, then press Run to try again."
+        alerts.append(alert(f"{which} failed. {errors[0].rstrip('.')}. {remedy}", "error"))
+    if saved.status in _AFTER_A_BREAK:
+        alerts.append(alert(_AFTER_A_BREAK[saved.status], "info"))
+    return alerts + [alert(presenter.units.reword(w), "warning") for w in presenter.warnings()]
+
+
+def _progress_text(saved: SavedStudy) -> str:
+    if saved.status is Status.QUEUED:
+        return "Waiting for earlier runs to finish"
+    if saved.fraction_done == 0:
+        return "Compiling, which is slow only the first time"
+    finished = sum(not run.status.active for run in saved.runs)
+    parts = [f"{finished} of {len(saved.runs)} runs finished"] * (len(saved.runs) > 1)
+    if (seconds := workspace().runner.seconds_left(saved.id)) is not None:
+        parts.append(f"about {_duration(seconds)} left")
+    return ", ".join(parts)
+
+
+def _duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{max(seconds, 1):.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:,.1f} h"

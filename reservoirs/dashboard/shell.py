@@ -1,0 +1,98 @@
+"""The side bar, and the page that each address shows."""
+
+import dash_mantine_components as dmc
+from dash import Dash, Input, Output, State, dcc, html
+
+from reservoirs.dashboard.components import Component, aria, empty_state, icon
+from reservoirs.dashboard.forms import FORMS
+from reservoirs.dashboard.pages import history
+from reservoirs.dashboard.pages.studies import study_page
+from reservoirs.errors import InputError
+from reservoirs.figures.units import Units
+
+INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="/assets/logo.svg">{%css%}</head>
+<body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
+</html>"""
+_HOME = "hydropower"
+_THEME = {
+    "fontFamily": "Inter, 'Segoe UI', system-ui, sans-serif",
+    "primaryShade": {"light": 8, "dark": 8},
+    "defaultRadius": "6px",
+}
+_PAGES = {kind: form.title for kind, form in FORMS.items()} | {"history": "History"}
+
+
+def layout() -> Component:
+    preferences = [
+        dmc.SegmentedControl(
+            id="units",
+            data=[{"value": units.value, "label": units.name} for units in Units],
+            value=Units.US.value,
+            size="xs",
+            persistence=True,
+            **aria(label="Units"),
+        ),
+        dmc.ColorSchemeToggle(
+            id="theme",
+            lightIcon=icon("sun"),
+            darkIcon=icon("moon"),
+            variant="default",
+            size="lg",
+            **aria(label="Switch between light and dark"),
+        ),
+    ]
+    brand = html.Div([html.Img(src="/assets/logo.svg", alt=""), "Headrace"], className="brand")
+    sidebar = html.Div(
+        [
+            brand,
+            html.Nav(id="nav", **aria(label="Pages")),
+            html.Div(preferences, className="preferences"),
+        ],
+        className="sidebar",
+    )
+    return dmc.MantineProvider(
+        [
+            dcc.Location(id="url", refresh="callback-nav"),
+            html.Div([sidebar, html.Main(id="page")], className="shell"),
+            html.Div(id="toast"),
+        ],
+        theme=_THEME,
+        defaultColorScheme="auto",
+    )
+
+
+def register(app: Dash) -> None:
+    @app.callback(
+        Output("page", "children"),
+        Output("nav", "children"),
+        Input("url", "pathname"),
+        State("units", "value"),
+    )
+    def route(path: str | None, units: str) -> tuple[Component, list[Component]]:
+        section, _, item = (path or "").strip("/").partition("/")
+        section = section or _HOME
+        try:
+            page = _page(section, item, Units(units))
+        except InputError as error:
+            back = dcc.Link("Go to History", href="/history")
+            page = empty_state("warning", "This page cannot be shown", html.P(str(error)), back)
+        links = [
+            dcc.Link(
+                [icon(name), title],
+                href=f"/{name}",
+                className="nav-link current" if name == section else "nav-link",
+            )
+            for name, title in _PAGES.items()
+        ]
+        # A new key makes React build the page afresh, not reuse the last one's inputs.
+        return html.Div(page, key=path, className="page"), links
+
+
+def _page(section: str, item: str, units: Units) -> Component:
+    if section in FORMS:
+        return study_page(section, item or None, units)
+    if section == "history":
+        return history.layout()
+    raise InputError("There is no page at this address. Choose one from the side bar.")

@@ -1,0 +1,1 @@
+"""Results as plotly figures, headline numbers and tables, for the page and for export."""

@@ -1,0 +1,13 @@
+"""Which presenter shows each kind of study."""
+
+from reservoirs.figures.hydropower import HydropowerPresenter
+from reservoirs.figures.presenter import Presenter, View
+from reservoirs.runs.saved import SavedStudy
+
+PRESENTERS: dict[str, type[Presenter]] = {
+    "hydropower": HydropowerPresenter,
+}
+
+
+def present(saved: SavedStudy, view: View | None = None) -> Presenter:
+    return PRESENTERS[saved.study.kind](saved, view)

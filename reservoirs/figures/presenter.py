@@ -1,0 +1,108 @@
+"""What every kind of study shows: headline numbers, figures and a table of runs."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import plotly.graph_objects as go
+
+from reservoirs.figures.units import Units
+from reservoirs.runs.saved import SavedStudy
+
+NO_VALUE = "–"
+
+
+@dataclass(frozen=True)
+class Switch:
+    """A choice of how to view a figure. The first option is the default."""
+
+    key: str
+    label: str
+    options: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A figure's place. The presenter's method named `key` draws it."""
+
+    key: str
+    title: str
+    height_px: int
+    wide: bool = True
+    switches: tuple[Switch, ...] = ()
+
+
+@dataclass(frozen=True)
+class View:
+    """How the user is looking at a study."""
+
+    units: Units = Units.US
+    switches: Mapping[str, str] = field(default_factory=dict)
+    replay_evaluations: int | None = None
+
+    def chosen(self, switch: Switch) -> str:
+        value = self.switches.get(switch.key, "")
+        return value if value in switch.options else next(iter(switch.options))
+
+
+@dataclass(frozen=True)
+class Tile:
+    label: str
+    value: str
+    detail: str
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    number_format: str | None = None  # a format specification; None for text
+
+    def spell(self, value: Any) -> str:
+        if value is None or value != value:
+            return NO_VALUE
+        return format(value, self.number_format or "")
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: tuple[Column, ...]
+    rows: list[tuple[Any, ...]]
+
+
+class Presenter(ABC):
+    """Pure functions of one saved study and one view."""
+
+    panels: ClassVar[tuple[Panel, ...]]
+
+    def __init__(self, saved: SavedStudy, view: View | None = None) -> None:
+        self.saved = saved
+        self.view = view or View()
+        self.units = self.view.units
+
+    @property
+    def subtitle(self) -> str:
+        name = self.saved.name
+        unmarked = self.saved.study.synthetic and "synthetic" not in name.lower()
+        return f"{name} (synthetic)" if unmarked else name
+
+    def figure(self, key: str) -> go.Figure:
+        panel = {panel.key: panel for panel in self.panels}[key]
+        return getattr(self, panel.key)()
+
+    @abstractmethod
+    def tiles(self) -> list[Tile]: ...
+
+    @abstractmethod
+    def tables(self) -> list[Table]: ...
+
+    def warnings(self) -> list[str]:
+        """What must be read before the results are trusted."""
+        return []
+
+    def notes(self) -> list[str]:
+        return list(self.saved.notes)
+
+    def replay_moments(self) -> list[int]:
+        return []

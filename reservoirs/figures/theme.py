@@ -1,0 +1,153 @@
+"""The one plotly template, and the colour that each thing keeps everywhere."""
+
+import html
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from numpy.typing import ArrayLike
+
+from algorithms.catalog import OPTIMIZERS
+
+Trace = dict[str, Any]
+
+# After Okabe and Ito, and Paul Tol; each holds on white and on the dark theme.
+BLUE, VERMILION, GREEN = "#1f7fc4", "#d55e00", "#009e73"
+ORANGE, PURPLE, SKY, OLIVE = "#e69f00", "#cc79a7", "#56b4e9", "#999933"
+GREY, INK = "#7d8794", "#1f2933"
+PALETTE = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, OLIVE)
+
+CORE_COLOURS = {
+    "transfer": BLUE,
+    "cce": OLIVE,
+    "mcce": ORANGE,
+    "mfl": GREEN,
+    "mgwo": PURPLE,
+    "de": SKY,
+}
+# An optimizer with one core shares that core's colour.
+_METHOD_COLOURS = {
+    "sc-sahel-plus": BLUE,
+    "sc-sahel": VERMILION,
+    "sce-ua": OLIVE,
+    "sp-uci": ORANGE,
+    "sc-mfl": GREEN,
+    "sc-mgwo": PURPLE,
+    "sc-de": SKY,
+}
+_DASHES = ("solid", "dash", "dashdot", "longdash", "longdashdot")
+
+_AXIS = {
+    "gridcolor": "#e7eaee",
+    "linecolor": "#b8c0ca",
+    "showline": True,
+    "zeroline": False,
+    "automargin": True,
+    "separatethousands": True,
+    "exponentformat": "none",
+    "title": {"standoff": 8, "font": {"size": 12}},
+}
+TEMPLATE = {
+    "layout": {
+        "font": {"family": "Inter, Segoe UI, Helvetica, Arial, sans-serif", "size": 12}
+        | {"color": INK},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "colorway": list(PALETTE),
+        "xaxis": _AXIS,
+        "yaxis": _AXIS,
+        "title": {"x": 0.015, "xanchor": "left", "font": {"size": 15, "weight": 600}},
+        "legend": {"orientation": "h", "tracegroupgap": 0, "xref": "container", "yref": "container"}
+        | {"x": 0.5, "xanchor": "center", "y": 0, "yanchor": "bottom", "font": {"size": 11}},
+        "margin": {"l": 64, "r": 16, "t": 72, "b": 40},
+        "hovermode": "x unified",
+        "hoverlabel": {"bgcolor": "white", "namelength": -1},
+    }
+}
+
+
+def method_line(method: str) -> dict[str, Any]:
+    """A method's line. Once the colours run out, dashes tell methods apart."""
+    if method in _METHOD_COLOURS:
+        return {"color": _METHOD_COLOURS[method], "width": 2}
+    turn, index = divmod(list(OPTIMIZERS).index(method), len(PALETTE))
+    return {"color": PALETTE[index], "width": 2, "dash": _DASHES[turn % len(_DASHES)]}
+
+
+def translucent(colour: str, opacity: float) -> str:
+    red, green, blue = (int(colour[start : start + 2], 16) for start in (1, 3, 5))
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def literal(text: str) -> str:
+    """Users' text, safe from plotly's markup."""
+    return html.escape(text, quote=False)
+
+
+def points(values: ArrayLike) -> list[Any]:
+    """Plain numbers to eight digits, gaps as None: small to send, and ready for CSV."""
+    numbers = np.asarray(values, float)
+    return [
+        float(f"{number:.8g}") if finite else None
+        for number, finite in zip(numbers.tolist(), np.isfinite(numbers).tolist(), strict=True)
+    ]
+
+
+def line(name: str, x: list[Any], y: ArrayLike, style: dict[str, Any], **more: Any) -> Trace:
+    trace = {"type": "scatter", "mode": "lines", "name": name, "x": x, "y": points(y)}
+    return trace | {"line": style, "legendgroup": name} | more
+
+
+def band(
+    name: str, x: list[Any], low: ArrayLike, high: ArrayLike, colour: str, **more: Any
+) -> list[Trace]:
+    """The area between two lines, which hides and shows with the line called `name`."""
+    quiet = {"legendgroup": name, "showlegend": False, "hoverinfo": "skip"} | more
+    fill = {"fill": "tonexty", "fillcolor": translucent(colour, 0.16)}
+    return [
+        line(f"{name}, low", x, low, {"width": 0}, **quiet),
+        line(f"{name}, high", x, high, {"width": 0}, **quiet, **fill),
+    ]
+
+
+def axis(title: str, **more: Any) -> dict[str, Any]:
+    return {"title": {"text": title}} | more
+
+
+def log_axis(title: str, values: ArrayLike, **more: Any) -> dict[str, Any]:
+    """A log axis whose ticks suit the span of `values`; plotly's own crowd each other."""
+    numbers = np.asarray(values, float)
+    numbers = numbers[numbers > 0]
+    decades = np.log10(numbers.max() / numbers.min()) if numbers.size else 0
+    ticks: dict[str, Any] = {"nticks": 5}
+    if decades > 0.7:
+        ticks = {"dtick": "D2" if decades < 2.2 else int(np.ceil(decades / 6))}
+    return axis(title, type="log", minorloglabels="complete", **ticks) | more
+
+
+def stacked_axes(axes: list[dict[str, Any]], gap: float = 0.05) -> dict[str, Any]:
+    """Layout for rows that share one x axis, from the top down."""
+    height = (1 - gap * (len(axes) - 1)) / len(axes)
+    layout = {}
+    for row, settings in enumerate(axes):
+        top = 1 - row * (height + gap)
+        layout[f"yaxis{axis_number(row)}"] = settings | {"domain": [max(top - height, 0), top]}
+    return layout | {"hoversubplots": "axis"}
+
+
+def axis_number(index: int) -> str:
+    """Plotly numbers its axes "", "2", "3"."""
+    return str(index + 1) if index else ""
+
+
+def figure(title: str, subtitle: str, traces: list[Trace], **layout: Any) -> go.Figure:
+    heading = {"text": literal(title), "subtitle": {"text": literal(subtitle)}}
+    layout = {"template": TEMPLATE, "title": heading, "showlegend": True} | layout
+    # Plotly's validation costs more than drawing; the tests validate instead.
+    return go.Figure(traces, layout, _validate=False)
+
+
+def empty_figure(title: str, subtitle: str, message: str) -> go.Figure:
+    note = {"text": message, "showarrow": False, "xref": "paper", "yref": "paper", "x": 0.5}
+    hidden = {"visible": False}
+    return figure(title, subtitle, [], xaxis=hidden, yaxis=hidden, annotations=[note | {"y": 0.5}])

@@ -1,0 +1,1 @@
+"""Background execution, and the workspace that keeps records and results."""

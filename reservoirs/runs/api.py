@@ -1,0 +1,45 @@
+"""Run a study from a script."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from reservoirs.records import Record
+from reservoirs.runs.workspace import Workspace
+from reservoirs.studies import study_kind
+from reservoirs.studies.building import build_settings
+
+
+def run_study(
+    kind: str,
+    record: Record | str | Path | None = None,
+    *,
+    workspace: str | Path | None = None,
+    threads: int | None = None,
+    **settings: Any,
+) -> dict[str, Any]:
+    """Run a study to its end, save it in the workspace, and return what `--json` prints.
+
+    `record` is a Record, a file, a saved record's name or "demo". Settings have the names that
+    `--set` takes.
+
+    >>> study = run_study("hydropower", "demo", optimizers=["sc-sahel-plus"], efficiency=0.9)
+    >>> study["runs"][0]["feasible"]
+    True
+    """
+    opened = Workspace(workspace, threads=threads)
+    try:
+        return opened.runner.wait(start_study(opened, kind, record, settings)).describe()
+    finally:
+        opened.runner.close()
+
+
+def start_study(
+    workspace: Workspace, kind: str, record: Record | str | Path | None, given: Mapping[str, Any]
+) -> str:
+    """Check a study's input, queue its runs and return its id."""
+    study = study_kind(kind)
+    record_key = ""
+    if isinstance(record, str | Path):
+        record_key, record = workspace.library.find(str(record))
+    return workspace.runner.start(study(build_settings(study, record, given), record), record_key)

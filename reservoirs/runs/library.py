@@ -1,0 +1,112 @@
+"""The records at hand: saved ones, those in a listed folder, and the demonstration."""
+
+from dataclasses import replace
+from datetime import UTC, datetime
+from functools import lru_cache
+from pathlib import Path
+
+from reservoirs.errors import InputError
+from reservoirs.records import Record, demo_record, read_record
+from reservoirs.runs.database import Database
+from reservoirs.studies.periods import names_folsom
+
+DEMO_KEY = "demo"
+_SAVED = "saved:"
+_FOLDER = "folder:"
+_RECORD_SUFFIXES = {".csv", ".tsv", ".txt"}
+_MAX_FOLDER_FILES = 2_000
+
+
+class Library:
+    """Hands out records by key. A key is looked up among those listed, never used as a path."""
+
+    def __init__(self, database: Database, folder: Path | None = None) -> None:
+        if folder is not None and not folder.is_dir():
+            raise InputError(f"There is no folder {folder}. Give --data a folder of records.")
+        self._database = database
+        self._folder = folder
+
+    def labels(self) -> dict[str, str]:
+        """Key -> label, newest saved record first."""
+        with self._database.connect() as connection:
+            rows = connection.execute("SELECT name FROM records ORDER BY saved DESC").fetchall()
+        return (
+            {_SAVED + row["name"]: row["name"] for row in rows}
+            | {_FOLDER + name: name for name in self._folder_files()}
+            | {DEMO_KEY: demo_record().name}
+        )
+
+    def get(self, key: str) -> Record:
+        if key == DEMO_KEY:
+            return demo_record()
+        if key.startswith(_SAVED) and (record := self.saved(key.removeprefix(_SAVED))):
+            return record
+        if key.startswith(_FOLDER) and (path := self._folder_files().get(key[len(_FOLDER) :])):
+            return _read_unless_unchanged(path, path.stat().st_mtime_ns)
+        raise InputError("That record is no longer at hand. Choose another, or load it again.")
+
+    def saved(self, name: str) -> Record | None:
+        with self._database.connect() as connection:
+            query = "SELECT record FROM records WHERE name = ?"
+            row = connection.execute(query, (name,)).fetchone()
+        return None if row is None else Record.from_bytes(row["record"])
+
+    def add(self, record: Record) -> str:
+        """Save a record and return its key. A different one of the same name is kept too."""
+        name, copy = record.name, 1
+        while (other := self.saved(name)) and not other.frame.equals(record.frame):
+            copy += 1
+            name = f"{record.name} ({copy})"
+        return self.put(replace(record, name=name))
+
+    def put(self, record: Record) -> str:
+        """Save a record in place of any with its name, and return its key."""
+        with self._database.connect() as connection:
+            connection.execute(
+                "INSERT OR REPLACE INTO records VALUES (?, ?, ?)",
+                (record.name, datetime.now(UTC).isoformat(), record.to_bytes()),
+            )
+        return _SAVED + record.name
+
+    def default_key(self) -> str:
+        """A real Folsom record if there is one, else the demonstration."""
+        for key, label in self.labels().items():
+            if key != DEMO_KEY and names_folsom(Path(label).stem):
+                try:
+                    if self.get(key).has("inflow"):
+                        return key
+                except InputError:
+                    continue
+        return DEMO_KEY
+
+    def find(self, reference: str) -> tuple[str, Record]:
+        """The key (if any) and record for a file, a saved record's name, or `demo`."""
+        if Path(reference).is_file():
+            return "", read_record(reference)
+        if reference.lower() == DEMO_KEY:
+            return DEMO_KEY, demo_record()
+        if record := self.saved(reference):
+            return _SAVED + record.name, record
+        saved = [label for key, label in self.labels().items() if key.startswith(_SAVED)]
+        raise InputError(
+            f"'{reference}' is neither a file nor a record in the workspace. "
+            f"Give a file's path, or one of: {', '.join([*saved, DEMO_KEY])}."
+        )
+
+    def _folder_files(self) -> dict[str, Path]:
+        if self._folder is None:
+            return {}
+        # One level of subfolders too, since people keep a folder for each source.
+        paths = sorted([*self._folder.glob("*"), *self._folder.glob("*/*")])
+        names = {path.relative_to(self._folder).as_posix(): path for path in paths}
+        listed = [
+            (name, path)
+            for name, path in names.items()
+            if path.suffix.lower() in _RECORD_SUFFIXES and "/." not in f"/{name}" and path.is_file()
+        ]
+        return dict(listed[:_MAX_FOLDER_FILES])
+
+
+@lru_cache(maxsize=16)
+def _read_unless_unchanged(path: Path, modified_ns: int) -> Record:
+    return read_record(path)

@@ -1,0 +1,57 @@
+"""Results as bytes: a JSON header, then typed arrays. Nothing is pickled."""
+
+import json
+import math
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from algorithms.progress import Allocation, History, Progress
+from reservoirs.studies.base import RunResult
+
+_HEADER_LENGTH_BYTES = 4
+_DTYPES = {"f": "<f8", "i": "<i8", "u": "<i8", "b": "|b1"}
+
+
+def pack(value: Any) -> bytes:
+    """Pack JSON values, dataclasses (as dictionaries) and numeric arrays."""
+    body = bytearray()
+
+    def encode(item: Any) -> Any:
+        if isinstance(item, np.generic):
+            return item.item()
+        if is_dataclass(item):
+            return {part.name: getattr(item, part.name) for part in fields(item)}
+        if not isinstance(item, np.ndarray):
+            raise TypeError(f"Cannot store a {type(item).__name__}.")
+        dtype = _DTYPES[item.dtype.kind]
+        marker = {"$array": dtype, "shape": item.shape, "offset": len(body)}
+        body.extend(item.astype(dtype).tobytes())
+        return marker
+
+    header = json.dumps(value, default=encode, separators=(",", ":")).encode()
+    return len(header).to_bytes(_HEADER_LENGTH_BYTES, "little") + header + body
+
+
+def unpack(packed: bytes) -> Any:
+    body_start = _HEADER_LENGTH_BYTES + int.from_bytes(packed[:_HEADER_LENGTH_BYTES], "little")
+
+    def decode(item: dict[str, Any]) -> Any:
+        if item.get("$array") not in _DTYPES.values():
+            return item
+        count, offset = math.prod(item["shape"]), body_start + item["offset"]
+        return np.frombuffer(packed, item["$array"], count, offset).reshape(item["shape"]).copy()
+
+    return json.loads(packed[_HEADER_LENGTH_BYTES:body_start], object_hook=decode)
+
+
+def unpack_result(packed: bytes | None) -> RunResult:
+    if packed is None:
+        return RunResult()
+    result = unpack(packed)
+    if search := result["search"]:
+        if allocation := search["allocation"]:
+            search["allocation"] = Allocation(**allocation | {"cores": tuple(allocation["cores"])})
+        result["search"] = Progress(**search | {"history": History(**search["history"])})
+    return RunResult(**result)

@@ -1,0 +1,184 @@
+"""Executes runs in background threads."""
+
+import logging
+import os
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Any
+
+from reservoirs.errors import InputError
+from reservoirs.runs.saved import Run, SavedStudy, Status
+from reservoirs.runs.store import Store
+from reservoirs.studies.base import RunResult, RunSpec, Study
+
+MAX_THREADS = 256
+_SAVE_EVERY_S = 1.0
+_log = logging.getLogger(__name__)
+
+
+@dataclass
+class _Job:
+    """A study that this process is running."""
+
+    run_count: int
+    stop: threading.Event = field(default_factory=threading.Event)
+    futures: list[Future[None]] = field(default_factory=list)
+    fractions: dict[int, float] = field(default_factory=dict)
+    started_s: float | None = None  # when the first progress came, so after any compiling
+
+
+class Runner:
+    """A queue of runs, as wide as the cores unless `threads` says otherwise."""
+
+    def __init__(self, store: Store, threads: int | None = None) -> None:
+        if threads is not None and not 1 <= threads <= MAX_THREADS:
+            raise InputError(f"The number of threads must be from 1 to {MAX_THREADS}.")
+        self._store = store
+        self._runs = ThreadPoolExecutor(threads or _usable_cores(), "run")
+        self._summaries = ThreadPoolExecutor(1, "summary")
+        self._lock = threading.Lock()
+        self._jobs: dict[str, _Job] = {}
+        self._summarizing: dict[str, Future[None]] = {}
+        # Runs that are newer here than in the store: those under way, and any it refused.
+        self._unsaved: dict[tuple[str, int], Run] = {}
+
+    def start(self, study: Study[Any], record_key: str = "") -> str:
+        """Save the study, queue its runs and return its id."""
+        plan = study.plan()
+        with self._lock:
+            study_id = self._store.add(study, record_key)
+            self._jobs = {key: job for key, job in self._jobs.items() if not _finished(job)}
+            job = self._jobs[study_id] = _Job(len(plan))
+            job.futures += [
+                self._runs.submit(self._execute, study_id, study, job, position, spec)
+                for position, spec in enumerate(plan)
+            ]
+        self._summarize(study_id, study)
+        return study_id
+
+    def stop(self, study_id: str) -> None:
+        """End a study's runs, keeping what they found."""
+        if job := self._jobs.get(study_id):
+            job.stop.set()
+            for future in job.futures:
+                future.cancel()
+        self._store.request_stop(study_id)
+
+    def snapshot(self, study_id: str) -> SavedStudy:
+        """The saved study, with the latest progress of its runs."""
+        # Copied first: a run that ends meanwhile is then stale for a moment, but never older.
+        unsaved = self._unsaved.copy()
+        saved = self._store.load(study_id)
+        if saved.summary is None and not saved.status.active:
+            self._summarize(study_id, saved.study)  # its own process ended too early
+        runs = tuple(
+            unsaved.get((study_id, run.position), run) if run.status.active else run
+            for run in saved.runs
+        )
+        return replace(saved, runs=runs)
+
+    def fraction_done(self, study_id: str) -> float:
+        job = self._jobs.get(study_id)
+        return sum(job.fractions.copy().values()) / job.run_count if job else 1.0
+
+    def seconds_left(self, study_id: str) -> float | None:
+        """An estimate, where this process runs the study and has made a start."""
+        job = self._jobs.get(study_id)
+        done = self.fraction_done(study_id)
+        if job is None or job.started_s is None or done <= 0:
+            return None
+        return (time.monotonic() - job.started_s) * (1 - done) / done
+
+    def wait(self, study_id: str, on_tick: Callable[[float], None] | None = None) -> SavedStudy:
+        """Block until the runs and the summary are in, telling `on_tick` the share done."""
+        job = self._jobs.get(study_id)
+        summary = self._summarizing.get(study_id)
+        pending = [*(job.futures if job else []), *([summary] if summary else [])]
+        while pending := [future for future in pending if not future.done()]:
+            wait(pending, timeout=0.1)
+            if on_tick:
+                on_tick(self.fraction_done(study_id))
+        return self.snapshot(study_id)
+
+    def close(self) -> None:
+        """Stop everything, and wait until it is saved."""
+        for study_id, job in self._jobs.copy().items():
+            if not _finished(job):
+                self.stop(study_id)
+        self._runs.shutdown()
+        self._summaries.shutdown(cancel_futures=True)
+
+    def _summarize(self, study_id: str, study: Study[Any]) -> None:
+        def compute() -> None:
+            try:
+                limit_blas_threads()
+                summary = study.summarize()
+            except Exception:
+                _log.exception("The summary of study %s failed", study_id)
+                summary = {}
+            self._store.save_summary(study_id, summary)
+
+        with self._lock:
+            if study_id not in self._summarizing:
+                self._summarizing[study_id] = self._summaries.submit(compute)
+
+    def _execute(
+        self, study_id: str, study: Study[Any], job: _Job, position: int, spec: RunSpec
+    ) -> None:
+        key = (study_id, position)
+        run = Run(position, spec, Status.RUNNING, RunResult())
+        saved_s = time.monotonic()
+
+        def save() -> None:
+            self._store.save_run(study_id, position, run.status, run.result, run.error)
+
+        def report(result: RunResult) -> None:
+            nonlocal run, saved_s
+            run = self._unsaved[key] = replace(run, result=result)
+            job.fractions[position] = result.fraction_done
+            job.started_s = job.started_s or time.monotonic()
+            if time.monotonic() - saved_s >= _SAVE_EVERY_S:
+                save()
+                saved_s = time.monotonic()
+                if self._store.should_stop(study_id):  # asked by another process
+                    job.stop.set()
+
+        try:
+            if not job.stop.is_set() and not self._store.should_stop(study_id):
+                save()
+                result = study.execute(spec, report, job.stop)
+                run = replace(run, result=result)
+            finished = run.result.fraction_done >= 1
+            run = replace(run, status=Status.DONE if finished else Status.STOPPED)
+        except Exception as error:
+            _log.debug("Run %s of study %s failed", position, study_id, exc_info=True)
+            run = replace(run, status=Status.FAILED, error=str(error) or type(error).__name__)
+        job.fractions[position] = run.result.fraction_done
+        try:
+            save()
+            self._unsaved.pop(key, None)
+        except InputError as error:
+            self._unsaved[key] = replace(run, status=Status.FAILED, error=f"Not saved. {error}")
+
+
+def _finished(job: _Job) -> bool:
+    return all(future.done() for future in job.futures)
+
+
+def _usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@cache
+def limit_blas_threads() -> None:
+    """Runs already fill the cores, so BLAS threads of their own would only slow them."""
+    import scipy.linalg  # noqa: F401  (loads scipy's own BLAS, so that the limit reaches it)
+    from threadpoolctl import threadpool_limits
+
+    threadpool_limits(1)

@@ -1,0 +1,36 @@
+"""The folder where Headrace keeps a user's records and studies."""
+
+import os
+from pathlib import Path
+
+from platformdirs import user_data_path
+
+from reservoirs.runs.database import Database, WorkspaceError
+from reservoirs.runs.library import Library
+from reservoirs.runs.runner import Runner
+from reservoirs.runs.store import Store
+
+
+class Workspace:
+    """Opens `folder`, else HEADRACE_WORKSPACE, else the user's data folder."""
+
+    def __init__(
+        self,
+        folder: str | Path | None = None,
+        *,
+        data_folder: Path | None = None,
+        threads: int | None = None,
+    ) -> None:
+        chosen = folder or os.environ.get("HEADRACE_WORKSPACE")
+        self.folder = Path(chosen or user_data_path("headrace", False)).expanduser().absolute()
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise WorkspaceError(
+                f"Cannot use {self.folder} as the workspace: {error.strerror}. "
+                "Choose a folder that you can write to with --workspace."
+            ) from error
+        database = Database(self.folder / "headrace.db")
+        self.library = Library(database, data_folder)
+        self.store = Store(database)
+        self.runner = Runner(self.store, threads)

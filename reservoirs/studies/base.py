@@ -1,0 +1,150 @@
+"""What every kind of study provides: settings -> runs -> summary."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from threading import Event
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+
+from algorithms.catalog import OPTIMIZERS
+from algorithms.progress import Progress
+from reservoirs.records import Record
+from reservoirs.studies.settings import SearchSettings, StudySettings
+
+if TYPE_CHECKING:
+    from algorithms.problem import Problem
+
+Settings = TypeVar("Settings", bound=StudySettings)
+Searching = TypeVar("Searching", bound=SearchSettings)
+
+
+@dataclass(frozen=True)
+class RunSpec:
+    """One run to make. `case` tells a study's problems apart, such as its periods."""
+
+    method: str
+    seed: int
+    case: str = ""
+
+
+@dataclass(frozen=True)
+class RunResult:
+    """What a run has found so far. `details` holds JSON values and numpy arrays."""
+
+    fraction_done: float = 0.0
+    search: Progress | None = None
+    details: dict[str, Any] = field(default_factory=dict)
+
+
+Report = Callable[[RunResult], None]
+
+
+class Study(ABC, Generic[Settings]):
+    """A study ready to run. Building one checks its input and raises InputError."""
+
+    kind: ClassVar[str]
+    label: ClassVar[str]
+    settings_model: ClassVar[type[StudySettings]]
+    needs_record: ClassVar[bool] = True
+
+    settings: Settings
+    record: Record | None  # the slice in use, which is saved with the study
+    notes: tuple[str, ...] = ()
+
+    @abstractmethod
+    def __init__(self, settings: Settings, record: Record | None) -> None: ...
+
+    @classmethod
+    def suggest(cls, record: Record | None) -> dict[str, Any]:
+        """Defaults that depend on the record, such as a period that it covers."""
+        return {}
+
+    @property
+    def synthetic(self) -> bool:
+        return self.record is not None and self.record.synthetic
+
+    @property
+    def cases(self) -> dict[str, str]:
+        """Case -> its label."""
+        return {"": self.subject}
+
+    @property
+    @abstractmethod
+    def subject(self) -> str:
+        """What is studied, in a few words. It is the default name."""
+
+    @abstractmethod
+    def plan(self) -> list[RunSpec]: ...
+
+    @abstractmethod
+    def execute(self, spec: RunSpec, report: Report, stop: Event) -> RunResult:
+        """Make one run, reporting as it goes. Once `stop` is set, return what was found."""
+
+    def summarize(self) -> dict[str, Any]:
+        """Results that need no run, such as references. Computed beside the runs."""
+        return {}
+
+    def describe_summary(self, summary: dict[str, Any]) -> dict[str, Any]:
+        """The summary as the JSON output gives it."""
+        return summary
+
+    @abstractmethod
+    def describe_run(self, spec: RunSpec, result: RunResult) -> dict[str, Any]:
+        """A run as the JSON output gives it, apart from its status."""
+
+
+class SearchStudy(Study[Searching]):
+    """A study whose runs are optimizers on a Problem."""
+
+    @abstractmethod
+    def problem(self, case: str) -> "Problem": ...
+
+    def plan(self) -> list[RunSpec]:
+        # Repeats come last, so that every optimizer is on the plots early.
+        return [
+            RunSpec(optimizer, self.settings.seed + repeat, case)
+            for repeat in range(self.settings.repeats)
+            for case in self.cases
+            for optimizer in self.settings.optimizers
+        ]
+
+    def execute(self, spec: RunSpec, report: Report, stop: Event) -> RunResult:
+        from algorithms.search import Search
+
+        budget = self.settings.budget
+
+        def as_result(progress: Progress) -> RunResult:
+            finished = progress.ending not in (None, "stopped")
+            return RunResult(1.0 if finished else progress.evaluations / budget, progress)
+
+        search = Search(
+            self.problem(spec.case),
+            spec.method,
+            budget=budget,
+            seed=spec.seed,
+            settings=self.settings.options.get(spec.method),
+        )
+        final = search.run(lambda progress: report(as_result(progress)), stop)
+        if final.evaluations and final.failures == final.evaluations:
+            report(as_result(final))
+            raise RuntimeError(f"Every evaluation failed. The first: {final.first_failure}")
+        return as_result(final)
+
+    def describe_run(self, spec: RunSpec, result: RunResult) -> dict[str, Any]:
+        search = result.search
+        found = search if search is not None and search.evaluations > search.failures else None
+        return {
+            "optimizer": spec.method,
+            "seed": spec.seed,
+            "best": found.best if found else None,
+            "feasible": bool(found and found.feasible),
+            "evaluations": search.evaluations if search else 0,
+            "failed_evaluations": search.failures if search else 0,
+            "seconds": search.seconds if search else 0.0,
+            "ending": search.ending if search else None,
+            "x": found.x.tolist() if found else [],
+        }
+
+
+def method_label(name: str) -> str:
+    return OPTIMIZERS[name].label if name in OPTIMIZERS else name

@@ -1,0 +1,41 @@
+"""Periods of a record: their names, and the ones offered by default."""
+
+from datetime import date
+
+from reservoirs.errors import InputError
+from reservoirs.records import Record
+from reservoirs.studies.settings import SettingsError
+
+# The dissertation's springs, as California's Department of Water Resources classed them.
+FOLSOM_SPRINGS = {"Dry 2015": 2015, "Below normal 2010": 2010, "Wet 2011": 2011}
+
+
+def spring(year: int) -> tuple[date, date]:
+    if not 1000 <= year <= 9999:
+        raise InputError(f"{year} is not a year that a record can hold. Give one such as 2015.")
+    return date(year, 4, 1), date(year, 6, 30)
+
+
+def period_label(first: date, last: date) -> str:
+    if (first, last) == (date(first.year, 4, 1), date(first.year, 6, 30)):
+        return f"spring {first.year}"
+    return f"{first.day} {first:%b %Y} to {last.day} {last:%b %Y}"
+
+
+def covers(record: Record, first: date, last: date) -> bool:
+    """Storage is at the end of a day, so a period also needs the day before it."""
+    return record.first < first and last <= record.last
+
+
+def check_period(record: Record, first: date, last: date) -> None:
+    span = f"The record runs from {record.first} to {record.last}."
+    if not record.first < first <= record.last:
+        raise SettingsError({"first": f"{span} Start within it, after its first day."})
+    if last > record.last:
+        raise SettingsError({"last": f"{span} End within it."})
+    if last < first:
+        raise SettingsError({"last": f"The period starts on {first}. End on or after that."})
+
+
+def names_folsom(name: str) -> bool:
+    return name.upper().partition(" ")[0] == "FOL" or "folsom" in name.lower()

@@ -1,0 +1,98 @@
+"""Start a real server and a real browser, and work the page as a user does."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+from playwright.sync_api import expect
+
+COMPILING_MS = 180_000  # the first run of a fresh checkout compiles its kernels
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--no-first-run",
+]
+
+
+class Dashboard:
+    def __init__(self, workspace, *arguments, environment=None):
+        command = [sys.executable, "-m", "reservoirs.cli", "serve", "--port", "0", "--no-browser"]
+        self.process = subprocess.Popen(
+            [*command, "--workspace", str(workspace), *map(str, arguments)],
+            stdout=subprocess.PIPE,
+            text=True,
+            env=os.environ | (environment or {}),
+        )
+        self.url = re.search(r"http://\S+", self.process.stdout.readline())[0]
+
+    def close(self):
+        self.process.terminate()
+        try:
+            self.process.communicate(timeout=60)
+        except subprocess.TimeoutExpired:
+            self.process.kill()
+            raise
+
+
+def launch_chromium(playwright):
+    installed = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
+    return playwright.chromium.launch(executable_path=next(installed, None), args=QUIET)
+
+
+def watched_page(browser, url, **options):
+    """A page, and a list that collects its errors and any request that leaves the server."""
+    faults = []
+    options = {"viewport": {"width": 1440, "height": 900}, "base_url": url} | options
+    context = browser.new_context(**options)
+    context.set_default_timeout(60_000)
+
+    def refuse(route):
+        faults.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    context.route(re.compile(f"^(?!{re.escape(url)}|blob:|data:|file:)"), refuse)
+    context.on("weberror", lambda error: faults.append(f"page error: {error.error}"))
+    context.on("console", lambda line: line.type == "error" and faults.append(line.text))
+    return context.new_page(), faults
+
+
+def field(page, label):
+    return page.get_by_label(label, exact=True).locator("visible=true").first
+
+
+def choose(page, label, option):
+    field(page, label).click()
+    page.get_by_role("option", name=option, exact=True).click()
+
+
+def run(page):
+    before = page.url
+    page.get_by_role("button", name="Run", exact=True).click()
+    page.wait_for_url(lambda url: url != before)
+
+
+def finish(page, status="Done"):
+    expect(page.locator("#status")).to_have_text(status, timeout=COMPILING_MS)
+
+
+def plot(key):
+    """JavaScript for a figure's plotly element."""
+    return f"document.querySelector('#card-{key} .js-plotly-plot')"
+
+
+def traces(page, key):
+    page.wait_for_function(f"{plot(key)}?.data?.length > 0", timeout=COMPILING_MS)
+    return page.evaluate(f"{plot(key)}.data")
+
+
+def export(page, title, item, size="Page"):
+    page.get_by_role("button", name=f"Export {title}", exact=True).click()
+    menu = page.get_by_role("menu")
+    menu.get_by_text(size, exact=True).click()
+    with page.expect_download() as download:
+        menu.get_by_role("menuitem", name=item).click()
+    expect(menu).to_be_hidden()
+    return download.value
