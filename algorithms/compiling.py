@@ -27,12 +27,14 @@ def allocating_kernel(function: Callable[..., Any]) -> Any:
 def entry_kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls, and keep it on disk with all that it calls."""
     # numba's cache notices edits to the function's own file only. It is keyed by name, so a
-    # digest of the whole package in the name keeps an update from running stale code.
-    function.__qualname__ += f"_{_source_digest()}"
+    # digest of the kernels it can call, in the name, keeps an update from running stale code.
+    function.__qualname__ += f"_{_source_digest(Path(function.__code__.co_filename).parent)}"
     return njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
 
 
 @cache
-def _source_digest() -> str:
-    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
+def _source_digest(family: Path) -> str:
+    """Of a family's own folder, and of the kernels that all families share."""
+    shared = [Path(__file__).with_name(name) for name in ("compiling.py", "draws.py", "ledger.py")]
+    sources = (path.read_bytes() for path in (*shared, *sorted(family.glob("*.py"))))
     return hashlib.sha256(b"".join(sources)).hexdigest()[:10]
