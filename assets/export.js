@@ -23,7 +23,6 @@
     layout.title = { ...title, font: { size: font * 1.25 }, y: 1 - (2 * font) / height, yanchor: "bottom" };
     layout.title.subtitle = { ...title.subtitle, font: { size: font } };
     layout.margin = { l: font * 4, r: font * 2, t: font * 5, b: font * 3.5 };
-    layout.annotations = (layout.annotations ?? []).filter((note) => note.name !== "watermark");
     return { figure: { data, layout }, width, height };
   }
 

@@ -1,5 +1,6 @@
 """The `headrace` command. Each command imports what it needs, so that all start quickly."""
 
+import shlex
 import sys
 from typing import Any
 
@@ -13,6 +14,7 @@ from reservoirs.cli.studies import hydropower
 from reservoirs.errors import InputError
 
 BAD_INPUT = 2
+_MAX_CHOICES = 12
 _OWN_OPTIONS = ("-h", "--help", "--version")
 
 
@@ -26,8 +28,23 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except InputError as error:
-            click.echo(f"Error: {error}", err=True)
+            click.echo(f"Error: {_explain(error)}", err=True)
             ctx.exit(BAD_INPUT)
+
+
+def _explain(error: InputError) -> str:
+    from reservoirs.records import AmbiguousFile
+
+    if not isinstance(error, AmbiguousFile):
+        return str(error)
+    lines = [f"{error.filename} can be read in more than one way. Add a flag for each question."]
+    for question in error.questions:
+        lines.append(question.prompt)
+        for choice in question.choices[:_MAX_CHOICES]:
+            lines.append(
+                f"  --read {shlex.quote(f'{question.key}={choice.value}'):32}  {choice.label}"
+            )
+    return "\n".join(lines)
 
 
 @click.group(

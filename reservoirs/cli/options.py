@@ -31,6 +31,20 @@ def combined(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
     return decorate
 
 
+def _read_options(ctx: click.Context, option: click.Option, answers: tuple[str, ...]) -> Any:
+    from reservoirs.records import ReadOptions
+
+    return ReadOptions().answered(split_assignments(answers, "--read"))
+
+
+read_option = click.option(
+    "--read",
+    "read_options",
+    multiple=True,
+    metavar="KEY=VALUE",
+    callback=_read_options,
+    help="Settle what a file leaves open, such as units.storage=mcm; repeatable.",
+)
 period_options = combined(
     click.option("--from", "first", metavar="DATE", help="The first day, as 2015-04-01."),
     click.option("--to", "last", metavar="DATE", help="The last day."),

@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from reservoirs.cli.options import period_options, split_assignments, study_options
+from reservoirs.cli.options import period_options, read_option, split_assignments, study_options
 from reservoirs.cli.output import print_json, print_table, print_text, progress_bar
 from reservoirs.errors import InputError
 
 if TYPE_CHECKING:
+    from reservoirs.records import ReadOptions
     from reservoirs.runs.saved import SavedStudy
 
 _RUN_FAILED = 1
@@ -19,6 +20,7 @@ _INTERRUPTED = 130
 @click.command()
 @click.argument("record")
 @click.option("--year", type=int, help="Schedule 1 April to 30 June of this year.")
+@read_option
 @period_options
 @click.option("--plant", metavar="FILE.toml", help="The plant. Default: Folsom's.")
 @study_options
@@ -47,6 +49,7 @@ def run_and_print(
     threads: int | None,
     as_json: bool,
     workspace: Path | None,
+    read_options: "ReadOptions | None" = None,
     **flags: Any,
 ) -> None:
     from reservoirs.runs.api import start_study
@@ -61,9 +64,8 @@ def run_and_print(
     opened = Workspace(workspace, threads=threads)
     exit_code = 0
     try:
-        study_id = start_study(
-            opened, kind, record, given | split_assignments(assignments, "--set")
-        )
+        given |= split_assignments(assignments, "--set")
+        study_id = start_study(opened, kind, record, given, read_options)
         try:
             with progress_bar("Running") as show:
                 saved = opened.runner.wait(study_id, show)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any, Literal
 
 import dash_mantine_components as dmc
-from dash import ctx, html
+from dash import ctx, html, set_props
 
 from reservoirs.figures.presenter import Table, Tile
 from reservoirs.runs.saved import Status
@@ -31,6 +31,10 @@ def shown_if(condition: object) -> dict[str, str]:
 def was_clicked() -> bool:
     """Dash also calls back when a button merely appears on the page."""
     return any(trigger["value"] for trigger in ctx.triggered)
+
+
+def go_to(path: str) -> None:
+    set_props("url", {"pathname": path})
 
 
 def alert(

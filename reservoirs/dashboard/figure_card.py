@@ -57,7 +57,7 @@ def switch_control(switch: Switch) -> Component:
     )
 
 
-def on_screen(figure: go.Figure, synthetic: bool = False) -> dict[str, Any]:
+def on_screen(figure: go.Figure) -> dict[str, Any]:
     """The card shows the title, so the figure keeps it aside for export."""
     shown = figure.to_plotly_json()
     layout = shown["layout"]
@@ -66,10 +66,6 @@ def on_screen(figure: go.Figure, synthetic: bool = False) -> dict[str, Any]:
     filename = re.sub(r"[\W_]+", "-", words.lower()).strip("-")[-120:]
     layout["meta"] = {"title": title, "filename": filename}
     layout["margin"] = layout.get("margin", {}) | {"t": 8}
-    if synthetic:
-        mark = {"text": "synthetic", "name": "watermark", "showarrow": False, "opacity": 0.6}
-        corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 0, "font": {"size": 10}}
-        layout["annotations"] = [*layout.get("annotations", ()), mark | corner]
     # Zoom lasts while an axis keeps its meaning; hidden traces last throughout.
     layout["uirevision"] = True
     for name, axis in layout.items():

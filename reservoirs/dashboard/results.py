@@ -69,7 +69,7 @@ def results(saved: SavedStudy) -> Component:
             ),
             html.Div(id="details", className="stack"),
         ],
-        className="results",
+        className="results synthetic" if saved.study.synthetic else "results",
         **aria(label="Results"),
     )
 
@@ -120,7 +120,7 @@ def register(app: Dash) -> None:
         notes = [presenter.units.reword(note) for note in presenter.notes()]
         details = [components.table_card(table) for table in presenter.tables()]
         return {
-            "figures": [on_screen(presenter.figure(key), saved.study.synthetic) for key in keys],
+            "figures": [on_screen(presenter.figure(key)) for key in keys],
             "tiles": components.tiles(presenter.tiles()),
             "details": details + [components.notes_card(notes)] * bool(notes),
             "alerts": _alerts(presenter),

@@ -9,7 +9,7 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set
 
 from algorithms.catalog import OPTIMIZERS
 from reservoirs.dashboard import controls
-from reservoirs.dashboard.components import Component, alert, aria, icon, was_clicked
+from reservoirs.dashboard.components import Component, alert, aria, go_to, icon, was_clicked
 from reservoirs.dashboard.context import workspace
 from reservoirs.dashboard.controls import field_id
 from reservoirs.dashboard.forms import FORMS, PRESETS
@@ -145,20 +145,17 @@ def register(app: Dash) -> None:
         return changes, alert(message, "error") if message else None, bool(message)
 
     @app.callback(
-        output=Output("url", "pathname"),
         inputs={"clicks": Input("run", "n_clicks"), "parts": filled()},
         running=[(Output("run", "loading"), True, False)],
         prevent_initial_call=True,
     )
-    def run(clicks: int | None, parts: list[Any]) -> Any:
+    def run(clicks: int | None, parts: list[Any]) -> None:
         form = Filled.of(*parts)
         try:
-            study = form.study() if clicks else None
+            study = form.study()
         except InputError:
-            study = None  # pressed before `check` answered, which will explain
-        if study is None:
-            return no_update
-        return f"/{form.kind}/{workspace().runner.start(study, form.record_key)}"
+            return  # pressed before `check` answered, which will explain
+        go_to(f"/{form.kind}/{workspace().runner.start(study, form.record_key)}")
 
     @app.callback(
         output=[Output("presets", "children"), Output("record", "description")],

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from reservoirs.records import Record
+from reservoirs.records import ReadOptions, Record
 from reservoirs.runs.workspace import Workspace
 from reservoirs.studies import study_kind
 from reservoirs.studies.building import build_settings
@@ -35,11 +35,15 @@ def run_study(
 
 
 def start_study(
-    workspace: Workspace, kind: str, record: Record | str | Path | None, given: Mapping[str, Any]
+    workspace: Workspace,
+    kind: str,
+    record: Record | str | Path | None,
+    given: Mapping[str, Any],
+    read_options: ReadOptions | None = None,
 ) -> str:
     """Check a study's input, queue its runs and return its id."""
     study = study_kind(kind)
     record_key = ""
     if isinstance(record, str | Path):
-        record_key, record = workspace.library.find(str(record))
+        record_key, record = workspace.library.find(str(record), read_options)
     return workspace.runner.start(study(build_settings(study, record, given), record), record_key)

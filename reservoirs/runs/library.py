@@ -1,18 +1,19 @@
 """The records at hand: saved ones, those in a listed folder, and the demonstration."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC, datetime
 from functools import lru_cache
 from pathlib import Path
 
 from reservoirs.errors import InputError
-from reservoirs.records import Record, demo_record, read_record
+from reservoirs.records import ReadOptions, Record, demo_record, read_record
 from reservoirs.runs.database import Database
 from reservoirs.studies.periods import names_folsom
 
 DEMO_KEY = "demo"
-_SAVED = "saved:"
-_FOLDER = "folder:"
+SAVED = "saved:"
+FOLDER = "folder:"
 _RECORD_SUFFIXES = {".csv", ".tsv", ".txt"}
 _MAX_FOLDER_FILES = 2_000
 
@@ -31,17 +32,17 @@ class Library:
         with self._database.connect() as connection:
             rows = connection.execute("SELECT name FROM records ORDER BY saved DESC").fetchall()
         return (
-            {_SAVED + row["name"]: row["name"] for row in rows}
-            | {_FOLDER + name: name for name in self._folder_files()}
+            {SAVED + row["name"]: row["name"] for row in rows}
+            | {FOLDER + name: name for name in self._folder_files()}
             | {DEMO_KEY: demo_record().name}
         )
 
     def get(self, key: str) -> Record:
         if key == DEMO_KEY:
             return demo_record()
-        if key.startswith(_SAVED) and (record := self.saved(key.removeprefix(_SAVED))):
+        if key.startswith(SAVED) and (record := self.saved(key.removeprefix(SAVED))):
             return record
-        if key.startswith(_FOLDER) and (path := self._folder_files().get(key[len(_FOLDER) :])):
+        if key.startswith(FOLDER) and (path := self._folder_files().get(key[len(FOLDER) :])):
             return _read_unless_unchanged(path, path.stat().st_mtime_ns)
         raise InputError("That record is no longer at hand. Choose another, or load it again.")
 
@@ -53,20 +54,28 @@ class Library:
 
     def add(self, record: Record) -> str:
         """Save a record and return its key. A different one of the same name is kept too."""
-        name, copy = record.name, 1
-        while (other := self.saved(name)) and not other.frame.equals(record.frame):
-            copy += 1
-            name = f"{record.name} ({copy})"
-        return self.put(replace(record, name=name))
+        return self._save(record, replaces=lambda other: other.frame.equals(record.frame))
 
-    def put(self, record: Record) -> str:
-        """Save a record in place of any with its name, and return its key."""
+    def add_download(self, record: Record) -> str:
+        """The same, but in place of an earlier download of the station, which it extends."""
+        return self._save(record, replaces=lambda other: other.source == record.source)
+
+    def remove(self, key: str) -> None:
         with self._database.connect() as connection:
+            connection.execute("DELETE FROM records WHERE ? || name = ?", (SAVED, key))
+
+    def _save(self, record: Record, replaces: Callable[[Record], bool]) -> str:
+        name, copy = record.name, 1
+        with self._database.connect() as connection:
+            connection.execute("BEGIN IMMEDIATE")  # nobody else may take the name meanwhile
+            while name.lower() == DEMO_KEY or ((other := self.saved(name)) and not replaces(other)):
+                copy += 1
+                name = f"{record.name} ({copy})"
             connection.execute(
                 "INSERT OR REPLACE INTO records VALUES (?, ?, ?)",
-                (record.name, datetime.now(UTC).isoformat(), record.to_bytes()),
+                (name, datetime.now(UTC).isoformat(), replace(record, name=name).to_bytes()),
             )
-        return _SAVED + record.name
+        return SAVED + name
 
     def default_key(self) -> str:
         """A real Folsom record if there is one, else the demonstration."""
@@ -79,15 +88,15 @@ class Library:
                     continue
         return DEMO_KEY
 
-    def find(self, reference: str) -> tuple[str, Record]:
+    def find(self, reference: str, options: ReadOptions | None = None) -> tuple[str, Record]:
         """The key (if any) and record for a file, a saved record's name, or `demo`."""
         if Path(reference).is_file():
-            return "", read_record(reference)
+            return "", read_record(reference, options)
         if reference.lower() == DEMO_KEY:
             return DEMO_KEY, demo_record()
         if record := self.saved(reference):
-            return _SAVED + record.name, record
-        saved = [label for key, label in self.labels().items() if key.startswith(_SAVED)]
+            return SAVED + record.name, record
+        saved = [label for key, label in self.labels().items() if key.startswith(SAVED)]
         raise InputError(
             f"'{reference}' is neither a file nor a record in the workspace. "
             f"Give a file's path, or one of: {', '.join([*saved, DEMO_KEY])}."
