@@ -20,6 +20,24 @@ class ReadOptions(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
+    station: str | None = Field(
+        None, title="Station", description="The station to read from a file that holds several."
+    )
+    sheet: str | None = Field(
+        None, title="Sheet", description="The sheet to read from a workbook, or all to join them."
+    )
+    unit_system: (
+        Literal["cfs-af", "cfs-taf", "af", "taf", "m3/s-mcm", "m3/s-m3", "mcm", "ml", "each"] | None
+    ) = Field(
+        None,
+        title="Units of the file",
+        description="The units of flows and storage where headings name none.",
+    )
+    midnight: Literal["starts", "ends"] | None = Field(
+        None,
+        title="Midnight",
+        description="With several rows a day, whether 00:00 starts its day or ends the day before.",
+    )
     date_column: str | None = Field(
         None, title="Date column", description="The heading of the column that holds the dates."
     )
@@ -48,6 +66,9 @@ class ReadOptions(BaseModel):
         title="Missing-value codes",
         description="For a series, whether numbers such as -999 and 9999 are gaps or values.",
     )
+    files: dict[str, dict[str, str]] = Field(
+        {}, title="Answers by file", description="For one of several files, its own answers."
+    )
 
     @field_validator("columns", "units", "codes")
     @classmethod
@@ -66,22 +87,41 @@ class ReadOptions(BaseModel):
         return units
 
     def answered(self, answers: Mapping[str, str]) -> ReadOptions:
-        """These options with more answers, each under its `Question.key`."""
+        """These options with more answers, each under its `Question.key`.
+
+        A key such as `lake.csv:units.storage` answers for one of several files.
+        """
         options = self
         for key, value in answers.items():
             fields = options.model_dump()
+            by_file = fields.pop("files")
+            filename, _, own_key = key.rpartition(":")
+            if filename:
+                ReadOptions().answered({own_key: value})  # refuses a bad answer now
+                by_file[filename] = by_file.get(filename, {}) | {own_key: value}
+                options = ReadOptions(**fields, files=by_file)
+                continue
             name, _, role = key.partition(".")
             if name not in fields or isinstance(fields[name], dict) != bool(role):
                 keys = [f"{k}.SERIES" if isinstance(v, dict) else k for k, v in fields.items()]
                 raise InputError(f"{quote(key)} is not a reading option. Use {', '.join(keys)}.")
             fields[name] = fields[name] | {role: value} if role else value
             try:
-                options = ReadOptions(**fields)
+                options = ReadOptions(**fields, files=by_file)
             except ValidationError as error:
                 reason = error.errors()[0]["msg"].removeprefix("Value error, ")
                 reason = reason.replace("Input should be", "use")
                 raise InputError(f"{key} cannot be {quote(value)}: {reason}.") from None
         return options
+
+    def for_file(self, filename: str) -> ReadOptions:
+        """The answers for all files, overruled by this file's own."""
+        inner = {
+            name.removeprefix(f"{filename}:"): answers
+            for name, answers in self.files.items()
+            if name.startswith(f"{filename}:")  # a workbook's sheets
+        }
+        return self.model_copy(update={"files": inner}).answered(self.files.get(filename, {}))
 
 
 @dataclass(frozen=True)
@@ -126,6 +166,7 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     preview: list[list[str]] = field(default_factory=list)
+    station: str | None = None  # if the file names it
 
     def ask(self, key: str, prompt: str, choices: Mapping[str, str]) -> None:
         """Hold a question, so that the user can answer several at once."""

@@ -108,6 +108,8 @@ class Record:
 
     def describe(self) -> dict[str, Any]:
         """What was read, ready for JSON."""
+        from reservoirs.records.quality import quality_notes  # which builds on this module
+
         valid = self.frame.count()
         return {
             "name": self.name,
@@ -122,7 +124,7 @@ class Record:
                 for role in ROLES.values()
                 if role.column in self.frame
             },
-            "notes": list(self.notes),
+            "notes": [*self.notes, *quality_notes(self)],
             "source": self.source,
             "synthetic": self.synthetic,
         }

@@ -1,7 +1,7 @@
 import pytest
 
 from reservoirs.records import AF_PER_CFS_DAY, M3_PER_AF, M3S_PER_CFS, M_PER_FT, ROLES
-from reservoirs.records.headings import unit_named
+from reservoirs.records.files.headings import unit_named
 from reservoirs.records.units import FACTORS, LABELS
 
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from reservoirs.records.dates import is_date
-from reservoirs.records.grid import Grid, Row
-from reservoirs.records.headings import names_dates, parse_heading, unit_named, words_of
-from reservoirs.records.numbers import is_number
+from reservoirs.records.files.dates import is_date
+from reservoirs.records.files.grid import Grid, Row
+from reservoirs.records.files.headings import names_dates, parse_heading, unit_named, words_of
+from reservoirs.records.files.numbers import is_number
 from reservoirs.records.options import Reading, listed, quote
 
 _SEARCHED_ROWS = 1_000

@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from reservoirs.records.dates import is_date
-from reservoirs.records.grid import Grid, Row
-from reservoirs.records.headings import parse_heading
-from reservoirs.records.numbers import is_number
+from reservoirs.records.files.dates import is_date
+from reservoirs.records.files.grid import Grid, Row
+from reservoirs.records.files.headings import parse_heading
+from reservoirs.records.files.numbers import is_number
 from reservoirs.records.options import Reading, counted
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reservoirs.records.dates import dated
-from reservoirs.records.grid import Column, Grid, Row
-from reservoirs.records.header import (
+from reservoirs.records.files.dates import dated
+from reservoirs.records.files.grid import Column, Grid, Row
+from reservoirs.records.files.header import (
     find_date_columns,
     find_header,
     has_content,
@@ -15,10 +15,10 @@ from reservoirs.records.header import (
     labels_of,
     names_series,
 )
-from reservoirs.records.headings import parse_heading, words_of
-from reservoirs.records.numbers import is_number
+from reservoirs.records.files.headings import parse_heading, words_of
+from reservoirs.records.files.numbers import is_number
+from reservoirs.records.files.uneven import usable_rows
 from reservoirs.records.options import Reading, counted, quote
-from reservoirs.records.uneven import usable_rows
 
 _PREVIEW_ROWS, _PREVIEW_CHARACTERS = 8, 80
 _SUMMARY = re.compile(r"\b(?:(?:sub)?totals?|sum|mean|average|avg|min(?:imum)?|max(?:imum)?)\b")

@@ -6,9 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from reservoirs.records.grid import Column
+from reservoirs.records.files.grid import Column
+from reservoirs.records.files.text import plain, shape_of
 from reservoirs.records.options import Reading, quote
-from reservoirs.records.text import plain, shape_of
 
 _MONTH_NAMES = (
     "january february march april may june july august september october november december"

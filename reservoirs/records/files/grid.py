@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from reservoirs.records.text import plain, shape_of
+from reservoirs.records.files.text import plain, shape_of
 
 Row = tuple[str, ...]
 

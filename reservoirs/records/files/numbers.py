@@ -7,10 +7,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from reservoirs.records.grid import Column
-from reservoirs.records.headings import unit_named
+from reservoirs.records.files.grid import Column
+from reservoirs.records.files.headings import unit_named
+from reservoirs.records.files.text import plain, shape_of
 from reservoirs.records.options import Reading, counted, quote
-from reservoirs.records.text import plain, shape_of
 
 _MISSING = re.compile(
     r"|[-.*_]+|m|na|n/a|n\.a\.?|<na>|nan|nd|n/d|null|none|nil|missing|no ?data|brt|art|ice|eqp"

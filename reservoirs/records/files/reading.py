@@ -1,24 +1,27 @@
 """From a file to a Record: bytes, text, cells, a table, then dates, numbers, roles and units."""
 
+from collections.abc import Sequence
 from pathlib import Path, PureWindowsPath
 
 import numpy as np
 
 from reservoirs.errors import InputError
-from reservoirs.records.cells import split_cells
-from reservoirs.records.codes import blank_codes
-from reservoirs.records.columns import assign_columns, find_unit, station_id
-from reservoirs.records.dates import parse_days
-from reservoirs.records.days import daily_frame
 from reservoirs.records.demo import DEMO_NAME, SYNTHETIC_NOTE, is_demo_data
-from reservoirs.records.numbers import NumberColumn, parse_numbers
+from reservoirs.records.files.cells import split_cells
+from reservoirs.records.files.codes import blank_codes
+from reservoirs.records.files.columns import assign_columns, find_unit, station_id
+from reservoirs.records.files.dates import parse_days
+from reservoirs.records.files.days import daily_frame
+from reservoirs.records.files.joining import join_records
+from reservoirs.records.files.numbers import NumberColumn, parse_numbers
+from reservoirs.records.files.table import Table, find_table
+from reservoirs.records.files.text import decode
 from reservoirs.records.options import Reading, ReadOptions, quote
 from reservoirs.records.record import ROLES, SYNTHETIC_LINE, Record
-from reservoirs.records.table import Table, find_table
-from reservoirs.records.text import decode
 from reservoirs.records.units import FACTORS
 
 MAX_FILE_BYTES = 100_000_000
+RECORD_SUFFIXES = (".csv", ".tsv", ".txt", ".rdb", ".json", ".xlsx", ".xlsm", ".xls", ".dss")
 
 
 def read_record(source: str | Path, options: ReadOptions | None = None) -> Record:
@@ -50,6 +53,12 @@ def read_bytes(content: bytes, filename: str, options: ReadOptions | None = None
     _refuse_if_large(len(content), reading.filename)
     grid = split_cells(decode(content, reading), reading)
     return record_from_table(find_table(grid, reading), reading)
+
+
+def read_files(files: Sequence[tuple[str, bytes]], options: ReadOptions | None = None) -> Record:
+    """Join files, each a name and its content, into one record."""
+    parts = [read_bytes(content, name, options) for name, content in files]
+    return join_records(parts, [], Reading(files[0][0], options or ReadOptions()))
 
 
 def record_from_table(table: Table, reading: Reading) -> Record:

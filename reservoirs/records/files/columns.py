@@ -3,12 +3,12 @@
 from collections import Counter
 from pathlib import PurePath
 
-from reservoirs.records.header import find_column
-from reservoirs.records.headings import Heading, parse_heading, unit_named, words_of
-from reservoirs.records.numbers import is_number
+from reservoirs.records.files.header import find_column
+from reservoirs.records.files.headings import Heading, parse_heading, unit_named, words_of
+from reservoirs.records.files.numbers import is_number
+from reservoirs.records.files.table import Table
 from reservoirs.records.options import NO_COLUMN, Reading, listed, quote
 from reservoirs.records.record import ROLES, Role
-from reservoirs.records.table import Table
 from reservoirs.records.units import FACTORS, LABELS, unit_label
 
 _MAIN_ROLES = ("inflow", "outflow", "storage")

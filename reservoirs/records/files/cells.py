@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator
 from itertools import accumulate
 
-from reservoirs.records.dates import is_date
-from reservoirs.records.grid import Grid
-from reservoirs.records.numbers import is_number
+from reservoirs.records.files.dates import is_date
+from reservoirs.records.files.grid import Grid
+from reservoirs.records.files.numbers import is_number
 from reservoirs.records.options import Reading
 
 _SEPARATORS = "\t;|, "  # in order of preference

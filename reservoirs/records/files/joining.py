@@ -1,0 +1,80 @@
+"""Several files' records to one: a file a series, or one period after another."""
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from reservoirs.records.demo import DEMO_NAME, SYNTHETIC_NOTE, is_demo_data
+from reservoirs.records.files.headings import parse_heading
+from reservoirs.records.options import Reading, counted, listed
+from reservoirs.records.record import ROLES, Record
+
+_CHOICES = {
+    "first": "Keep the value of the file given first",
+    "last": "Keep the value of the file given last",
+    "gap": "Leave a gap",
+}
+
+
+def join_records(parts: Sequence[Record], stations: Sequence[str], reading: Reading) -> Record:
+    """`stations` are the names that the files themselves give, as opposed to file names."""
+    if len(parts) == 1:
+        return parts[0]
+    first, last = min(part.first for part in parts), max(part.last for part in parts)
+    days = pd.date_range(first, last, unit="us")
+    frame = pd.DataFrame(index=days)
+    for role in ROLES.values():
+        if holders := [part for part in parts if role.column in part.frame]:
+            frame[role.column] = _join_series(holders, role.name, days, reading)
+    reading.stop_if_unsure()
+
+    notes = [f"Joined {listed([part.source for part in parts])}."]
+    if len(named := list(dict.fromkeys(stations))) > 1:
+        notes.append(f"The files name different stations: {listed(named)}. Check that they belong.")
+    for part in parts:
+        notes += [f"{part.source}: {note}" for note in part.notes if note != SYNTHETIC_NOTE]
+    name = named[0] if named else _shared_name([part.name for part in parts])
+    synthetic = any(part.synthetic for part in parts)
+    joined = Record(name, frame, reading.filename, (*notes, *reading.notes), synthetic)
+    if is_demo_data(joined.frame):
+        joined = replace(joined, name=DEMO_NAME, synthetic=True)
+    return replace(joined, notes=(SYNTHETIC_NOTE,) * joined.synthetic + joined.notes)
+
+
+def _join_series(
+    holders: list[Record], name: str, days: pd.DatetimeIndex, reading: Reading
+) -> pd.Series:
+    role = ROLES[name]
+    if len(holders) == 1:
+        return holders[0].frame[role.column]
+    table = pd.concat([part.frame[role.column].reindex(days) for part in holders], axis=1)
+    highest = table.max(axis=1)
+    disputed = highest - table.min(axis=1) > 1e-9 * highest.abs()
+    answer = reading.options.duplicates
+    if disputed.any():
+        given = table[disputed].notna().any().tolist()
+        sources = listed([part.source for part, has in zip(holders, given, strict=True) if has])
+        found = (
+            f"{sources} disagree on {role.label.lower()} on "
+            f"{counted(int(disputed.sum()), 'day')}, from {disputed.idxmax().date()}"
+        )
+        if answer:
+            outcome = "left as gaps" if answer == "gap" else f"the {answer} file's value was kept"
+            reading.notes.append(f"{found}: {outcome}.")
+        elif not reading.questions:
+            prompt = f"{found}. If they are of one reservoir, which value stands?"
+            reading.ask("duplicates", prompt, _CHOICES)
+    columns = [table.iloc[:, index] for index in range(len(holders))]
+    joined, *others = reversed(columns) if answer == "last" else columns
+    for other in others:
+        joined = joined.fillna(other)
+    return joined.mask(disputed) if answer == "gap" else joined
+
+
+def _shared_name(names: list[str]) -> str:
+    """The words that the files' names begin with, as in folsom_inflow and folsom_storage."""
+    words = os.path.commonprefix([re.split(r"[\W_]+", name) for name in names])
+    return " ".join(word for word in words if not parse_heading(word).role).strip() or names[0]

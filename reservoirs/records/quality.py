@@ -1,0 +1,120 @@
+"""What is doubtful in a record. Nothing here changes it."""
+
+import numpy as np
+import pandas as pd
+
+from reservoirs.records.options import counted, listed
+from reservoirs.records.record import ROLES, Record
+from reservoirs.records.spikes import elevation_spikes, flow_spikes, storage_spikes
+from reservoirs.records.units import AF_PER_CFS_DAY
+
+_DAILY_TOLERANCE = 0.01  # of high storage
+_DRIFT_TOLERANCE = 0.02  # of all inflow
+
+
+def balance_error_af(record: Record) -> pd.Series | None:
+    """Each day's change in storage, less inflow net of outflow and of any recorded evaporation.
+
+    NaN on days that lack a term; None if no day has them all.
+    """
+    if not all(map(record.has, ("storage", "inflow", "outflow"))):
+        return None
+    frame = record.frame
+    net_cfs = frame["inflow_cfs"] - frame["outflow_cfs"]
+    if record.has("evaporation"):
+        net_cfs -= frame["evaporation_cfs"].fillna(0)
+    error = frame["storage_af"].diff() - net_cfs * AF_PER_CFS_DAY
+    return error.rename("balance_error_af") if error.notna().any() else None
+
+
+def quality_notes(record: Record) -> list[str]:
+    """A few sentences on gaps, spikes, negative values and the water balance."""
+    spikes = storage_spikes(record)
+    return [
+        *_gaps(record),
+        *_spikes(record, spikes),
+        *_negatives(record),
+        *_balance(record, spikes),
+    ]
+
+
+def _gaps(record: Record) -> list[str]:
+    """Series with the same gaps share a note."""
+    days = record.frame.index.date
+    labels: dict[str, list[str]] = {}
+    for role in (role for role in ROLES.values() if record.has(role.name)):
+        known = np.flatnonzero(record.frame[role.column].notna())
+        facts = []
+        if known[0] > 0:
+            facts.append(f"none before {days[known[0]]}")
+        if known[-1] < len(days) - 1:
+            facts.append(f"none after {days[known[-1]]}")
+        if (breaks := np.diff(known) - 1).any():
+            start = days[known[breaks.argmax()] + 1]
+            longest = f"at most {breaks.max():,} in a row, " * int(breaks.max() < breaks.sum())
+            facts.append(f"{counted(int(breaks.sum()), 'day')} missing ({longest}from {start})")
+        if facts:
+            labels.setdefault("; ".join(facts), []).append(role.label.lower())
+    return [f"Gaps in {listed(names, most=9)}: {facts}." for facts, names in labels.items()]
+
+
+def _spikes(record: Record, storage: pd.Series) -> list[str]:
+    found = {
+        "Storage jumps and returns, with no flow to explain it,": storage,
+        "Elevation jumps and returns": elevation_spikes(record),
+        "Inflow leaps while storage does not follow": flow_spikes(record, "inflow"),
+        "Outflow leaps while storage does not follow": flow_spikes(record, "outflow"),
+    }
+    return [
+        f"{what} on {counted(int(flags.sum()), 'day')}: "
+        f"{listed([str(day) for day in flags.index[flags].date], most=4)}."
+        for what, flags in found.items()
+        if flags.any()
+    ]
+
+
+def _negatives(record: Record) -> list[str]:
+    notes = []
+    for role in ROLES.values():
+        if role.name == "elevation" or not record.has(role.name):
+            continue
+        values = record.frame[role.column]
+        if count := int((values < 0).sum()):
+            lowest = f"{values.min():,.0f}" if values.min() < -10 else f"{values.min():.2g}"
+            cause = " Inflow computed from storage can be." if role.name == "inflow" else ""
+            notes.append(
+                f"{role.label} is negative on {counted(count, 'day')}, down to {lowest} "
+                f"{role.unit} on {values.idxmin().date()}.{cause}"
+            )
+    return notes
+
+
+def _balance(record: Record, spikes: pd.Series) -> list[str]:
+    error = balance_error_af(record)
+    if error is None:
+        return []
+    error = error[~(spikes | spikes.shift(fill_value=False))].dropna()
+    if error.empty:
+        return []
+    notes = []
+    high_af = record.frame["storage_af"][~spikes].max()
+    limit_af = float(f"{max(_DAILY_TOLERANCE * high_af, 1):.1g}")
+    if count := int((error.abs() > limit_af).sum()):
+        notes.append(
+            f"The water balance is off by over {limit_af:,.0f} af on {counted(count, 'day')} of "
+            f"{len(error):,}, most of all on {error.abs().idxmax().date()} "
+            f"({error.abs().max():,.0f} af)."
+        )
+    inflow_af = record.frame["inflow_cfs"][error.index].sum() * AF_PER_CFS_DAY
+    if inflow_af > 0 and abs(error.sum()) > max(_DRIFT_TOLERANCE * inflow_af, limit_af):
+        share = abs(error.sum()) / inflow_af
+        is_loss = error.sum() < 0
+        cause = "Check the units, and whether a flow is left out."
+        if is_loss and share < 0.5 and not record.has("evaporation"):
+            cause = "Evaporation, which the record lacks, may be the cause."
+        notes.append(
+            f"The water balance does not close: the lake {'loses' if is_loss else 'gains'} "
+            f"{abs(error.mean()):,.0f} af a day that the flows do not show, {share:.0%} of inflow. "
+            + cause
+        )
+    return notes
