@@ -1,0 +1,66 @@
+"""The client of the California Data Exchange Center."""
+
+import re
+from functools import partial
+
+from reservoirs.errors import InputError
+from reservoirs.records.agencies.cache import Window
+from reservoirs.records.agencies.cdec_format import SENSORS, is_cdec_text, series_from_text
+from reservoirs.records.agencies.plan import Plan, Source
+from reservoirs.records.agencies.replies import decoded
+from reservoirs.records.agencies.series import Daily, to_daily
+from reservoirs.records.agencies.service import Service
+from reservoirs.records.agencies.stations import find_stations
+from reservoirs.records.options import AmbiguousFile, Reading, ReadOptions, listed, quote
+
+_DAYS_A_REQUEST = 366  # longer requests fail more often
+
+
+def cdec_plan(service: Service, station_id: str) -> Plan:
+    station = station_id.upper()
+    near = [found for found in find_stations(station_id) if found.agency == "cdec"]
+    names = [f"{found.id} for {found.name}" for found in near]
+    remedy = f"Try {listed(names, 'or', most=3)}." if names else "Check the id on CDEC's site."
+    if not re.fullmatch("[A-Z0-9]{3}", station):
+        raise InputError(
+            f"{quote(station_id)} is an unknown station: a CDEC id has three letters or digits. "
+            + remedy
+        )
+    # CDEC answers alike for a station that does not exist and for one without data.
+    unknown = (
+        f"{station} is an unknown station, or has no daily reservoir sensor in this period: "
+        f"CDEC sent no data for it. {remedy}"
+    )
+    is_listed = any(found.id == station for found in near)
+    source = Source("daily", _DAYS_A_REQUEST, partial(_fetch, service, station))
+    return Plan(station, [source], tuple(SENSORS), unknown="" if is_listed else unknown)
+
+
+def _fetch(service: Service, station: str, window: Window) -> dict[str, Daily] | None:
+    query = {
+        "Stations": station,
+        "SensorNums": ",".join(map(str, SENSORS.values())),
+        "dur_code": "D",
+        "Start": window[0].isoformat(),
+        "End": window[1].isoformat(),
+    }
+    text = decoded(service.get("CSVDataServlet", query))
+    if not text.strip():
+        return None
+    damaged = InputError("CDEC's reply is cut short, or is not a table of data. Try again later.")
+    if not is_cdec_text(text):
+        raise damaged
+    reading = Reading("CDEC's reply", ReadOptions(duplicates="last"))
+    try:
+        found = series_from_text(text, reading)
+    except AmbiguousFile:
+        raise damaged from None
+    dailies: dict[str, Daily] = {}
+    for series in found:
+        if series.station == station and series.role and series.rows["value"].notna().any():
+            if series.role in dailies:  # as when the last row ends within its unit
+                raise damaged
+            reading.notes.clear()
+            daily = to_daily(series, series.role, reading)
+            dailies[series.role] = Daily(daily.rows, (*daily.method, *reading.notes))
+    return dailies

@@ -1,0 +1,61 @@
+"""The dates and values of a CDEC reply, as sent or as a spreadsheet respelled them."""
+
+import numpy as np
+import pandas as pd
+
+from reservoirs.records.agencies.series import UNRATED, UNREADABLE
+from reservoirs.records.options import Reading, quote
+
+_MISSING_TEXT = ["", "-", "--", "---", "M", "NAN", "NA", "N/A", "NULL"]
+_MISSING_NUMBERS = [-9999, -9998, -9997]
+_SLASHED = r"^(\d{1,2})[/.](\d{1,2})[/.]\d{2}"
+_CLOCKS = (" %H:%M", " %H:%M:%S", "", "T%H:%M:%S", "T%H:%M", " %H%M", " %I:%M:%S %p", " %I:%M %p")
+_YEARS = (1800, 2200)
+
+
+def read_values(cells: pd.Series, reading: Reading) -> pd.DataFrame:
+    """Each cell's `value` and `mark`."""
+    codes, distinct = pd.factorize(cells)
+    text = pd.Series(distinct, dtype=str).str.strip().str.upper()
+    if text.str.contains(",", regex=False).any():
+        # CDEC gives at most two decimals, so a comma before three digits marks thousands.
+        has_decimal_comma = text.str.fullmatch(r"-?[\d.]+,\d{1,2}").any()
+        if (reading.options.decimal or ("comma" if has_decimal_comma else "point")) == "comma":
+            text = text.str.replace(r"\.(?=\d{3}(?!\d))", "", regex=True).str.replace(",", ".")
+        else:
+            text = text.str.replace(r",(?=\d{3}(?!\d))", "", regex=True)
+    values = pd.to_numeric(text, errors="coerce").to_numpy(float, na_value=np.nan)
+    unreadable = ~np.isfinite(values) & ~text.isin(_MISSING_TEXT)
+    marks = np.select([text.isin(["ART", "BRT"]), unreadable], [UNRATED, UNREADABLE], 0)
+    values = np.where(np.isin(values, _MISSING_NUMBERS) | unreadable, np.nan, values)
+    return pd.DataFrame({"value": values[codes], "mark": marks[codes]})
+
+
+def read_times(cells: pd.Series, reading: Reading) -> pd.DatetimeIndex:
+    codes, distinct = pd.factorize(cells)
+    text = pd.Series(distinct, dtype=str).str.strip()
+    spellings = ["%Y%m%d %H%M", "%Y%m%d"] if text[0][:8].isdigit() else []
+    days = ["%Y-%m-%d", "%Y/%m/%d"]
+    if text.head(1).str.match(_SLASHED).all():
+        order = _day_and_month(text, reading)
+        days = [mark.join([*order, year]) for mark in "/." for year in ("%Y", "%y")]
+    spellings += [day + clock for day in days for clock in _CLOCKS]
+    times = pd.Series(pd.NaT, index=text.index, dtype="datetime64[us]")
+    for spelling in spellings:
+        if (unread := times.isna()).any():
+            read = pd.to_datetime(text[unread], format=spelling, errors="coerce")
+            times[unread] = read.where(read.dt.year.between(*_YEARS))
+    if times.isna().any():
+        example = quote(text[times.isna()].iloc[0])
+        raise reading.error(f"{example} is not a date. Use the reply as CDEC sends it.")
+    return pd.DatetimeIndex(times.to_numpy()[codes])
+
+
+def _day_and_month(text: pd.Series, reading: Reading) -> tuple[str, str]:
+    order: str | None = reading.options.date_order
+    first, second = text.str.extract(_SLASHED).astype(float).max()
+    if order is None and max(first, second) <= 12:
+        choices = {"mdy": "Month first, as CDEC writes it", "dmy": "Day first"}
+        reading.ask("date_order", f"Which comes first in {quote(text[0])}?", choices)
+        reading.stop_if_unsure()
+    return ("%d", "%m") if order == "dmy" or (order is None and first > 12) else ("%m", "%d")

@@ -1,0 +1,131 @@
+"""Requests to an agency, with timeouts, retries and a plain message for each failure."""
+
+import json
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from threading import Event
+from urllib.parse import urlsplit
+
+from reservoirs import __version__
+from reservoirs.errors import InputError
+from reservoirs.records.agencies.cwms_format import error_text
+from reservoirs.records.agencies.stations import AGENCIES
+
+TIMEOUT_SECONDS = (10.0, 60.0)  # to connect, and between bytes
+PAUSES_SECONDS: tuple[float, ...] = (0.5, 1.0, 2.0)
+MAX_REPLY_BYTES = 100_000_000
+_LONGEST_PAUSE_SECONDS = 30
+_PASSING_STATUSES = (403, 408, 429, 500, 502, 503, 504)
+_ADDRESSES = {
+    "cdec": ("https://cdec.water.ca.gov", "/dynamicapp/req"),
+    "usace": ("https://cwms-data.usace.army.mil", "/cwms-data"),
+}
+_ACCEPT = {"cdec": "*/*", "usace": "application/json;version=2"}
+
+
+class DownloadStopped(InputError):
+    def __init__(self) -> None:
+        super().__init__("The download was stopped. Nothing was changed.")
+
+
+class NotFound(InputError):
+    """The service itself, not a gateway before it, has nothing under that name."""
+
+
+class _PassingFault(Exception):
+    def __init__(self, message: str, pause_seconds: float = 0) -> None:
+        super().__init__(message)
+        self.pause_seconds = min(pause_seconds, _LONGEST_PAUSE_SECONDS)
+
+
+@dataclass(frozen=True)
+class Service:
+    """One agency's service. Setting `halt` ends its retries and its reading."""
+
+    agency: str
+    halt: Event = field(default_factory=Event)
+
+    @property
+    def label(self) -> str:
+        return AGENCIES[self.agency]
+
+    @property
+    def root(self) -> str:
+        host, path = _ADDRESSES[self.agency]
+        variable = f"HEADRACE_{self.label}_URL"
+        address = os.environ.get(variable, "").strip().rstrip("/") or host
+        with suppress(ValueError):
+            parts = urlsplit(address)
+            if parts.scheme in ("http", "https") and parts.hostname and parts.port != 0:
+                return address.removesuffix("/CSVDataServlet") if parts.path else address + path
+        raise InputError(f"{variable} is not a web address. Give one like {host}, or unset it.")
+
+    def get(self, path: str, query: Mapping[str, str | int]) -> bytes:
+        pauses = iter(PAUSES_SECONDS)
+        while not self.halt.is_set():
+            try:
+                return self._attempt(f"{self.root}/{path}", query)
+            except _PassingFault as fault:
+                if (pause := next(pauses, None)) is None:
+                    raise InputError(f"{self.label} {fault}") from None
+                self.halt.wait(max(pause, fault.pause_seconds))
+        raise DownloadStopped
+
+    def _attempt(self, url: str, query: Mapping[str, str | int]) -> bytes:
+        import requests
+
+        headers = {"Accept": _ACCEPT[self.agency], "User-Agent": f"Headrace/{__version__}"}
+        content = bytearray()
+        try:
+            with requests.get(
+                url, query, headers=headers, timeout=TIMEOUT_SECONDS, stream=True
+            ) as reply:
+                for piece in reply.iter_content(1 << 16):
+                    content += piece
+                    if self.halt.is_set():
+                        raise DownloadStopped
+                    if len(content) > MAX_REPLY_BYTES:
+                        raise InputError(f"{self.label} sent over 100 MB at once. Try again later.")
+        except requests.RequestException as error:
+            raise _PassingFault(_connection_fault(error)) from None
+        if reply.status_code >= 400:
+            raise self._refusal(reply.status_code, bytes(content), reply.headers.get("Retry-After"))
+        if content[:200].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
+            raise _PassingFault(
+                "sent a web page in place of data. The service may be down, or your network may "
+                "want you to sign in. Try again later."
+            )
+        return bytes(content)
+
+    def _refusal(self, status: int, content: bytes, retry_after: str | None) -> Exception:
+        said = None
+        with suppress(ValueError, RecursionError):
+            said = error_text(json.loads(content))
+        detail = f"(status {status}{f': {said}' if said else ''})"
+        if status in _PASSING_STATUSES:
+            pause = int(retry_after) if retry_after and retry_after.isdecimal() else 0
+            return _PassingFault(f"is busy or out of order {detail}. Try again later.", pause)
+        kind = NotFound if status == 404 and said else InputError
+        return kind(
+            f"{self.label} refused the request {detail}. "
+            f"Check the id, and HEADRACE_{self.label}_URL if you have set it."
+        )
+
+
+def _connection_fault(error: Exception) -> str:
+    from requests import exceptions
+    from urllib3.exceptions import ProtocolError, ReadTimeoutError
+
+    cause = error.args[0] if error.args else None
+    if isinstance(error, exceptions.ReadTimeout) or isinstance(cause, ReadTimeoutError):
+        return "took too long to answer. Try again later."
+    if isinstance(error, exceptions.SSLError):
+        return (
+            "could not be reached securely. If your network inspects traffic, "
+            "set REQUESTS_CA_BUNDLE to its certificate."
+        )
+    if isinstance(cause, ProtocolError):
+        return "dropped the connection before the reply was complete. Try again."
+    return "could not be reached. Check your internet connection, then try again."

@@ -1,0 +1,77 @@
+"""The client of the US Army Corps of Engineers' CWMS Data API."""
+
+from collections.abc import Mapping
+from datetime import timedelta
+from functools import partial
+
+from reservoirs.errors import InputError
+from reservoirs.records.agencies import usace_catalog as catalog
+from reservoirs.records.agencies.cache import Window
+from reservoirs.records.agencies.cwms_format import series_from_page
+from reservoirs.records.agencies.cwms_ids import span
+from reservoirs.records.agencies.plan import Plan, Source
+from reservoirs.records.agencies.replies import joined
+from reservoirs.records.agencies.series import DAY, Daily, to_daily
+from reservoirs.records.agencies.service import NotFound, Service
+from reservoirs.records.options import NO_COLUMN, Reading, ReadOptions
+
+_EXPECTED = ("inflow", "outflow", "storage", "elevation")
+_PAGE_SIZE = "50000"
+
+
+def usace_plan(
+    service: Service, station_id: str, earlier: Mapping[str, str], asked: Mapping[str, str]
+) -> Plan:
+    """Each role takes the series asked for, else the one used earlier, else the proposal."""
+    office, location = catalog.split_id(station_id)
+    entries = catalog.station_entries(service, station_id)
+    by_name = {entry.name.lower(): entry for entry in entries}
+    proposed = {role: rivals[0].name for role, rivals in catalog.candidates(entries).items()}
+    series = proposed | dict(earlier) | dict(asked)
+    sources = []
+    for role, name in series.items():
+        if name != NO_COLUMN:
+            entry = by_name.get(name.lower()) or catalog.named_entry(service, office, name)
+            days = 3660 if span(entry.parts.interval) == DAY else 732
+            fetch = partial(_fetch, service, entry, role)
+            sources.append(Source(f"{role}={entry.name}", days, fetch, name * (role in asked)))
+    name = f"{office}/{entries[0].parts.location[: len(location)]}"
+    if not sources:
+        raise InputError(
+            f"{name} has no series of a reservoir's flow, storage or level to download. "
+            "Choose another location, or name a series for a role."
+        )
+    notes: tuple[str, ...] = ()
+    has_depths = any(entry.parts.parameter.lower().startswith("evap") for entry in entries)
+    if has_depths and "evaporation" not in series:
+        notes = ("Evaporation is left out: USACE gives it as a depth, and a record needs a flow.",)
+    roles = tuple(
+        role for role in dict.fromkeys([*_EXPECTED, *series]) if series.get(role) != NO_COLUMN
+    )
+    return Plan(name, sources, roles, series, notes)
+
+
+def _fetch(service: Service, entry: catalog.Entry, role: str, window: Window) -> dict[str, Daily]:
+    # The margins hold the whole of the first and last local days, in any zone.
+    query = {
+        "name": entry.name,
+        "office": entry.office,
+        "begin": f"{window[0] - timedelta(days=1)}T00:00:00Z",
+        "end": f"{window[1] + timedelta(days=2)}T00:00:00Z",
+        "page-size": _PAGE_SIZE,
+    }
+    reading = Reading("USACE's reply", ReadOptions(duplicates="last"))
+    parts = []
+    try:
+        for page in catalog.pages(service, "timeseries", query, "values"):
+            parts.append(series_from_page(page, reading, entry.zone))
+    except NotFound:
+        if parts:
+            raise
+    found = joined(parts)
+    if len(found) > 1 or any(part.id.lower() != entry.name.lower() for part in parts):
+        raise InputError("USACE sent another series or unit than was asked for. Try again later.")
+    if not found:
+        return {}
+    daily = to_daily(found[0], role, reading)
+    return {role: Daily(daily.rows, (*daily.method, *reading.notes))}

@@ -1,0 +1,189 @@
+"""Finding reservoirs and their series in the catalog of the CWMS Data API."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import pandas as pd
+
+from reservoirs.errors import InputError
+from reservoirs.records.agencies.cwms_format import error_text
+from reservoirs.records.agencies.cwms_ids import SeriesId, span
+from reservoirs.records.agencies.series import DAY
+from reservoirs.records.agencies.service import NotFound, Service
+from reservoirs.records.agencies.stations import Station, find_stations, holds_words, search_words
+from reservoirs.records.options import listed, quote
+from reservoirs.records.record import ROLES
+
+_MOST_PAGES = 2000
+_SEARCH_PAGES = 4
+_PART_OF_A_LAKE = re.compile(r"-(pool|lake|res|reservoir|dam|forebay|headwater)$", re.IGNORECASE)
+_FORECAST = re.compile(r"fcst|forecast|cavi|test", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A series in the catalog. `extent` is its first and last day, as date ordinals."""
+
+    name: str
+    parts: SeriesId
+    office: str
+    zone: str
+    extent: tuple[int, int]
+
+
+def search_usace(text: str) -> list[Station]:
+    """Reservoirs whose id, or whose project's public name, holds the words of `text`."""
+    words = search_words(text)
+    if len("".join(words)) < 2:
+        raise InputError("Give at least two letters of the reservoir's name or id.")
+    service = Service("usace")
+    office, _, location = text.strip().rpartition("/")
+    query = {}
+    if re.fullmatch("[A-Za-z]{2,4}", office) and search_words(location):
+        words, query = search_words(location), {"office": office.upper()}
+    query["like"] = rf"^[^.]*{'[^.]*'.join(words)}[^.]*\.(Stor|Elev|Flow-)"
+    names = {}
+    for entry in _entries(service, query, _SEARCH_PAGES):
+        lake = _PART_OF_A_LAKE.sub("", entry.parts.location)
+        is_lake = entry.parts.role in ("storage", "inflow", "outflow", "elevation")
+        if is_lake and holds_words(lake, words):
+            names[f"{entry.office}/{lake}"] = lake
+    names |= {s.id: s.name for s in find_stations(text) if s.agency == "usace"}
+    # `like` sees only ids, which many districts abbreviate. The ids found stand without this.
+    with suppress(InputError):
+        projects = {"location-kind-like": "PROJECT", "page-size": "5000"}
+        for row in next(pages(service, "catalog/LOCATIONS", projects, "entries"))["entries"]:
+            if isinstance(row, dict) and row.get("kind") == "PROJECT":
+                key = f"{row.get('office')}/{row.get('name')}"
+                name = str(row.get("public-name") or row.get("long-name") or row.get("name"))
+                if key in names or holds_words(name, search_words(text)):
+                    names[key] = name
+    return [Station("usace", key, name) for key, name in sorted(names.items())]
+
+
+def usace_series(station_id: str) -> dict[str, list[str]]:
+    """For each role that has any, the ids of the series that could fill it, the proposal first."""
+    by_role = candidates(station_entries(Service("usace"), station_id))
+    return {role: [entry.name for entry in entries] for role, entries in by_role.items()}
+
+
+def split_id(station_id: str) -> tuple[str, str]:
+    match = re.fullmatch(r"([A-Za-z]{2,5}) */ *([^.]{1,57})", station_id.strip())
+    if match and station_id.isprintable():
+        return match[1].upper(), match[2]
+    near = [f"{s.id} for {s.name}" for s in find_stations(station_id) if s.agency == "usace"]
+    example = listed(near or ["SWT/ELDR"], "or", most=3)
+    raise InputError(f"{quote(station_id)} is not a USACE id. Give OFFICE/LOCATION, as {example}.")
+
+
+def station_entries(service: Service, station_id: str) -> list[Entry]:
+    """The series of a location and of its pool."""
+    office, location = split_id(station_id)
+    query = {"office": office, "like": rf"^{_literal(location)}(-[^.]*)?\."}
+    entries = [
+        entry
+        for entry in _entries(service, query)
+        if entry.office == office
+        and location.lower()
+        in (entry.parts.location.lower(), _PART_OF_A_LAKE.sub("", entry.parts.location).lower())
+    ]
+    if not entries:
+        raise InputError(
+            f"{quote(station_id)} is an unknown station: USACE lists no series for it. "
+            "Search for the reservoir by name to find its id."
+        )
+    return entries
+
+
+def named_entry(service: Service, office: str, name: str) -> Entry:
+    if SeriesId.parse(name) and name.isprintable() and len(name) < 200:
+        for entry in _entries(service, {"office": office, "like": f"^{_literal(name)}$"}):
+            if entry.name.lower() == name.lower():
+                return entry
+    raise InputError(f"USACE has no series {quote(name)} at {office}. Choose one that it lists.")
+
+
+def candidates(entries: list[Entry]) -> dict[str, list[Entry]]:
+    usable = [entry for entry in entries if (span(entry.parts.interval) or DAY) <= DAY]
+    by_role = {role: [entry for entry in usable if entry.parts.role == role] for role in ROLES}
+    return {role: _ranked(rivals) for role, rivals in by_role.items() if rivals}
+
+
+def pages(
+    service: Service, path: str, query: Mapping[str, str], key: str
+) -> Iterator[dict[str, Any]]:
+    """Each page of a reply, checked to hold a list under `key`."""
+    cursors: list[str] = []
+    while True:
+        content = service.get(path, {**query, "page": cursors[-1]} if cursors else query)
+        if not content.strip():
+            raise InputError("USACE sent an empty reply. Try again later.")
+        try:
+            page = json.loads(content)
+        except (ValueError, RecursionError):
+            page = None
+        if said := error_text(page):
+            raise InputError(f"USACE sent an error in place of data: {said}. Try again later.")
+        if not isinstance(page, dict) or not isinstance(page.get(key), list):
+            raise InputError("USACE's reply is cut short, or is not data. Try again later.")
+        yield page
+        if not (cursor := page.get("next-page")):
+            return
+        if str(cursor) in cursors or len(cursors) >= _MOST_PAGES:
+            raise InputError("USACE keeps sending pages without an end. Try again later.")
+        cursors.append(str(cursor))
+
+
+def _entries(service: Service, query: dict[str, str], most_pages: int | None = None) -> list[Entry]:
+    found = []
+    replies = pages(service, "catalog/TIMESERIES", query | {"page-size": "1000"}, "entries")
+    with suppress(NotFound):
+        for page in islice(replies, most_pages):
+            for row in page["entries"]:
+                if isinstance(row, dict) and (parts := SeriesId.parse(str(row.get("name")))):
+                    office, zone = str(row.get("office")).upper(), str(row.get("time-zone"))
+                    found.append(Entry(row["name"], parts, office, zone, _extent(row)))
+    return list({(entry.office, entry.name): entry for entry in found}.values())
+
+
+def _extent(row: dict[str, Any]) -> tuple[int, int]:
+    days = []
+    with suppress(TypeError, ValueError, AttributeError):
+        for extent in row.get("extents") or []:
+            stamps = (extent.get("earliest-time"), extent.get("latest-time"))
+            days += [pd.Timestamp(stamp[:10]).toordinal() for stamp in stamps if stamp]
+    return (min(days), max(days)) if days else (0, 0)
+
+
+def _ranked(rivals: list[Entry]) -> list[Entry]:
+    """Observed before forecast, current before ended, long before short, revised before raw."""
+    observed = [entry for entry in rivals if not _FORECAST.search(entry.parts.version)] or rivals
+    newest = max(entry.extent[1] for entry in observed)
+    current = [entry for entry in observed if entry.extent[1] >= newest - 365]
+    longest = max(entry.extent[1] - entry.extent[0] for entry in current)
+
+    def drawbacks(entry: Entry) -> tuple[bool | int | str, ...]:
+        days, parts = entry.extent[1] - entry.extent[0], entry.parts
+        is_flow = parts.parameter.lower().startswith("flow")
+        return (
+            entry not in observed,
+            entry not in current,
+            days < longest / 2,
+            "raw" in parts.version.lower(),
+            is_flow != (parts.type.lower() == "ave"),
+            is_flow and span(parts.interval) != DAY,
+            -days,
+            entry.name,
+        )
+
+    return sorted(rivals, key=drawbacks)
+
+
+def _literal(text: str) -> str:
+    """Text as a POSIX regular expression, which has no escape for a space or a hyphen."""
+    return re.sub(r"([][\\.^$*+?(){}|])", r"\\\1", text)

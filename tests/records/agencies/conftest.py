@@ -1,0 +1,19 @@
+import pytest
+
+from reservoirs.records.agencies import service
+from tests.records.agencies.lakes import lake
+from tests.records.agencies.servers import cdec_server, usace_server
+
+
+@pytest.fixture(autouse=True)
+def servers(monkeypatch):
+    """Both addresses always point at loopback, so that no test can reach an agency."""
+    monkeypatch.setattr(service, "PAUSES_SECONDS", (0.0, 0.0))
+    names = {"SWT/TEST": "Synthetic Valley Lake"}
+    with (
+        cdec_server({"FOL": lake("2018-01-01", "2020-12-31")}) as cdec,
+        usace_server({"SWT/TEST": lake("2020-02-20", "2020-11-10")}, names) as usace,
+    ):
+        monkeypatch.setenv("HEADRACE_CDEC_URL", cdec.url)
+        monkeypatch.setenv("HEADRACE_USACE_URL", usace.url)
+        yield {"cdec": cdec, "usace": usace}
