@@ -2,12 +2,12 @@
 
 from reservoirs.records.demo import DEMO_NAME, demo_record
 from reservoirs.records.files.reading import (
-    MAX_FILE_BYTES,
     RECORD_SUFFIXES,
     read_bytes,
     read_files,
     read_record,
 )
+from reservoirs.records.files.text import MAX_FILE_BYTES
 from reservoirs.records.options import AmbiguousFile, Choice, Question, ReadOptions
 from reservoirs.records.quality import balance_error_af, quality_notes
 from reservoirs.records.record import ROLES, Record, Role

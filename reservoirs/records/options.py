@@ -23,6 +23,9 @@ class ReadOptions(BaseModel):
     station: str | None = Field(
         None, title="Station", description="The station to read from a file that holds several."
     )
+    series: str | None = Field(
+        None, title="Series", description="What a file of dates and one column of values holds."
+    )
     sheet: str | None = Field(
         None, title="Sheet", description="The sheet to read from a workbook, or all to join them."
     )
@@ -77,6 +80,13 @@ class ReadOptions(BaseModel):
             if role not in ROLES:
                 raise ValueError(f"the series are {', '.join(ROLES)}")
         return by_role
+
+    @field_validator("series")
+    @classmethod
+    def _known_role(cls, role: str | None) -> str | None:
+        if role is not None and role not in ROLES:
+            raise ValueError(f"the series are {', '.join(ROLES)}")
+        return role
 
     @field_validator("units")
     @classmethod
@@ -167,15 +177,19 @@ class Reading:
     questions: list[Question] = field(default_factory=list)
     preview: list[list[str]] = field(default_factory=list)
     station: str | None = None  # if the file names it
+    sheet: str = ""
 
     def ask(self, key: str, prompt: str, choices: Mapping[str, str]) -> None:
         """Hold a question, so that the user can answer several at once."""
         options = tuple(Choice(value, label) for value, label in choices.items())
         self.questions.append(Question(key, prompt, options))
 
+    def doubt(self) -> AmbiguousFile:
+        return AmbiguousFile(self.filename, self.questions, self.preview)
+
     def stop_if_unsure(self) -> None:
         if self.questions:
-            raise AmbiguousFile(self.filename, self.questions, self.preview)
+            raise self.doubt()
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.filename}: {message}")

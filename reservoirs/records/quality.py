@@ -59,8 +59,9 @@ def _gaps(record: Record) -> list[str]:
 
 
 def _spikes(record: Record, storage: pd.Series) -> list[str]:
+    is_negative = record.frame.get("storage_af", storage) < 0  # which has its own note
     found = {
-        "Storage jumps and returns, with no flow to explain it,": storage,
+        "Storage jumps and returns, with no flow to explain it,": storage & ~is_negative,
         "Elevation jumps and returns": elevation_spikes(record),
         "Inflow leaps while storage does not follow": flow_spikes(record, "inflow"),
         "Outflow leaps while storage does not follow": flow_spikes(record, "outflow"),
@@ -81,7 +82,11 @@ def _negatives(record: Record) -> list[str]:
         values = record.frame[role.column]
         if count := int((values < 0).sum()):
             lowest = f"{values.min():,.0f}" if values.min() < -10 else f"{values.min():.2g}"
-            cause = " Inflow computed from storage can be." if role.name == "inflow" else ""
+            cause = (
+                " This is common where inflow is computed from storage."
+                if role.name == "inflow"
+                else ""
+            )
             notes.append(
                 f"{role.label} is negative on {counted(count, 'day')}, down to {lowest} "
                 f"{role.unit} on {values.idxmin().date()}.{cause}"

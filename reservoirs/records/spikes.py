@@ -13,7 +13,10 @@ _FLOW_MARGIN = 2  # flows and storage are often timed hours apart
 
 
 def storage_spikes(record: Record) -> pd.Series:
-    """True on days, up to five in a row, whose storage leaps and returns without the flows to."""
+    """True on days, up to five in a row, whose storage leaps and returns without the flows to.
+
+    Negative storage counts too.
+    """
     flags = pd.Series(False, record.frame.index)
     if not record.has("storage"):
         return flags
@@ -29,10 +32,14 @@ def storage_spikes(record: Record) -> pd.Series:
             most = (most_rise if change > 0 else most_fall)[end] * (end - start)
             if not np.isnan(most):
                 verdicts.append(abs(change) > _FLOW_MARGIN * most)
-        # Without both flows, only a leap far sharper than any flood counts.
-        if any(verdicts) or (len(verdicts) < 2 and sharpness > 5 * _ABRUPT):
+        # Without the flows, a leap must be very sharp, and unlike a flood through an empty dam.
+        base_af, peak_af = storage.iloc[[before, first]]
+        may_be_flood = 2 * base_af < peak_af < 2 * storage.nlargest(2 * _LONGEST_DAYS).min()
+        is_drained = peak_af > base_af and not np.isnan(most_fall[after])
+        is_unlikely = sharpness > 5 * _ABRUPT and not may_be_flood and not is_drained
+        if any(verdicts) or (len(verdicts) < 2 and is_unlikely):
             flags.iloc[first : last + 1] = True
-    return flags & storage.notna()
+    return (flags & storage.notna()) | (storage < 0)
 
 
 def elevation_spikes(record: Record) -> pd.Series:
@@ -89,7 +96,10 @@ def _excursions(series: pd.Series, least: float) -> list[tuple[int, int, int, in
                 break
             if size <= least or abs(values[back + 1] - values[out]) > size / 2:
                 continue
-            around = np.r_[sizes[max(out - 2, 0) : out], sizes[back + 1 : back + 3]]
+            usual = np.median(values[max(out - 10, 0) : back + 12])
+            if abs(values[out + 1] - usual) < abs(values[out] - usual):
+                break  # good values between two spikes
+            around = np.r_[sizes[max(out - 5, 0) : out], sizes[back + 1 : back + 6]]
             sharpness = size / max(np.median(around) if around.size else 0, size / 1e3)
             if sharpness > _ABRUPT:
                 before, first, last, after = days[[out, out + 1, back, back + 1]].tolist()

@@ -19,7 +19,7 @@ def test_describe():
     described = json.loads(json.dumps(small(notes=("A note.",)).describe()))
     assert (described["first"], described["last"]) == ("2020-02-28", "2020-03-01")
     assert described["series"]["inflow"] == {"unit": "cfs", "valid": 2, "missing": 1}
-    assert described["notes"] == ["A note."]
+    assert described["notes"][:2] == ["A note.", "Gaps in inflow: 1 day missing (from 2020-02-29)."]
 
 
 def test_has_needs_a_value():

@@ -12,7 +12,7 @@ from reservoirs.records.options import Reading
 
 _SEPARATORS = "\t;|, "  # in order of preference
 _SAMPLE_LINES = 60
-_MOST_LINES, _MOST_CELLS = 1_000_000, 20_000_000
+_MOST_LINES, MOST_CELLS = 1_000_000, 20_000_000
 
 
 def split_cells(text: str, reading: Reading) -> Grid:
@@ -29,9 +29,9 @@ def split_cells(text: str, reading: Reading) -> Grid:
         filled = list(filter(None, lines))
         sample = filled[:_SAMPLE_LINES] + filled[:: len(filled) // _SAMPLE_LINES + 1]
         separator = max(_SEPARATORS, key=lambda candidate: _fit(sample, candidate))
-        if separator != " " and text.count(separator) > _MOST_CELLS:
+        if separator != " " and text.count(separator) > MOST_CELLS:
             raise reading.error(
-                f"the file has over {_MOST_CELLS:,} cells. Remove the columns that you do not need."
+                f"the file has over {MOST_CELLS:,} cells. Remove the columns that you do not need."
             )
         if '"' not in text and separator != " ":
             return Grid(text, separator)

@@ -8,10 +8,11 @@ from reservoirs.records.record import Role
 _ALWAYS = (-9997, -9998, -9999, -9999.9, -9999.99, -99999, -999999, -9999999, -32768)
 _LOW = (-99, -99.9, -99.99, -901, -902, -999, -999.9, -999.99)
 _HIGH = (999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 9999999)
+MISSING_CODES = _ALWAYS + _LOW
 _BEYOND_ANY_VALUE = 1e19  # the fill values of NetCDF and HEC-DSS
 
 
-def blank_codes(values: np.ndarray, role: Role, reading: Reading) -> np.ndarray:
+def blank_codes(values: np.ndarray, role: Role, reading: Reading, noun: str = "day") -> np.ndarray:
     """Values in date order and in the file's unit, with missing-value codes as NaN."""
     answer = reading.options.codes.get(role.name)
     suspect = np.isin(values, _ALWAYS + _LOW + _HIGH) | (np.abs(values) > _BEYOND_ANY_VALUE)
@@ -22,7 +23,7 @@ def blank_codes(values: np.ndarray, role: Role, reading: Reading) -> np.ndarray:
         verdict = _verdict(code, rows, others, role)
         if answer:
             verdict = answer
-        found = f"{role.label} is {code:.10g} on {counted(len(rows), 'day')}"
+        found = f"{role.label} is {code:.10g} on {counted(len(rows), noun)}"
         if verdict is None:
             doubts.append(found)
         elif verdict == "gap":
@@ -33,7 +34,7 @@ def blank_codes(values: np.ndarray, role: Role, reading: Reading) -> np.ndarray:
     if doubts:
         reading.ask(
             f"codes.{role.name}",
-            f"{doubts[0]}, unlike the days around it. Is that a code for a missing value?",
+            f"{doubts[0]}, unlike the values around it. Is that a code for a missing value?",
             {"gap": "Yes: leave a gap", "value": "No: it is a real value"},
         )
     return cleaned

@@ -5,19 +5,19 @@ from pathlib import PurePath
 
 from reservoirs.records.files.header import find_column
 from reservoirs.records.files.headings import Heading, parse_heading, unit_named, words_of
+from reservoirs.records.files.hours import names_time
 from reservoirs.records.files.numbers import is_number
+from reservoirs.records.files.stations import names_station
 from reservoirs.records.files.table import Table
 from reservoirs.records.options import NO_COLUMN, Reading, listed, quote
 from reservoirs.records.record import ROLES, Role
-from reservoirs.records.units import FACTORS, LABELS, unit_label
+from reservoirs.records.units import FACTORS, LABELS
 
 _MAIN_ROLES = ("inflow", "outflow", "storage")
-_STATION_COLUMNS = ("station", "station id", "site", "site no", "reservoir", "dam", "location")
 
 
 def assign_columns(table: Table, reading: Reading) -> dict[str, int]:
     """Each series' column, for those that the headings or the options make certain."""
-    _refuse_several_stations(table, reading)
     answers = reading.options.columns
     chosen = {
         role: find_column(label, table.labels, reading)
@@ -41,8 +41,12 @@ def assign_columns(table: Table, reading: Reading) -> dict[str, int]:
             chosen[role.name] = named[0]
         elif named := named or [i for i, h in fitting.items() if role.name in h.hinted_roles]:
             unsure[role.name] = named
+    numeric = [] if chosen else [i for i in free if _holds_values(table, i)]
+    if len(numeric) == 1 and not answers:
+        chosen, unsure = _only_series(table, numeric[0], reading), {}
+        if not chosen:
+            return {}
     if not chosen and not unsure:
-        numeric = [i for i in free if any(map(is_number, table.column(i).examples()))]
         unsure = {role: numeric for role in _MAIN_ROLES if role not in answers and numeric}
     if not chosen and not unsure:
         raise reading.error(
@@ -64,20 +68,30 @@ def station_id(table: Table, columns: dict[str, int]) -> str | None:
     return words[0].upper() if _is_station_id(words) else None
 
 
-def find_unit(role: Role, heading: str, in_cells: str | None, reading: Reading) -> str | None:
-    """The unit of a column. None means that the user has been asked."""
-    factors = FACTORS[role.unit]
-    stated = {unit for unit in (parse_heading(heading).unit, in_cells) if unit}
-    unit = reading.options.units.get(role.name) or (stated.pop() if len(stated) == 1 else None)
-    if unit not in factors or unit is None:
-        choices = {name: unit_label(name, role.unit).capitalize() for name in factors}
-        reading.ask(f"units.{role.name}", f"What is the unit of {quote(heading)}?", choices)
-        return None
-    if unit != role.unit:
-        reading.notes.append(
-            f"{role.label} was converted from {unit_label(unit, role.unit)} to {LABELS[role.unit]}."
-        )
-    return unit
+def _only_series(table: Table, index: int, reading: Reading) -> dict[str, int]:
+    """A lone column of values is what the user says, or what its file or sheet is called."""
+    heading, label = parse_heading(table.names[index]), quote(table.labels[index])
+    if reading.options.series:
+        return {reading.options.series: index}
+    fitting = [name for name, role in ROLES.items() if heading.unit in (None, *FACTORS[role.unit])]
+    titles = [parse_heading(text) for text in (reading.sheet, PurePath(reading.filename).stem)]
+    titled = [title.role for title in titles if title.role in fitting and title.role]
+    words = words_of(table.names[index]).split()
+    says_nothing = not words or words[0] in ("value", "values") or unit_named(table.names[index])
+    if titled and (says_nothing or titled[0] in heading.hinted_roles):
+        series = ROLES[titled[0]].label.lower()
+        reading.notes.append(f"{label} was read as {series}, after the name of its file or sheet.")
+        return {titled[0]: index}
+    likeliest = [name for name in (*titled, *heading.hinted_roles) if name in fitting]
+    choices = {name: ROLES[name].label for name in (*likeliest, *fitting)}
+    reading.ask("series", f"Which series is {label}?", choices)
+    return {}
+
+
+def _holds_values(table: Table, index: int) -> bool:
+    name = table.names[index]
+    is_label = names_station(name) or names_time(name)
+    return not is_label and any(map(is_number, table.column(index).examples()))
 
 
 def _can_convert(heading: Heading, role: Role, reading: Reading) -> bool:
@@ -105,17 +119,3 @@ def _station_words(headings: list[Heading]) -> tuple[str, ...]:
 
 def _is_station_id(words: tuple[str, ...]) -> bool:
     return len(words) == 1 and len(words[0]) == 3 and words[0][0].isalpha()
-
-
-def _refuse_several_stations(table: Table, reading: Reading) -> None:
-    for index, name in enumerate(table.names):
-        words = words_of(name)
-        if words not in (*_STATION_COLUMNS, "unit", "units"):
-            continue
-        values = {cell.strip().casefold() for cell in set(table.column(index))} - {""}
-        values = {unit_named(value) or value for value in values}
-        if len(values) > 1 and not any("." in value and is_number(value) for value in values):
-            raise reading.error(
-                f"the rows differ in {quote(name)}: {listed([quote(v) for v in sorted(values)])}. "
-                "Give one reservoir, with one row a day and one column a series."
-            )

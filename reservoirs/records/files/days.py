@@ -35,7 +35,7 @@ def _merge_repeats(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     if len(disputed) > by_day.ngroups / 2 and len(frame) - by_day.ngroups > 2:
         raise reading.error(
             f"most days have several rows with different values, from {disputed[0].date()} on, as "
-            f"in hourly data or a list of stations. {_REMEDY}"
+            f"in a list of series, or hourly data without times. {_REMEDY}"
         )
     if disputed.empty:
         repeats = counted(len(frame) - by_day.ngroups, "row")

@@ -42,6 +42,11 @@ def find_header(grid: Grid, reading: Reading) -> Header:
         )
     worded = [index for index in filled[:start] if _is_wording(rows[index])][-4:]
     named = [index for index in worded if not _is_units(rows[index])]
+    named = named or [index for index in worded if any(map(names_dates, rows[index]))]
+    sample = [rows[index] for index in filled[start : start + 40] if _is_data(rows[index])]
+    if not worded and all(len(row) == 2 and is_date(row[0]) for row in sample):
+        first = next(index for index in filled if is_date(rows[index][0]))
+        return Header(["date", "value"], first, first - 1, sample)
     if not named:
         raise reading.error(f"the columns have no names. Add a first line such as {_EXAMPLE}.")
     chosen = next((index for index in reversed(named) if names_series(rows[index])), named[-1])
@@ -55,7 +60,6 @@ def find_header(grid: Grid, reading: Reading) -> Header:
     ]
     parts = zip(*(rows[index] for index in joined), strict=True)
     names = [" ".join(" ".join(part).split()).lstrip("# ") for part in parts]
-    sample = [rows[index] for index in filled[start : start + 40] if _is_data(rows[index])]
     return Header(names, joined[0], joined[-1], sample)
 
 

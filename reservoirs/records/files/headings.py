@@ -80,6 +80,7 @@ class Heading:
     unit: str | None = None
     other_words: tuple[str, ...] = ()  # a station's name, or something that changes the meaning
     hinted_roles: tuple[str, ...] = ()
+    is_bare: bool = False  # with nothing that could be a unit
 
 
 def words_of(text: str) -> str:
@@ -112,7 +113,9 @@ def parse_heading(text: str) -> Heading:
             hinted = ["streamflow"]
         return Heading(unit=unit, hinted_roles=tuple(hinted))
     others = tuple(w for w in words if not (_NEUTRAL.fullmatch(w) or _SCALE.fullmatch(w)))
-    return Heading(roles[0], unit, others)
+    after_series = rest.partition("|")[2].replace("|", " ").split()
+    is_bare = not units and all(map(_NEUTRAL.fullmatch, after_series))
+    return Heading(roles[0], unit, others, is_bare=is_bare and not _may_be_scaled("", rest))
 
 
 def _may_be_scaled(unit: str, rest: str) -> bool:

@@ -1,22 +1,39 @@
 """Several files' records to one: a file a series, or one period after another."""
 
-import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 import pandas as pd
 
 from reservoirs.records.demo import DEMO_NAME, SYNTHETIC_NOTE, is_demo_data
 from reservoirs.records.files.headings import parse_heading
-from reservoirs.records.options import Reading, counted, listed
+from reservoirs.records.options import AmbiguousFile, Reading, counted, listed
 from reservoirs.records.record import ROLES, Record
+
+Reader = Callable[[Reading], Record]
 
 _CHOICES = {
     "first": "Keep the value of the file given first",
     "last": "Keep the value of the file given last",
     "gap": "Leave a gap",
 }
+
+
+def read_and_join(readers: Mapping[str, Reader], reading: Reading) -> Record:
+    """Read each file or sheet with its own answers, and put its name before its questions."""
+    parts, stations = [], []
+    for name, read in readers.items():
+        own = Reading(name, reading.options.for_file(name))
+        try:
+            parts.append(read(own))
+        except AmbiguousFile as doubt:
+            questions = [replace(q, key=f"{name}:{q.key}") for q in doubt.questions]
+            raise AmbiguousFile(doubt.filename, questions, doubt.preview) from None
+        stations += [own.station] if own.station else []
+    reading.station = stations[0] if stations else None
+    return join_records(parts, stations, reading)
 
 
 def join_records(parts: Sequence[Record], stations: Sequence[str], reading: Reading) -> Record:
@@ -76,5 +93,6 @@ def _join_series(
 
 def _shared_name(names: list[str]) -> str:
     """The words that the files' names begin with, as in folsom_inflow and folsom_storage."""
-    words = os.path.commonprefix([re.split(r"[\W_]+", name) for name in names])
+    places = zip(*(re.split(r"[\W_]+", name) for name in names), strict=False)
+    words = [place[0] for place in takewhile(lambda place: len(set(place)) == 1, places)]
     return " ".join(word for word in words if not parse_heading(word).role).strip() or names[0]

@@ -1,98 +1,112 @@
-"""From a file to a Record: bytes, text, cells, a table, then dates, numbers, roles and units."""
+"""From files to a Record: each goes to the reader of its kind, and the results are joined."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path, PureWindowsPath
 
-import numpy as np
-
 from reservoirs.errors import InputError
-from reservoirs.records.demo import DEMO_NAME, SYNTHETIC_NOTE, is_demo_data
+from reservoirs.records.agencies.replies import is_reply, read_replies
 from reservoirs.records.files.cells import split_cells
-from reservoirs.records.files.codes import blank_codes
-from reservoirs.records.files.columns import assign_columns, find_unit, station_id
-from reservoirs.records.files.dates import parse_days
-from reservoirs.records.files.days import daily_frame
-from reservoirs.records.files.joining import join_records
-from reservoirs.records.files.numbers import NumberColumn, parse_numbers
-from reservoirs.records.files.table import Table, find_table
-from reservoirs.records.files.text import decode
-from reservoirs.records.options import Reading, ReadOptions, quote
-from reservoirs.records.record import ROLES, SYNTHETIC_LINE, Record
-from reservoirs.records.units import FACTORS
+from reservoirs.records.files.dss import is_dss, read_dss
+from reservoirs.records.files.joining import Reader, read_and_join
+from reservoirs.records.files.rdb import name_rdb_columns
+from reservoirs.records.files.series import record_from_grid
+from reservoirs.records.files.text import MAX_FILE_BYTES, decode
+from reservoirs.records.files.workbook import is_workbook, read_workbook
+from reservoirs.records.options import Reading, ReadOptions, listed
+from reservoirs.records.record import Record
 
-MAX_FILE_BYTES = 100_000_000
 RECORD_SUFFIXES = (".csv", ".tsv", ".txt", ".rdb", ".json", ".xlsx", ".xlsm", ".xls", ".dss")
 
 
-def read_record(source: str | Path, options: ReadOptions | None = None) -> Record:
-    """Read a delimited text file with a column of dates and one column a series.
+def read_record(
+    source: str | Path | Sequence[str | Path], options: ReadOptions | None = None
+) -> Record:
+    """Read a file of daily series, or join several files into one record.
 
-    Raises `AmbiguousFile` where the file could mean two things, and `InputError` where it cannot
+    Raises `AmbiguousFile` where a file could mean two things, and `InputError` where it cannot
     be read.
     """
-    path = Path(source)
-    try:
-        _refuse_if_large(path.stat().st_size, path.name)
-        with path.open("rb") as file:
-            content = file.read(MAX_FILE_BYTES + 1)  # a pipe has no size to check beforehand
-    except FileNotFoundError:
-        raise InputError(f"There is no file {source}. Check its name and folder.") from None
-    except IsADirectoryError:
-        raise InputError(f"{source} is a folder. Name a file in it.") from None
-    except OSError as error:
-        raise InputError(
-            f"{source} cannot be opened: {error.strerror}. Check its name and permissions."
-        ) from None
-    return read_bytes(content, path.name, options)
+    paths = [Path(source)] if isinstance(source, str | Path) else list(map(Path, source))
+    return read_files([(path.name, _content(path)) for path in paths], options)
 
 
 def read_bytes(content: bytes, filename: str, options: ReadOptions | None = None) -> Record:
     """Read a file's content, as `read_record` does."""
-    # A Windows path splits on both kinds of slash, and some browsers send one.
-    reading = Reading(PureWindowsPath(filename).name or "record", options or ReadOptions())
-    _refuse_if_large(len(content), reading.filename)
-    grid = split_cells(decode(content, reading), reading)
-    return record_from_table(find_table(grid, reading), reading)
+    return read_files([(filename, content)], options)
 
 
 def read_files(files: Sequence[tuple[str, bytes]], options: ReadOptions | None = None) -> Record:
-    """Join files, each a name and its content, into one record."""
-    parts = [read_bytes(content, name, options) for name, content in files]
-    return join_records(parts, [], Reading(files[0][0], options or ReadOptions()))
+    """Join files, each a name and its content, into one record.
+
+    With several files, the key of a question about one of them starts with its name and a colon.
+    """
+    if not files:
+        raise InputError("No file was given. Choose one or more.")
+    named = _by_distinct_name(files)
+    options = options or ReadOptions()
+    for wanted in options.files:
+        if not any(f"{wanted}:".startswith(f"{name}:") for name in named) and len(named) > 1:
+            raise InputError(f"No file is named {wanted}. Use {listed(list(named), 'or')}.")
+    for name, content in named.items():
+        _refuse_if_large(len(content), name)
+    # An agency's replies are read together, since a day may straddle two pages.
+    replies = [(name, content) for name, content in named.items() if is_reply(content)]
+    readers: dict[str, Reader] = {}
+    for name, content in named.items():
+        if name not in dict(replies):
+            readers[name] = partial(_read_file, content)
+        elif name == replies[0][0]:
+            readers[name] = partial(_read_replies, replies)
+    if len(readers) == 1:
+        [(name, read)] = readers.items()
+        # Keys without this file's name may be those of its sheets.
+        own = options.for_file(name)
+        return read(Reading(name, own.model_copy(update={"files": options.files | own.files})))
+    return read_and_join(readers, Reading(listed(list(named), most=3), options))
 
 
-def record_from_table(table: Table, reading: Reading) -> Record:
-    """The stages that every kind of file shares."""
-    days = parse_days(table.dates, reading)
-    columns = assign_columns(table, reading)
-    cells = [NumberColumn(table.labels[i], table.column(i)) for i in columns.values()]
-    series, factors = {}, {}
-    for (name, index), numbers in zip(
-        columns.items(), parse_numbers(cells, table.grid.separator, reading), strict=True
-    ):
-        role = ROLES[name]
-        unit = None
-        if numbers.is_empty:
-            reading.notes.append(f"{quote(table.labels[index])} has no values.")
-        else:
-            unit = find_unit(role, table.names[index], numbers.unit, reading)
-        series[name], factors[name] = numbers.values, FACTORS[role.unit][unit or role.unit]
-    reading.stop_if_unsure()
-    if all(np.isnan(values).all() for values in series.values()):
-        raise reading.error("its series hold no values. Export it again, with the values.")
+def _read_replies(replies: list[tuple[str, bytes]], reading: Reading) -> Record:
+    record = read_replies(replies, reading)
+    reading.station = record.name
+    return record
 
-    frame = daily_frame(days, series, reading)
-    for name, factor in factors.items():
-        values = blank_codes(frame.pop(name).to_numpy(), ROLES[name], reading)
-        frame[ROLES[name].column] = values * factor
-    reading.stop_if_unsure()
 
-    name = station_id(table, columns) or PureWindowsPath(reading.filename).stem
-    synthetic = SYNTHETIC_LINE in table.titles
-    if is_demo_data(frame):
-        name, synthetic = DEMO_NAME, True
-    notes = [SYNTHETIC_NOTE] * synthetic + reading.notes
-    return Record(name, frame, reading.filename, tuple(notes), synthetic)
+def _read_file(content: bytes, reading: Reading) -> Record:
+    if is_workbook(content):
+        return read_workbook(content, reading)
+    if is_dss(content):
+        return read_dss(content, reading)
+    text = name_rdb_columns(decode(content, reading), reading)
+    return record_from_grid(split_cells(text, reading), reading)
+
+
+def _by_distinct_name(files: Sequence[tuple[str, bytes]]) -> dict[str, bytes]:
+    named: dict[str, bytes] = {}
+    for filename, content in files:
+        # A Windows path splits on both kinds of slash, and some browsers send one.
+        path = PureWindowsPath(filename)
+        name, copy = path.name or "record", 1
+        while name in named:
+            copy += 1
+            name = f"{path.stem} ({copy}){path.suffix}"
+        named[name] = content
+    return named
+
+
+def _content(path: Path) -> bytes:
+    try:
+        _refuse_if_large(path.stat().st_size, path.name)
+        with path.open("rb") as file:
+            return file.read(MAX_FILE_BYTES + 1)  # a pipe has no size to check beforehand
+    except FileNotFoundError:
+        raise InputError(f"There is no file {path}. Check its name and folder.") from None
+    except IsADirectoryError:
+        raise InputError(f"{path} is a folder. Name a file in it.") from None
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be opened: {error.strerror}. Check its name and permissions."
+        ) from None
 
 
 def _refuse_if_large(size: int, filename: str) -> None:

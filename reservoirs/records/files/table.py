@@ -98,7 +98,7 @@ def _account_for_undated(
         # A remark may mention a maximum too, so the word must stand first or in place of the date.
         if not has_numbers or _SUMMARY.search(f"{words[0]} {words_of(dates[index])}"):
             continue
-        has_lost_date = re.search(r"\d", dates[index]) and len(row) >= len(header_rows[0])
+        has_lost_date = re.search(r"\d", dates[index]) and len(row) >= len(table.names)
         unlabelled_at_foot += not dates[index].strip()
         if index < last_day or has_lost_date or unlabelled_at_foot > 5:
             found = f"{quote(dates[index])} is not a date" if dates[index] else "there is no date"

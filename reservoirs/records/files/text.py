@@ -4,6 +4,8 @@ import codecs
 
 from reservoirs.records.options import Reading
 
+MAX_FILE_BYTES = 100_000_000
+
 # UTF-32 comes first, since its little-endian mark begins with UTF-16's.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -12,8 +14,6 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _OTHER_KINDS = {
-    b"PK\x03\x04": "an Excel workbook or a zip archive",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook",
     b"\x1f\x8b": "a compressed file",
     b"%PDF": "a PDF",
 }

@@ -88,6 +88,9 @@ def test_what_reading_changes_is_right_and_noted(text, expected, note):
 @pytest.mark.parametrize(
     ("text", "key", "answer", "expected"),
     [
+        (daily("station,inflow_cfs", ["FOL,1", "SHA,2"]), "station", "SHA", [2]),
+        (daily("flow_cfs", ["1"]), "series", "outflow", [1]),
+        (daily("inflow,storage", ["1,2"]), "unit_system", "m3/s-mcm", [35.31467]),
         (daily("inflow", ["1"]), "units.inflow", "m3/s", [35.31467]),
         (daily("inflow (af/month)", ["1"]), "units.inflow", "cfs", [1]),
         (daily("storage (mln m3)", ["1"]), "units.storage", "mcm", [810.7132]),
@@ -133,12 +136,12 @@ def test_twelve_first_days_of_a_month_are_not_taken_for_twelve_days():
 
 
 def test_unknown_headings_are_settled_in_two_rounds():
-    text = "Datum;Zufluss\n31.01.2020;1,5"
+    text = "Datum;Zufluss;Pegel\n31.01.2020;1,5;2"
     answers = {"columns.inflow": "zufluss", "columns.outflow": "none", "columns.storage": "none"}
     with pytest.raises(AmbiguousFile) as doubt:
         read(text)
     assert [question.key for question in doubt.value.questions] == list(answers)
-    assert doubt.value.preview == (("Datum", "Zufluss"), ("31.01.2020", "1,5"))
+    assert doubt.value.preview == (("Datum", "Zufluss", "Pegel"), ("31.01.2020", "1,5", "2"))
     assert_first_series(read(text, answers | {"units.inflow": "kcfs"}), [1500])
 
 
@@ -162,12 +165,15 @@ def swapped_by_a_spreadsheet():
         (HEAD + "2020-01-01,1,9\ndate,storage_af,inflow_cfs\n2020-01-02,9,1", "second table"),
         (HEAD + '2020-01-01,1,"9\n2020-01-02,1,9\n', "quotation mark on line 2"),
         (HEAD + "2020-01-01,1,659,258\n2020-01-02,1,659,000", "line 2 has 4 fields"),
-        (HEAD + "".join(f"2020-01-01 0{hour}:00,{hour},9\n" for hour in range(9)), "hourly"),
+        (
+            HEAD + "".join(f"2020-01-01 0{hour}:00,{hour},9\n" for hour in range(9)),
+            "enough readings",
+        ),
         (HEAD + "".join(f"2020-0{month}-01,1,9\n" for month in range(1, 9)), "31 days apart"),
         (daily("inflow_cfs", ["$1", "$2"]), "not numbers"),
         (daily("inflow_cfs", ["", "NA"]), "no values"),
         (daily("elevation", ["1 m", "2 ft"]), "mixes units"),
-        (daily("station,inflow_cfs", ["FOL,1", "SHA,2"]), 'differ in "station"'),
+        (daily("value,unit", ["1,cfs", "2,af"]).replace("value", "inflow"), 'differ in "unit"'),
         (swapped_by_a_spreadsheet(), "swapped"),
         ("PK\x03\x04", "Excel"),
         ("<!DOCTYPE html>", "web page"),
@@ -185,7 +191,7 @@ def test_a_bad_file_is_refused_with_its_cause(text, cause):
 @pytest.mark.parametrize(
     ("answers", "remedy"),
     [
-        ({"colour": "red"}, "Use date_column"),
+        ({"colour": "red"}, "Use .*date_column"),
         ({"units": "cfs"}, r"units\.SERIES"),
         ({"decimal": "dot"}, "'point' or 'comma'"),
         ({"units.inflow": "ft"}, "cfs, kcfs"),

@@ -1,0 +1,131 @@
+"""HEC-DSS files, whose series are named /basin/location/parameter/date/interval/version/."""
+
+import json
+import subprocess
+import sys
+from dataclasses import replace
+from datetime import datetime, timedelta
+from importlib.util import find_spec
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from reservoirs.records.files.grid import Grid
+from reservoirs.records.files.header import find_column
+from reservoirs.records.files.headings import parse_heading
+from reservoirs.records.files.joining import join_records
+from reservoirs.records.files.series import record_from_grid
+from reservoirs.records.files.stations import choose_station
+from reservoirs.records.options import NO_COLUMN, Reading, ReadOptions, counted
+from reservoirs.records.record import ROLES, Record
+
+_TIMEOUT_SECONDS = 120
+_UNDEFINED_BELOW = -1e38
+
+
+def is_dss(content: bytes) -> bool:
+    return content.startswith(b"ZDSS")
+
+
+def read_dss(content: bytes, reading: Reading) -> Record:
+    if find_spec("hecdss") is None:
+        raise reading.error(
+            "HEC-DSS files need the hecdss package, for Windows and Linux. Install it with "
+            "`pip install hecdss`, or export the series from HEC-DSSVue as CSV."
+        )
+    with TemporaryDirectory() as folder:
+        source = Path(folder, "record.dss")
+        source.write_bytes(content)
+        chosen = _choose_series(_fetch(source, [], reading), reading)
+        found = _fetch(source, list(chosen.values()), reading)
+    parts = [
+        _record(role, pathname, series, reading)
+        for (role, pathname), series in zip(chosen.items(), found, strict=True)
+    ]
+    reading.notes.append("A value stamped at midnight belongs to the day that it ends.")
+    frame = join_records(parts, [], Reading(reading.filename)).frame
+    notes = dict.fromkeys([*reading.notes, *(note for part in parts for note in part.notes)])
+    return Record(reading.station or parts[0].name, frame, reading.filename, tuple(notes))
+
+
+def _fetch(source: Path, pathnames: list[str], reading: Reading) -> Any:
+    result = source.with_suffix(".json")
+    # -P keeps this folder's modules from hiding the standard library's.
+    command = [sys.executable, "-P", Path(__file__).with_name("dss_worker.py"), source, result]
+    try:
+        subprocess.run(
+            list(map(str, command)),
+            input=json.dumps(pathnames).encode(),
+            capture_output=True,
+            check=True,
+            timeout=_TIMEOUT_SECONDS,
+        )
+        return json.loads(result.read_text("utf-8"))
+    except (subprocess.SubprocessError, OSError) as error:
+        raise reading.error(
+            "this HEC-DSS file could not be read. It may be damaged, or older than version 7. "
+            "Convert it to version 7 in HEC-DSSVue, or export its series as CSV."
+        ) from error
+
+
+def _choose_series(pathnames: list[str], reading: Reading) -> dict[str, str]:
+    if not pathnames:
+        raise reading.error("this HEC-DSS file lists no time series. Choose another file.")
+    parts = {pathname: pathname.split("/") for pathname in pathnames}
+    reading.preview = [["Location", "Parameter", "Interval", "Version"]]
+    reading.preview += [[*part[2:4], *part[5:7]] for part in list(parts.values())[:8]]
+    station = choose_station(sorted({part[2] for part in parts.values()}), reading)
+    reading.station = station
+    answers = reading.options.columns
+    chosen = {
+        role: pathnames[find_column(label, pathnames, reading)]
+        for role, label in answers.items()
+        if label.casefold() != NO_COLUMN
+    }
+    free = {
+        pathname: parse_heading(part[3])
+        for pathname, part in parts.items()
+        if part[2] == station and pathname not in chosen.values()
+    }
+    for role in (role for role in ROLES.values() if role.name not in answers):
+        named = [pathname for pathname, heading in free.items() if heading.role == role.name]
+        # Evaporation is usually a depth here, so it is never taken unasked.
+        if len(named) == 1 and not free[named[0]].other_words and role.name != "evaporation":
+            chosen[role.name] = named[0]
+        elif named := named or [p for p, h in free.items() if role.name in h.hinted_roles]:
+            choices = {pathname: pathname for pathname in named} | {NO_COLUMN: "None of them"}
+            reading.ask(f"columns.{role.name}", f"Which series is {role.label.lower()}?", choices)
+    reading.stop_if_unsure()
+    if not chosen:
+        raise reading.error(
+            "no series is a flow, storage or elevation. Name one by its pathname, as in "
+            f"columns.inflow={pathnames[0]}"
+        )
+    reading.notes += [f"{ROLES[role].label} is {pathname}." for role, pathname in chosen.items()]
+    if unread := len(free.keys() - set(chosen.values())):
+        reading.notes.append(f"{counted(unread, 'other pathname')} of this station went unread.")
+    return chosen
+
+
+def _record(role: str, pathname: str, series: dict[str, Any], reading: Reading) -> Record:
+    heading = f"{ROLES[role].label} ({series['unit']})"
+    rows = [
+        [_stamp(time), repr(value) if value > _UNDEFINED_BELOW else ""]
+        for time, value in zip(series["times"], series["values"], strict=True)
+    ]
+    if not rows:
+        raise reading.error(f"{pathname} has no values. Set columns.{role} to another, or none.")
+    given = reading.options
+    options = ReadOptions(
+        columns={role: heading}, units=given.units, codes=given.codes, duplicates=given.duplicates,
+        decimal="point", midnight="ends",
+    )  # fmt: skip
+    own = replace(reading, options=options, notes=[], questions=[])
+    return record_from_grid(Grid.of_rows([["date", heading], *rows]), own)
+
+
+def _stamp(text: str) -> str:
+    time = datetime.fromisoformat(text)
+    if time.hour or time.minute:
+        return time.isoformat(" ", "minutes")
+    return f"{time.date() - timedelta(days=1)} 24:00"

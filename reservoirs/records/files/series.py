@@ -1,0 +1,72 @@
+"""A grid of cells to a Record: the stages that every kind of table shares."""
+
+from pathlib import PureWindowsPath
+
+import numpy as np
+import pandas as pd
+
+from reservoirs.records.agencies.replies import is_cdec_header, record_from_cdec_rows
+from reservoirs.records.demo import DEMO_NAME, SYNTHETIC_NOTE, is_demo_data
+from reservoirs.records.files.codes import blank_codes
+from reservoirs.records.files.columns import assign_columns, station_id
+from reservoirs.records.files.dates import parse_days
+from reservoirs.records.files.days import daily_frame
+from reservoirs.records.files.grid import Grid
+from reservoirs.records.files.hours import daily_from_hours, find_stamps
+from reservoirs.records.files.numbers import NumberColumn, parse_numbers
+from reservoirs.records.files.stations import one_station
+from reservoirs.records.files.table import Table, find_table
+from reservoirs.records.files.unit_choice import find_units
+from reservoirs.records.options import Reading, quote
+from reservoirs.records.record import ROLES, SYNTHETIC_LINE, Record
+from reservoirs.records.units import FACTORS
+
+
+def record_from_grid(grid: Grid, reading: Reading) -> Record:
+    if (header := cdec_header_row(grid)) is None:
+        return record_from_table(find_table(grid, reading), reading)
+    rows = [list(grid.row(index)) for index in range(header, len(grid))]
+    return record_from_cdec_rows(rows, reading)
+
+
+def cdec_header_row(grid: Grid) -> int | None:
+    """Where the headings of a CDEC reply stand, in one that a spreadsheet has saved."""
+    for index in range(min(len(grid), 10)):
+        if is_cdec_header(list(grid.row(index)[:20])):
+            return index
+    return None
+
+
+def record_from_table(table: Table, reading: Reading) -> Record:
+    table = one_station(table, reading)
+    days = parse_days(table.dates, reading)
+    columns = assign_columns(table, reading)
+    cells = [NumberColumn(table.labels[i], table.column(i)) for i in columns.values()]
+    numbers = dict(zip(columns, parse_numbers(cells, table.grid.separator, reading), strict=True))
+    for name in (name for name in columns if numbers[name].is_empty):
+        reading.notes.append(f"{quote(table.labels[columns[name]])} has no values.")
+    units = find_units(table, columns, numbers, days, reading)
+    reading.stop_if_unsure()
+    series = {name: numbers[name].values for name in units}
+    if all(np.isnan(values).all() for values in series.values()):
+        raise reading.error("its series hold no values. Export it again, with the values.")
+
+    if (stamps := find_stamps(table, days)) is None:
+        frame = daily_frame(days, series, reading)
+        for name in series:
+            frame[name] = blank_codes(frame[name].to_numpy(), ROLES[name], reading)
+    else:
+        headings = {name: table.names[index] for name, index in columns.items()}
+        frame = daily_from_hours(stamps, series, units, headings, reading)
+    reading.stop_if_unsure()
+    frame = pd.DataFrame(
+        {ROLES[n].column: frame[n] * FACTORS[ROLES[n].unit][unit] for n, unit in units.items()}
+    )
+
+    reading.station = reading.station or station_id(table, columns)
+    name = reading.station or PureWindowsPath(reading.filename).stem
+    synthetic = SYNTHETIC_LINE in table.titles
+    if is_demo_data(frame):
+        name, synthetic = DEMO_NAME, True
+    notes = [SYNTHETIC_NOTE] * synthetic + reading.notes
+    return Record(name, frame, reading.filename, tuple(notes), synthetic)

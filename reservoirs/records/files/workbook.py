@@ -1,0 +1,156 @@
+"""Excel workbooks to grids of text."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+from functools import partial
+from pathlib import PureWindowsPath
+from typing import Any
+
+from reservoirs.errors import InputError
+from reservoirs.records.files.cells import MOST_CELLS, split_cells
+from reservoirs.records.files.grid import Grid
+from reservoirs.records.files.header import find_date_columns, find_header
+from reservoirs.records.files.joining import Reader, read_and_join
+from reservoirs.records.files.series import cdec_header_row, record_from_grid
+from reservoirs.records.files.text import MAX_FILE_BYTES
+from reservoirs.records.options import AmbiguousFile, Reading, listed, quote
+from reservoirs.records.record import Record
+
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ALL_SHEETS = "all"
+
+_Sheets = Iterator[tuple[str, Iterable[Sequence[Any]]]]
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((_ZIP, _OLD_EXCEL))
+
+
+def read_workbook(content: bytes, reading: Reading) -> Record:
+    grids = _grids(content, reading)
+    chosen = _choose_sheets(grids, reading)
+    if others := [quote(name) for name in grids if name not in chosen]:
+        reading.notes.append(f"Sheets not read: {listed(others)}.")
+    if len(chosen) == 1:
+        reading.sheet = chosen[0]
+        return record_from_grid(grids[chosen[0]], reading)
+    readers: dict[str, Reader] = {name: partial(_read_sheet, grids[name]) for name in chosen}
+    record = read_and_join(readers, reading)
+    if record.synthetic or reading.station:
+        return record
+    return replace(record, name=PureWindowsPath(reading.filename).stem)
+
+
+def _read_sheet(grid: Grid, reading: Reading) -> Record:
+    reading.sheet = reading.filename
+    return record_from_grid(grid, reading)
+
+
+def _choose_sheets(grids: dict[str, Grid], reading: Reading) -> list[str]:
+    if not grids:
+        raise reading.error("the workbook has no values. Save it again from Excel, with its data.")
+    wanted = (reading.options.sheet or "").strip().casefold()
+    if named := [name for name in grids if name.strip().casefold() == wanted]:
+        return named
+    if wanted not in ("", _ALL_SHEETS):
+        choices = listed(list(map(quote, grids)), "or", most=12)
+        raise reading.error(f"there is no sheet {quote(wanted)} with values. Choose {choices}.")
+    tables = [name for name, grid in grids.items() if _holds_dated_rows(grid)]
+    if len(tables) > 1 and not wanted:
+        first = grids[tables[0]]
+        reading.preview = [[c[:80] for c in first.row(i)[:20]] for i in range(min(len(first), 9))]
+        sheets = {name: name for name in tables} | {_ALL_SHEETS: "All of them, joined"}
+        reading.ask("sheet", "Several sheets hold dated rows. Which is to be read?", sheets)
+        reading.stop_if_unsure()
+    return tables or [max(grids, key=lambda name: len(grids[name]))]
+
+
+def _holds_dated_rows(grid: Grid) -> bool:
+    trial = Reading("")
+    try:
+        find_date_columns(find_header(grid, trial), trial)
+    except InputError as error:
+        return isinstance(error, AmbiguousFile) or cdec_header_row(grid) is not None
+    return True
+
+
+def _grids(content: bytes, reading: Reading) -> dict[str, Grid]:
+    """Every sheet that holds anything."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+            sheets = _new_sheets(content, reading) if content[:4] == _ZIP else _old_sheets(content)
+            return {name: grid for name, rows in sheets if (grid := _grid(rows, reading))}
+    except InputError:
+        raise
+    except Exception as error:  # the libraries raise all kinds on a damaged file
+        raise reading.error(
+            "this is not an Excel workbook, or it is damaged or has a password. "
+            "Save the table as .xlsx or CSV, without a password."
+        ) from error
+
+
+def _new_sheets(content: bytes, reading: Reading) -> _Sheets:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
+            raise reading.error(
+                f"unpacked, it is over the limit of {MAX_FILE_BYTES // 10**6} MB. "
+                "Keep only one reservoir's daily series in it."
+            )
+    import openpyxl
+
+    book = openpyxl.load_workbook(
+        io.BytesIO(content), read_only=True, data_only=True, keep_links=False
+    )
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()  # some programs state a size that cuts rows off
+        yield sheet.title, sheet.iter_rows(values_only=True)
+
+
+def _old_sheets(content: bytes) -> _Sheets:
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return moment.time() if cell.value < 1 else moment
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return "#N/A"
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    for sheet in book.sheets():
+        yield sheet.name, (list(map(value, row)) for row in sheet.get_rows())
+
+
+def _grid(cells: Iterable[Sequence[Any]], reading: Reading) -> Grid | None:
+    rows: list[list[str]] = []
+    widest = 1
+    for row in cells:
+        rows.append(list(map(_text, row)))
+        widest = max(widest, len(row))
+        if widest * len(rows) > MOST_CELLS:
+            raise reading.error(
+                f"a sheet spans over {MOST_CELLS:,} cells. Copy the table to a new workbook."
+            )
+    used = [index for index in range(widest) if any(row[index:] and row[index] for row in rows)]
+    if not used:
+        return None
+    kept = [(row + [""] * (widest - len(row)))[used[0] : used[-1] + 1] for row in rows]
+    if len(used) == 1:  # a CSV file that Excel opened without splitting it
+        return split_cells("\n".join(row[0] for row in kept), reading)
+    return Grid.of_rows(kept)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, float):
+        text = repr(value).removesuffix(".0")
+        return text + "0" if text[-4:-3] == "." else text  # 1.234 could pass for thousands
+    if isinstance(value, datetime):
+        return (value + timedelta(seconds=0.5)).isoformat(" ", "minutes").removesuffix(" 00:00")
+    return "" if value is None else " ".join(str(value).split())
