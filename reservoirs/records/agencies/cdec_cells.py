@@ -17,13 +17,13 @@ def read_values(cells: pd.Series, reading: Reading) -> pd.DataFrame:
     """Each cell's `value` and `mark`."""
     codes, distinct = pd.factorize(cells)
     text = pd.Series(distinct, dtype=str).str.strip().str.upper()
-    if text.str.contains(",", regex=False).any():
-        # CDEC gives at most two decimals, so a comma before three digits marks thousands.
-        has_decimal_comma = text.str.fullmatch(r"-?[\d.]+,\d{1,2}").any()
-        if (reading.options.decimal or ("comma" if has_decimal_comma else "point")) == "comma":
-            text = text.str.replace(r"\.(?=\d{3}(?!\d))", "", regex=True).str.replace(",", ".")
-        else:
-            text = text.str.replace(r",(?=\d{3}(?!\d))", "", regex=True)
+    # CDEC writes a decimal point. A spreadsheet's decimal comma shows in 435,01 or 2.853.511.
+    is_respelled = text.str.fullmatch(r"-?([\d.]+,\d{1,2}|\d{1,3}(\.\d{3}){2,})").any()
+    if (reading.options.decimal or ("comma" if is_respelled else "point")) == "comma":
+        text = text.str.replace(r"\.(?=\d{3}(?!\d))", "", regex=True).str.replace(",", ".")
+        reading.notes.append("Commas were read as decimal marks.")
+    elif text.str.contains(",", regex=False).any():
+        text = text.str.replace(r",(?=\d{3}(?!\d))", "", regex=True)
     values = pd.to_numeric(text, errors="coerce").to_numpy(float, na_value=np.nan)
     unreadable = ~np.isfinite(values) & ~text.isin(_MISSING_TEXT)
     marks = np.select([text.isin(["ART", "BRT"]), unreadable], [UNRATED, UNREADABLE], 0)

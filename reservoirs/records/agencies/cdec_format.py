@@ -65,7 +65,7 @@ def series_from_text(text: str, reading: Reading) -> list[Series]:
         return _legacy_series(legacy, text[legacy.end() :], reading)
     separator = _separator(text) or ","
     lines = text.strip().splitlines()
-    if '"' not in text and len({line.count(separator) for line in lines}) == 1:
+    if '"' not in text and "\0" not in text and len({line.count(separator) for line in lines}) == 1:
         # Every row matches the header, so the quick parser cannot shift one.
         table = pd.read_csv(io.StringIO(text), sep=separator, dtype=object, na_filter=False)
         return _series(table, reading)
@@ -79,12 +79,12 @@ def series_from_rows(rows: list[list[str]], reading: Reading) -> list[Series]:
     start = next((i for i, row in enumerate(rows[:50]) if is_cdec_header(row)), None)
     if start is None:
         raise reading.error("CDEC's header is missing. Keep the row that begins with STATION_ID.")
-    header = rows[start]
+    header = _trimmed(rows[start], 0)
     time = _field_names(header).index("time")
     body = [
-        _time_joined(row, time) if len(row) > len(header) else row
+        _trimmed(_time_joined(row, time), len(header)) if len(row) > len(header) else row
         for row in rows[start + 1 :]
-        if row != header and "".join(row).strip()
+        if row != rows[start] and "".join(row).strip()
     ]
     even = _even_rows(body, len(header), reading)
     return _series(pd.DataFrame(even, columns=header, dtype=object), reading)
@@ -93,7 +93,8 @@ def series_from_rows(rows: list[list[str]], reading: Reading) -> list[Series]:
 def series_from_json(entries: list[Any], reading: Reading) -> list[Series]:
     if not entries:
         return []
-    if not all(isinstance(entry, dict) and is_cdec_header(list(entry)) for entry in entries):
+    headers = {tuple(entry) if isinstance(entry, dict) else () for entry in entries}
+    if not all(map(is_cdec_header, headers)):
         raise reading.error("some entries are not CDEC readings. Save the reply again, unchanged.")
     return _series(pd.DataFrame(entries, dtype=object).fillna("").astype(str), reading)
 
@@ -105,6 +106,12 @@ def _field_names(row: Sequence[str]) -> list[str]:
 def _separator(text: str) -> str | None:
     header = next(iter(text[:1000].strip().splitlines()), "")
     return next((mark for mark in ",;\t" if is_cdec_header(header.split(mark))), None)
+
+
+def _trimmed(row: list[str], width: int) -> list[str]:
+    """A row without the empty cells that a spreadsheet adds beyond `width`."""
+    filled = [at + 1 for at, cell in enumerate(row) if cell.strip()]
+    return row[: max([width, *filled])]
 
 
 def _time_joined(row: list[str], at: int) -> list[str]:
