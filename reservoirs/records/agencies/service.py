@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from threading import Event
 from urllib.parse import urlsplit
 
-from reservoirs import __version__
 from reservoirs.errors import InputError
 from reservoirs.records.agencies.cwms_format import error_text
 from reservoirs.records.agencies.stations import AGENCIES
@@ -76,7 +75,7 @@ class Service:
     def _attempt(self, url: str, query: Mapping[str, str | int]) -> bytes:
         import requests
 
-        headers = {"Accept": _ACCEPT[self.agency], "User-Agent": f"Headrace/{__version__}"}
+        headers = {"Accept": _ACCEPT[self.agency], "User-Agent": "Headrace"}
         content = bytearray()
         try:
             with requests.get(
