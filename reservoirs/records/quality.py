@@ -40,7 +40,7 @@ def quality_notes(record: Record) -> list[str]:
 
 def _gaps(record: Record) -> list[str]:
     """Series with the same gaps share a note."""
-    days = record.frame.index.date
+    days = record.frame.index.to_numpy().astype("datetime64[D]")
     labels: dict[str, list[str]] = {}
     for role in (role for role in ROLES.values() if record.has(role.name)):
         known = np.flatnonzero(record.frame[role.column].notna())

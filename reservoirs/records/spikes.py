@@ -85,8 +85,11 @@ def _excursions(series: pd.Series, least: float) -> list[tuple[int, int, int, in
     values = series.to_numpy()[days]
     steps = np.diff(values)
     sizes = np.abs(steps) / np.diff(days)
+    is_undone = np.zeros(len(steps), dtype=bool)
+    for lag in range(1, _LONGEST_DAYS + 1):
+        is_undone[:-lag] |= np.abs(values[lag + 1 :] - values[: -lag - 1]) <= sizes[:-lag] / 2
     found, resume = [], 0
-    for out in np.flatnonzero(sizes > least).tolist():
+    for out in np.flatnonzero((sizes > least) & is_undone).tolist():
         if out < resume:
             continue
         for back in range(out + 1, min(out + _LONGEST_DAYS + 1, len(steps))):

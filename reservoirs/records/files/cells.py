@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterator
 from itertools import accumulate
 
+import numpy as np
+
 from reservoirs.records.files.dates import is_date
 from reservoirs.records.files.grid import Grid
 from reservoirs.records.files.numbers import is_number
@@ -33,8 +35,8 @@ def split_cells(text: str, reading: Reading) -> Grid:
             raise reading.error(
                 f"the file has over {MOST_CELLS:,} cells. Remove the columns that you do not need."
             )
-        if '"' not in text and separator != " ":
-            return Grid(text, separator)
+        if separator != " " and _quotes_are_needless(text, separator):
+            return Grid(text.replace('"', ""), separator)
         rows = list(_rows(lines, separator))
     except csv.Error:
         raise reading.error(
@@ -44,6 +46,22 @@ def split_cells(text: str, reading: Reading) -> Grid:
     spans_lines = len(rows) < len(lines)
     numbers = _line_numbers(rows, separator, reading) if spans_lines else []
     return Grid.of_rows(rows, separator, numbers)
+
+
+def _quotes_are_needless(text: str, separator: str) -> bool:
+    """Whether every pair of quotation marks wraps one whole cell that holds no separator."""
+    if '"' not in text:
+        return True
+    characters = np.frombuffer(f"\n{text}\n".encode(errors="replace"), np.uint8)
+    is_quote = characters == ord('"')
+    is_break = (characters == ord(separator)) | (characters == ord("\n"))
+    quotes = np.flatnonzero(is_quote)
+    is_quoted = np.logical_xor.accumulate(is_quote)
+    return bool(
+        not (is_quoted & is_break).any()
+        and is_break[quotes[::2] - 1].all()
+        and is_break[quotes[1::2] + 1].all()
+    )
 
 
 def _rows(lines: list[str], separator: str) -> Iterator[tuple[str, ...]]:

@@ -84,11 +84,12 @@ class Column:
     def by_shape(self) -> dict[str, np.ndarray]:
         """The rows of each shape: a cell's text with every digit as 9."""
         width = min(int(self.lengths.max()) // 8 * 8 + 8, _WIDEST)
-        shapes = _SHAPE_BYTES[sliding_window_view(self.characters, width)[self.starts]]
-        shapes *= np.arange(width) < self.lengths[:, None]
+        shapes = _SHAPE_BYTES.take(sliding_window_view(self.characters, width)[self.starts])
+        shapes *= np.tri(width + 1, width, -1, np.uint8).take(self.lengths, axis=0, mode="clip")
         shapes[self.lengths > width, 0] = ord("!")  # cut short, so it must match nothing
-        codes = np.zeros(len(self), dtype=int)
-        for eight_characters in shapes.view("u8").T:
+        first_eight, *others = shapes.view("u8").T
+        codes = pd.factorize(first_eight)[0]
+        for eight_characters in others:
             more, kinds = pd.factorize(eight_characters)
             codes = pd.factorize(codes * len(kinds) + more)[0]
         order = np.argsort(codes.astype(np.min_scalar_type(codes.max())), kind="stable")

@@ -141,6 +141,8 @@ def _sizes(cells: Column, rows: np.ndarray, match: re.Match[str], mark: str) -> 
     shape, size = match.string, match["size"]
     kept = [at for at in range(*match.span("size")) if shape[at] in f"9eE+-{mark}"]
     digits = [at for at in kept if shape[at] == "9"]
+    if len(digits) <= 15 and "e" not in size.lower():  # both terms are exact as floats
+        return cells.integers_at(rows, digits) / 10 ** size.partition(mark)[2].count("9")
     sizes, is_unsure = np.empty(len(rows)), np.ones(len(rows), dtype=bool)
     if len(digits) <= _EXACT_DIGITS and "e" not in size.lower():
         wide = cells.integers_at(rows, digits).astype(np.longdouble)

@@ -5,7 +5,9 @@ import re
 from reservoirs.records.files.stations import choose_station
 from reservoirs.records.options import Reading
 
-_WIDTHS = re.compile(r"\d+[sdn]([\t,;])\d+[sdn](?:\1\d+[sdn])*\1*$", re.MULTILINE | re.IGNORECASE)
+_WIDTHS = re.compile(
+    r"\d+[sdn]([\t,;])\d+[sdn](?:\1\d+[sdn])*(?:\1| )*$", re.MULTILINE | re.IGNORECASE
+)
 _CODED = re.compile(r"\d+_(?P<parameter>\d{5})(?:_(?P<statistic>\d{5}))?")
 _PARAMETERS = {
     "00045": "Precipitation (inches)",

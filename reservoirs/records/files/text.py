@@ -46,6 +46,8 @@ def decode(content: bytes, reading: Reading) -> str:
     start_of_text = text[:200].lstrip().lower()
     if start_of_text.startswith(("<!doctype", "<html", "<?xml", "{", "[{")):
         raise reading.error(f"this is a web page, XML or JSON, not a table. {_REMEDY}")
+    if "\r" not in text:
+        return text
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 

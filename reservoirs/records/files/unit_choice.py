@@ -108,7 +108,7 @@ def _unit_column(table: Table, reading: Reading) -> str | None:
 def _resops_system(table: Table, values: pd.DataFrame, reading: Reading) -> str | None:
     """Anyone might use these headings, so the file's name or its balance must agree."""
     names = [words_of(name) for name in table.names]
-    if sorted(names) != sorted(_RESOPS_HEADINGS):
+    if not set(names) >= set(_RESOPS_HEADINGS):
         return None
     fits = _fits_balance(SYSTEMS[_RESOPS_SYSTEM], _storage_per_flow(values))
     is_named = "resops" in reading.filename.lower()

@@ -13,7 +13,7 @@ from typing import Any
 from reservoirs.errors import InputError
 from reservoirs.records.files.cells import MOST_CELLS, split_cells
 from reservoirs.records.files.grid import Grid
-from reservoirs.records.files.header import find_date_columns, find_header
+from reservoirs.records.files.header import find_date_columns, find_header, names_series
 from reservoirs.records.files.joining import Reader, read_and_join
 from reservoirs.records.files.series import cdec_header_row, record_from_grid
 from reservoirs.records.files.text import MAX_FILE_BYTES
@@ -60,6 +60,7 @@ def _choose_sheets(grids: dict[str, Grid], reading: Reading) -> list[str]:
         choices = listed(list(map(quote, grids)), "or", most=12)
         raise reading.error(f"there is no sheet {quote(wanted)} with values. Choose {choices}.")
     tables = [name for name, grid in grids.items() if _holds_dated_rows(grid)]
+    tables = [name for name in tables if not _is_cover(name, grids[name])] or tables
     if len(tables) > 1 and not wanted:
         first = grids[tables[0]]
         reading.preview = [[c[:80] for c in first.row(i)[:20]] for i in range(min(len(first), 9))]
@@ -76,6 +77,14 @@ def _holds_dated_rows(grid: Grid) -> bool:
     except InputError as error:
         return isinstance(error, AmbiguousFile) or cdec_header_row(grid) is not None
     return True
+
+
+def _is_cover(name: str, grid: Grid) -> bool:
+    """A sheet of remarks may hold a date or two, but names no series."""
+    if cdec_header_row(grid) is not None:
+        return False
+    header = find_header(grid, Reading(""))
+    return len(header.sample) < 5 and not names_series((name, *header.names))
 
 
 def _grids(content: bytes, reading: Reading) -> dict[str, Grid]:

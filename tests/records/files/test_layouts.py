@@ -61,6 +61,12 @@ def test_resops_headings_on_us_units_are_not_taken_for_metric():
     np.testing.assert_array_equal(read(text, unit_system="cfs-af").frame[list(frame)], frame)
 
 
+def test_resops_with_a_column_added():
+    text = f"{RESOPS},remarks,\n2020-01-01,1,NA,NA,NA,NA,ok,"
+    record = read_bytes(text.encode(), "ResOpsUS_1.csv")
+    assert record.frame["storage_af"].tolist() == pytest.approx([METRIC["storage"]])
+
+
 def test_the_long_folsom_record_needs_one_answer(shared):
     path = shared / "data" / "long" / "folsom-daily-w2016.csv"
     key, answers = question(read_record, path)
@@ -90,7 +96,7 @@ def test_the_usgs_sample(shared):
 
 
 def test_each_usgs_site_has_its_own_columns():
-    block = "#\nagency_cd\tsite_no\tdatetime\t7_{}\n5s\t15s\t20d\t14n\nUSGS\t{}\t2020-01-01\t5\n"
+    block = "#\nagency_cd\tsite_no\tdatetime\t7_{}\n5s\t15s\t20d\t14n  \nUSGS\t{}\t2020-01-01\t5\n"
     text = block.format("00060_00003", "01") + block.format("72036_32400", "02")
     assert question(read, text) == ("station", ["01", "02"])
     assert read(text, station="02").frame.to_dict("list") == {"storage_af": [5000]}

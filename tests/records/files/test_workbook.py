@@ -62,7 +62,10 @@ def xls(heading, rows):
 @pytest.mark.parametrize("epoch", [None, CALENDAR_MAC_1904])
 def test_date_cells_and_numbers_need_no_questions(epoch):
     rows = [["Lake"], [], *([None, *row] for row in table("Inflow (cfs)", [1.234, "#N/A", 2.125]))]
-    record = read_bytes(xlsx(epoch, About=[["By the operator"]], Data=rows), "lake.xlsx")
+    record = read_bytes(
+        xlsx(epoch, About=[["Item", "Value"], ["Made", DAYS[0]], ["Version", 2]], Data=rows),
+        "lake.xlsx",
+    )
     assert (record.name, str(record.first)) == ("lake", "2020-02-01")
     np.testing.assert_array_equal(record.frame["inflow_cfs"], [1.234, np.nan, 2.125])
     assert 'Sheets not read: "About".' in record.notes
