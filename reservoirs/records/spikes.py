@@ -35,8 +35,8 @@ def storage_spikes(record: Record) -> pd.Series:
         # Without the flows, a leap must be very sharp, and unlike a flood through an empty dam.
         base_af, peak_af = storage.iloc[[before, first]]
         may_be_flood = 2 * base_af < peak_af < 2 * storage.nlargest(2 * _LONGEST_DAYS).min()
-        is_drained = peak_af > base_af and not np.isnan(most_fall[after])
-        is_unlikely = sharpness > 5 * _ABRUPT and not may_be_flood and not is_drained
+        is_vouched_for = peak_af > base_af and bool(verdicts)  # one flow shows the flood
+        is_unlikely = sharpness > 5 * _ABRUPT and not may_be_flood and not is_vouched_for
         if any(verdicts) or (len(verdicts) < 2 and is_unlikely):
             flags.iloc[first : last + 1] = True
     return (flags & storage.notna()) | (storage < 0)

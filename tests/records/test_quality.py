@@ -69,6 +69,11 @@ def test_good_days_between_spikes_are_kept():
     assert spike_days(record_of(storage_af=storage)) == {"2020-01-21", "2020-01-23"}
 
 
+def test_the_flood_of_1963_is_real_though_its_outflow_is_unknown(shared):
+    record = read_record(shared / "data" / "resops" / "ResOpsUS_182.csv")
+    assert not spike_days(record.between("1962-10-01", "1963-03-31"))
+
+
 def test_a_one_day_flood_through_an_empty_dam_is_real():
     storage, inflow, outflow = np.zeros((3, 40))
     storage[20], inflow[20], outflow[21] = 24_000, 12_100, 12_100
