@@ -34,6 +34,8 @@ class Search:
         seed: int | None,
         settings: Mapping[str, Any] | None = None,
     ) -> None:
+        if isinstance(budget, float) and budget.is_integer():
+            budget = int(budget)  # as in 1e6
         if not isinstance(budget, int | np.integer) or not 1 <= budget <= LARGEST_BUDGET:
             raise ValueError(
                 f"The budget is {budget!r}. Give a whole number of evaluations, "

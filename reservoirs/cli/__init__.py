@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from reservoirs import __version__
+from reservoirs.cli.download import download
 from reservoirs.cli.records import inspect
 from reservoirs.cli.saved import runs
 from reservoirs.cli.serve import serve
@@ -14,6 +15,8 @@ from reservoirs.cli.studies import hydropower
 from reservoirs.errors import InputError
 
 BAD_INPUT = 2
+_FLAGS = {"first": "", "last": "", "optimizers": "--optimizer"}
+_FLAGS |= {name: f"--{name}" for name in ("budget", "repeats", "seed")}
 _MAX_CHOICES = 12
 _OWN_OPTIONS = ("-h", "--help", "--version")
 
@@ -34,7 +37,11 @@ class _Commands(click.Group):
 
 def _explain(error: InputError) -> str:
     from reservoirs.records import AmbiguousFile
+    from reservoirs.studies.settings import SettingsError
 
+    if isinstance(error, SettingsError):
+        lines = [f"{_FLAGS.get(path, path)}: {text}" for path, text in error.problems.items()]
+        return "\n".join(line.removeprefix(": ") for line in lines)
     if not isinstance(error, AmbiguousFile):
         return str(error)
     lines = [f"{error.filename} can be read in more than one way. Add a flag for each question."]
@@ -49,7 +56,7 @@ def _explain(error: InputError) -> str:
 
 @click.group(
     cls=_Commands,
-    commands=[serve, inspect, hydropower, runs],
+    commands=[serve, download, inspect, hydropower, runs],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="headrace")

@@ -22,14 +22,15 @@ _INTERRUPTED = 130
 @click.option("--year", type=int, help="Schedule 1 April to 30 June of this year.")
 @read_option
 @period_options
-@click.option("--plant", metavar="FILE.toml", help="The plant. Default: Folsom's.")
+@click.option(
+    "--plant", metavar="FILE.toml", help="A plant file, or a saved plant's name. Default: Folsom."
+)
 @study_options
-def hydropower(record: str, year: int | None, plant: str | None, **options: Any) -> None:
+def hydropower(record: str, year: int | None, **options: Any) -> None:
     """Schedule daily releases for the most energy.
 
     RECORD is a file, a record in the workspace, or `demo`.
     """
-    from reservoirs.models.plant import read_plant
     from reservoirs.studies.periods import spring
 
     if year is not None:
@@ -38,7 +39,7 @@ def hydropower(record: str, year: int | None, plant: str | None, **options: Any)
         options["first"], options["last"] = spring(year)
     elif bool(options["first"]) != bool(options["last"]):
         raise InputError("Give both --from and --to, or --year alone.")
-    run_and_print("hydropower", record, plant=plant and read_plant(plant), **options)
+    run_and_print("hydropower", record, **options)
 
 
 def run_and_print(

@@ -4,17 +4,37 @@ import logging
 
 from dash import Dash, set_props
 
-from reservoirs.dashboard import figure_card, record_picker, results, shell, study_form
+from reservoirs.dashboard import (
+    downloads,
+    figure_card,
+    plant_picker,
+    results,
+    shell,
+    study_form,
+    uploads,
+)
 from reservoirs.dashboard.components import alert
 from reservoirs.dashboard.context import WORKSPACE_KEY
 from reservoirs.dashboard.guard import guard
-from reservoirs.dashboard.pages import history
+from reservoirs.dashboard.pages import history, reservoirs
 from reservoirs.errors import InputError
+from reservoirs.records import MAX_FILE_BYTES
 from reservoirs.resources import resource_folder
 from reservoirs.runs.workspace import Workspace
 
 # The largest upload, as base64 in a callback's JSON.
-MAX_REQUEST_BYTES = record_picker.MAX_UPLOAD_BYTES * 4 // 3 + 1_000_000
+MAX_REQUEST_BYTES = MAX_FILE_BYTES * 4 // 3 + 1_000_000
+_WITH_CALLBACKS = (
+    shell,
+    study_form,
+    plant_picker,
+    uploads,
+    downloads,
+    results,
+    figure_card,
+    reservoirs,
+    history,
+)
 _log = logging.getLogger(__name__)
 
 
@@ -32,7 +52,7 @@ def create_app(workspace: Workspace, host: str = "127.0.0.1") -> Dash:
     app.server.config.update({WORKSPACE_KEY: workspace, "MAX_CONTENT_LENGTH": MAX_REQUEST_BYTES})
     guard(app.server, host)
     app.layout = shell.layout()
-    for part in (shell, study_form, record_picker, results, figure_card, history):
+    for part in _WITH_CALLBACKS:
         part.register(app)
     return app
 

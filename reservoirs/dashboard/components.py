@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any, Literal
 
 import dash_mantine_components as dmc
-from dash import ctx, html, set_props
+from dash import Dash, Input, ctx, html, set_props
 
 from reservoirs.figures.presenter import Table, Tile
 from reservoirs.runs.saved import Status
@@ -34,7 +34,7 @@ def was_clicked() -> bool:
 
 
 def go_to(path: str) -> None:
-    set_props("url", {"pathname": path})
+    set_props("url", {"pathname": path, "search": ""})
 
 
 def alert(
@@ -48,6 +48,27 @@ def alert(
         withCloseButton=closable,
         closeButtonLabel="Dismiss",
         hide=False,
+    )
+
+
+def dialog(name: str, title: str, body: list[Component], action: Component) -> Component:
+    """Kept on the page while closed, so that callbacks can reach what it holds."""
+    return dmc.Modal(
+        html.Div([*body, html.Div(action, className="dialog-actions")], className="stack"),
+        id=name,
+        title=title,
+        size="lg",
+        opened=False,
+        keepMounted=True,
+        closeButtonProps=aria(label="Close"),
+    )
+
+
+def open_on_click(app: Dash, button: str, dialog_name: str) -> None:
+    app.clientside_callback(
+        f"() => dash_clientside.set_props('{dialog_name}', {{opened: true}})",
+        Input(button, "n_clicks"),
+        prevent_initial_call=True,
     )
 
 

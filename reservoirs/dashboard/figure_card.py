@@ -18,14 +18,20 @@ _SIZES = ("Column", "Page", "Slide")  # assets/export.js holds their measures
 _BLANK = {"layout": {"xaxis": {"visible": False}, "yaxis": {"visible": False}}}
 
 
-def part(name: str, key: Any) -> dict[str, Any]:
-    return {"type": name, "key": key}
+def part(name: str, key: Any, page: Any = "study") -> dict[str, Any]:
+    """`page` keeps one page's callbacks off another's figures."""
+    return {"type": name, "key": key, "page": page}
 
 
-def figure_card(panel: Panel, figure: dict[str, Any] | None = None) -> Component:
-    tools = [*map(switch_control, panel.switches), _export_menu(panel)]
+def figure_card(
+    panel: Panel, page: str = "study", figure: dict[str, Any] | None = None
+) -> Component:
+    tools = [
+        *(switch_control(switch, page) for switch in panel.switches),
+        _export_menu(panel, page),
+    ]
     graph = dcc.Graph(
-        id=part("figure", panel.key),
+        id=part("figure", panel.key, page),
         figure=figure or _BLANK,
         config=_CONFIG,
         responsive=True,
@@ -35,7 +41,7 @@ def figure_card(panel: Panel, figure: dict[str, Any] | None = None) -> Component
         [
             html.Header([html.H3(panel.title), html.Div(tools, className="tools")]),
             graph,
-            dcc.Download(id=part("download", panel.key)),
+            dcc.Download(id=part("download", panel.key, page)),
         ],
         id=f"card-{panel.key}",
         className="card figure wide" if panel.wide else "card figure",
@@ -43,9 +49,9 @@ def figure_card(panel: Panel, figure: dict[str, Any] | None = None) -> Component
     )
 
 
-def switch_control(switch: Switch) -> Component:
+def switch_control(switch: Switch, page: str = "study") -> Component:
     return dmc.Select(
-        id=part("switch", switch.key),
+        id=part("switch", switch.key, page),
         data=[{"value": value, "label": label} for value, label in switch.options.items()],
         value=next(iter(switch.options)),
         allowDeselect=False,
@@ -57,14 +63,17 @@ def switch_control(switch: Switch) -> Component:
     )
 
 
+def file_stem(words: str) -> str:
+    return re.sub(r"[\W_]+", "-", words.lower()).strip("-")[-120:] or "headrace"
+
+
 def on_screen(figure: go.Figure) -> dict[str, Any]:
     """The card shows the title, so the figure keeps it aside for export."""
     shown = figure.to_plotly_json()
     layout = shown["layout"]
     title = layout.pop("title")
     words = markup.unescape(f"{title['subtitle']['text']} {title['text']}")
-    filename = re.sub(r"[\W_]+", "-", words.lower()).strip("-")[-120:]
-    layout["meta"] = {"title": title, "filename": filename}
+    layout["meta"] = {"title": title, "filename": file_stem(words)}
     layout["margin"] = layout.get("margin", {}) | {"t": 8}
     # Zoom lasts while an axis keeps its meaning; hidden traces last throughout.
     layout["uirevision"] = True
@@ -81,16 +90,16 @@ def register(app: Dash) -> None:
     for image_format in ("png", "svg"):
         app.clientside_callback(
             ClientsideFunction("headrace", image_format),
-            Input(part(image_format, MATCH), "n_clicks"),
-            State(part("size", MATCH), "value"),
-            State(part("size", MATCH), "id"),
+            Input(part(image_format, MATCH, MATCH), "n_clicks"),
+            State(part("size", MATCH, MATCH), "value"),
+            State(part("size", MATCH, MATCH), "id"),
             prevent_initial_call=True,
         )
 
     @app.callback(
-        Output(part("download", MATCH), "data"),
-        Input(part("csv", MATCH), "n_clicks"),
-        State(part("figure", MATCH), "figure"),
+        Output(part("download", MATCH, MATCH), "data"),
+        Input(part("csv", MATCH, MATCH), "n_clicks"),
+        State(part("figure", MATCH, MATCH), "figure"),
         prevent_initial_call=True,
     )
     def download_data(clicks: int | None, figure: dict[str, Any]) -> Any:
@@ -103,7 +112,7 @@ def register(app: Dash) -> None:
         return dcc.send_bytes(content, f"{meta['filename']}.csv", "text/csv")
 
 
-def _export_menu(panel: Panel) -> Component:
+def _export_menu(panel: Panel, page: str) -> Component:
     button = dmc.Button(
         "Export",
         leftSection=icon("download"),
@@ -113,7 +122,7 @@ def _export_menu(panel: Panel) -> Component:
         **aria(label=f"Export {panel.title}"),
     )
     size = dmc.SegmentedControl(
-        id=part("size", panel.key),
+        id=part("size", panel.key, page),
         data=list(_SIZES),
         value="Page",
         size="xs",
@@ -122,7 +131,9 @@ def _export_menu(panel: Panel) -> Component:
         persistence=True,
         **aria(label="Image size"),
     )
-    items = [dmc.MenuItem(label, id=part(name, panel.key)) for name, label in _FORMATS.items()]
+    items = [
+        dmc.MenuItem(label, id=part(name, panel.key, page)) for name, label in _FORMATS.items()
+    ]
     return dmc.Menu(
         [dmc.MenuTarget(button), dmc.MenuDropdown([dmc.MenuLabel("Image size"), size, *items])],
         position="bottom-end",

@@ -20,6 +20,7 @@ class Form:
     explanation: str
     rows: tuple[tuple[str, ...], ...]
     folds: dict[str, str]
+    roles: tuple[str, ...] = ()  # the series that a record needs for this study
     presets: Callable[[Record], Presets] = lambda record: {}
 
 
@@ -42,6 +43,7 @@ FORMS = {
         "as they search.",
         rows=((PRESETS,), ("first", "last"), ("optimizers",), ("budget", "repeats")),
         folds={"Plant": "plant.", "Rules": "rules."},
+        roles=("inflow", "outflow", "storage"),
         presets=_springs,
     ),
 }

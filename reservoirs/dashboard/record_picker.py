@@ -1,31 +1,21 @@
-"""Choose a study's record, or upload one."""
+"""The choice of a study's record."""
 
-import base64
-from typing import Any
+from urllib.parse import quote
 
 import dash_mantine_components as dmc
-from dash import Dash, Input, Output, State, dcc, html, no_update
+from dash import set_props
 
-from reservoirs.dashboard.components import Component, alert, icon
+from reservoirs.dashboard.components import Component, go_to
 from reservoirs.dashboard.context import workspace
 from reservoirs.errors import InputError
-from reservoirs.records import Record, read_bytes
+from reservoirs.records import Record
 from reservoirs.runs.saved import SavedStudy
 
-MAX_UPLOAD_BYTES = 100_000_000
 _KEPT_WITH_STUDY = "study:"
 
 
-def record_picker(key: str) -> Component:
-    upload = dcc.Upload(
-        dmc.Button("Upload a file", leftSection=icon("upload"), variant="default", size="xs"),
-        id="upload",
-        max_size=MAX_UPLOAD_BYTES,
-        className="upload",
-        className_active="upload upload-active",
-        className_reject="upload",
-    )
-    select = dmc.Select(
+def record_select(key: str) -> Component:
+    return dmc.Select(
         id="record",
         label="Record",
         data=_options(key),
@@ -34,7 +24,33 @@ def record_picker(key: str) -> Component:
         size="xs",
         inputWrapperOrder=["label", "input", "error", "description"],
     )
-    return html.Div([select, upload, html.Div(id="upload-message")], className="record-picker")
+
+
+def record_address(key: str) -> str:
+    return f"/reservoirs/{quote(key, safe='')}"
+
+
+def study_address(kind: str, key: str) -> str:
+    return f"/{kind}?record={quote(key, safe='')}"
+
+
+def show_new_record(key: str, path: str) -> None:
+    """Open a record that has just arrived, or choose it in the form, as suits the page."""
+    if path.startswith("/reservoirs"):
+        go_to(record_address(key))
+    else:
+        set_props("record", {"data": _options(key), "value": key})
+
+
+def usable_key(*keys: str | None) -> str:
+    """The first of these whose record can be read, else the default."""
+    for key in filter(None, keys):
+        try:
+            record_for(key)
+        except InputError:
+            continue
+        return key
+    return workspace().library.default_key()
 
 
 def record_for(key: str) -> Record:
@@ -55,28 +71,6 @@ def key_for(saved: SavedStudy) -> str:
     except InputError:
         pass
     return _KEPT_WITH_STUDY + saved.id
-
-
-def register(app: Dash) -> None:
-    @app.callback(
-        Output("record", "data"),
-        Output("record", "value"),
-        Output("upload-message", "children"),
-        Output("upload", "contents"),
-        Input("upload", "contents"),
-        State("upload", "filename"),
-        prevent_initial_call=True,
-    )
-    def upload(contents: str | None, filename: str) -> tuple[Any, ...]:
-        if not contents:
-            return (no_update,) * 4
-        try:
-            record = read_bytes(base64.b64decode(contents.partition(",")[2]), filename)
-        except InputError as error:
-            return no_update, no_update, alert(str(error), "error"), None
-        key = workspace().library.add(record)
-        # Emptied, so that the same file can be chosen again once it is mended.
-        return _options(key), key, None, None
 
 
 def _options(key: str) -> list[dict[str, str]]:

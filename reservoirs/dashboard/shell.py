@@ -1,11 +1,16 @@
 """The side bar, and the page that each address shows."""
 
+from typing import Any
+from urllib.parse import parse_qsl
+
 import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, dcc, html
 
 from reservoirs.dashboard.components import Component, aria, empty_state, icon
+from reservoirs.dashboard.downloads import download_dialog
+from reservoirs.dashboard.filled import Filled
 from reservoirs.dashboard.forms import FORMS
-from reservoirs.dashboard.pages import history
+from reservoirs.dashboard.pages import history, reservoirs
 from reservoirs.dashboard.pages.studies import study_page
 from reservoirs.errors import InputError
 from reservoirs.figures.units import Units
@@ -21,7 +26,8 @@ _THEME = {
     "primaryShade": {"light": 8, "dark": 8},
     "defaultRadius": "6px",
 }
-_PAGES = {kind: form.title for kind, form in FORMS.items()} | {"history": "History"}
+_STUDIES = {kind: form.title for kind, form in FORMS.items()}
+_PAGES = {"reservoirs": "Reservoirs", **_STUDIES, "history": "History"}
 
 
 def layout() -> Component:
@@ -57,6 +63,8 @@ def layout() -> Component:
             dcc.Location(id="url", refresh="callback-nav"),
             html.Div([sidebar, html.Main(id="page")], className="shell"),
             html.Div(id="toast"),
+            dcc.Store(id="draft", storage_type="session"),  # the form that was last edited
+            download_dialog(),
         ],
         theme=_THEME,
         defaultColorScheme="auto",
@@ -68,13 +76,19 @@ def register(app: Dash) -> None:
         Output("page", "children"),
         Output("nav", "children"),
         Input("url", "pathname"),
+        Input("url", "search"),
         State("units", "value"),
+        State("draft", "data"),
     )
-    def route(path: str | None, units: str) -> tuple[Component, list[Component]]:
+    def route(
+        path: str | None, search: str | None, units: str, draft: dict[str, Any] | None
+    ) -> tuple[Component, list[Component]]:
         section, _, item = (path or "").strip("/").partition("/")
         section = section or _HOME
         try:
-            page = _page(section, item, Units(units))
+            query = dict(parse_qsl((search or "").lstrip("?")))
+            edited = Filled.of(*draft["parts"]) if draft and draft["path"] == path else None
+            page = _page(section, item, query, Units(units), edited)
         except InputError as error:
             back = dcc.Link("Go to History", href="/history")
             page = empty_state("warning", "This page cannot be shown", html.P(str(error)), back)
@@ -87,12 +101,16 @@ def register(app: Dash) -> None:
             for name, title in _PAGES.items()
         ]
         # A new key makes React build the page afresh, not reuse the last one's inputs.
-        return html.Div(page, key=path, className="page"), links
+        return html.Div(page, key=f"{path}{search}", className="page"), links
 
 
-def _page(section: str, item: str, units: Units) -> Component:
+def _page(
+    section: str, item: str, query: dict[str, str], units: Units, draft: Filled | None
+) -> Component:
     if section in FORMS:
-        return study_page(section, item or None, units)
+        return study_page(section, item, units, draft, query.get("record"))
+    if section == "reservoirs":
+        return reservoirs.layout(item)
     if section == "history":
         return history.layout()
     raise InputError("There is no page at this address. Choose one from the side bar.")

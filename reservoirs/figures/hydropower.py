@@ -71,8 +71,8 @@ class HydropowerPresenter(SearchPresenter):
             ),
             Tile(
                 "Gain at equal final storage",
-                _spell(_percent_over(equal_end_gwh, observed_gwh), "{:+z.1f}%"),
-                _spell(equal_end_gwh, "Timing alone: reference {:,.2f} GWh", absent),
+                _spell(_percent_over(best_gwh and equal_end_gwh, observed_gwh), "{:+z.1f}%"),
+                _spell(equal_end_gwh, "By the reference: {:,.2f} GWh", absent),
             ),
             Tile(
                 "Gap to the reference",
@@ -122,7 +122,7 @@ class HydropowerPresenter(SearchPresenter):
             "Storage",
             self.subtitle,
             traces,
-            xaxis=self._date_axis(),
+            xaxis=theme.date_axis(self._days),
             yaxis=self._amount_axis("Storage", "af"),
             margin=_DATED_MARGIN,
         )
@@ -144,7 +144,7 @@ class HydropowerPresenter(SearchPresenter):
             "Release, spill and power",
             self.subtitle,
             traces,
-            xaxis=self._date_axis() | {"anchor": "y3"},
+            xaxis=theme.date_axis(self._days) | {"anchor": "y3"},
             margin=_DATED_MARGIN,
             **theme.stacked_axes(rows),
         )
@@ -182,7 +182,7 @@ class HydropowerPresenter(SearchPresenter):
 
     @cached_property
     def _days(self) -> list[str]:
-        return self.window.dates.strftime("%Y-%m-%d").tolist()
+        return theme.days(self.window.dates)
 
     def _lines(self, series: str, unit: str, **more: Any) -> list[theme.Trace]:
         def line(name: str, schedule: Schedule, style: dict[str, Any], group: str) -> theme.Trace:
@@ -197,10 +197,6 @@ class HydropowerPresenter(SearchPresenter):
                 name, style = f"{name} (breaks rules)", style | {"width": 1}
             traces.append(line(name, schedule, style, method))
         return [*traces, line("Observed", self.observed, _OBSERVED, "observed")]
-
-    def _date_axis(self) -> dict[str, Any]:
-        span = {"range": [self._days[0], self._days[-1]]} if self.window.days > 1 else {}
-        return {"type": "date", "hoverformat": "%-d %b %Y"} | span
 
     def _amount_axis(self, quantity: str, unit: str, **more: Any) -> dict[str, Any]:
         hover = f",.{self.units.digits(unit)}f"

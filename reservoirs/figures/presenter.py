@@ -13,6 +13,11 @@ from reservoirs.runs.saved import SavedStudy
 NO_VALUE = "–"
 
 
+def labelled(name: str, synthetic: bool) -> str:
+    """Synthetic data says so wherever its name shows."""
+    return f"{name} (synthetic)" if synthetic and "synthetic" not in name.lower() else name
+
+
 @dataclass(frozen=True)
 class Switch:
     """A choice of how to view a figure. The first option is the default."""
@@ -83,9 +88,7 @@ class Presenter(ABC):
 
     @property
     def subtitle(self) -> str:
-        name = self.saved.name
-        unmarked = self.saved.study.synthetic and "synthetic" not in name.lower()
-        return f"{name} (synthetic)" if unmarked else name
+        return labelled(self.saved.name, self.saved.study.synthetic)
 
     def figure(self, key: str) -> go.Figure:
         panel = {panel.key: panel for panel in self.panels}[key]

@@ -59,9 +59,8 @@ def convergence_figure(
             edges = (measure.of_objective(edge[shown]) for edge in (spread.best, spread.worst))
             low, high = np.sort(list(edges), axis=0)
             traces += theme.band(label, x, low, high, style["color"])
-        mode = "lines" if len(x) > 1 else "markers"
         median = measure.of_objective(spread.median[shown])
-        traces.append(theme.line(label, x, median, style, mode=mode))
+        traces.append(theme.line(label, x, median, style))
     if not span:
         return theme.empty_figure("Convergence", subtitle, waiting)
     for (name, objective), dash in zip(measure.levels.items(), _LEVEL_DASHES, strict=False):

@@ -35,6 +35,7 @@ _METHOD_COLOURS = {
     "sc-mgwo": PURPLE,
     "sc-de": SKY,
 }
+_FEW_DAYS = 7
 _DASHES = ("solid", "dash", "dashdot", "longdash", "longdashdot")
 
 _AXIS = {
@@ -94,7 +95,8 @@ def points(values: ArrayLike) -> list[Any]:
 
 
 def line(name: str, x: list[Any], y: ArrayLike, style: dict[str, Any], **more: Any) -> Trace:
-    trace = {"type": "scatter", "mode": "lines", "name": name, "x": x, "y": points(y)}
+    mode = "markers" if len(x) == 1 else "lines"
+    trace = {"type": "scatter", "mode": mode, "name": name, "x": x, "y": points(y)}
     return trace | {"line": style, "legendgroup": name} | more
 
 
@@ -112,6 +114,19 @@ def band(
 
 def axis(title: str, **more: Any) -> dict[str, Any]:
     return {"title": {"text": title}} | more
+
+
+def days(dates: ArrayLike) -> list[str]:
+    return np.asarray(dates, "datetime64[D]").astype(str).tolist()
+
+
+def date_axis(shown: list[str]) -> dict[str, Any]:
+    """An axis that ends where the days do. A few days get a day's margin and whole-day ticks."""
+    settings = {"type": "date", "hoverformat": "%-d %b %Y", "range": [shown[0], shown[-1]]}
+    if len(shown) > _FEW_DAYS:
+        return settings
+    ends = np.array(settings["range"], "datetime64[D]") + np.array([-1, 1])
+    return settings | {"range": days(ends), "dtick": 86_400_000}
 
 
 def log_axis(title: str, values: ArrayLike, **more: Any) -> dict[str, Any]:

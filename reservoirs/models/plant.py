@@ -8,6 +8,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Self
 
+import tomli_w
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from reservoirs.errors import InputError
@@ -64,12 +65,12 @@ class Plant(BaseModel):
         "cfs", default=(), max_length=MAX_TABLE_ROWS,
     )  # fmt: skip
     rating: LevelTable = setting(
-        "Rating", "Rows of storage and lake level.", "af, ft",
-        min_length=1, max_length=MAX_TABLE_ROWS,
+        "Rating", "Rows of storage and lake level. If empty, it is fitted from the record.",
+        "af, ft", default=(), max_length=MAX_TABLE_ROWS,
     )  # fmt: skip
     tailwater: LevelTable = setting(
-        "Tailwater", "Rows of release and the river's level below the dam.", "cfs, ft",
-        min_length=1, max_length=MAX_TABLE_ROWS,
+        "Tailwater", "The river's level below the dam: one level, or rows of release and level.",
+        "cfs, ft", min_length=1, max_length=MAX_TABLE_ROWS,
     )  # fmt: skip
     outlet_capacity: FlowTable = setting(
         "Outlet capacity", "Rows of storage and the most that can be released at it.", "af, cfs",
@@ -79,6 +80,11 @@ class Plant(BaseModel):
         "Fallback rule curve", "Rows of day (MM-DD) and top of conservation, where the record has "
         "none.", "af", default=(), max_length=MAX_TABLE_ROWS,
     )  # fmt: skip
+
+    @field_validator("tailwater", mode="before")
+    @classmethod
+    def _one_level_is_a_table(cls, given: Any) -> Any:
+        return ((0, given),) if isinstance(given, int | float) else given
 
     @field_validator("rating", "tailwater", "outlet_capacity")
     @classmethod
@@ -100,7 +106,7 @@ class Plant(BaseModel):
 
     @model_validator(mode="after")
     def _can_generate(self) -> Self:
-        if self.rating[-1][1] <= self.tailwater[0][1]:
+        if self.rating and self.rating[-1][1] <= self.tailwater[0][1]:
             raise ValueError(
                 "the lake never stands above the tailwater; give both in feet above one datum"
             )
@@ -122,6 +128,11 @@ def day_of_leap_year(month_and_day: str) -> int:
 @cache
 def folsom_plant() -> Plant:
     return read_plant(resource_folder("data") / "plants" / "folsom.toml")
+
+
+def plant_toml(plant: Plant) -> str:
+    """The text of a plant file."""
+    return tomli_w.dumps(plant.model_dump(exclude_none=True))
 
 
 def read_plant(path: str | Path) -> Plant:

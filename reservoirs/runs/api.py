@@ -44,6 +44,8 @@ def start_study(
     """Check a study's input, queue its runs and return its id."""
     study = study_kind(kind)
     record_key = ""
+    if isinstance(plant := given.get("plant"), str | Path):
+        given = {**given, "plant": workspace.plants.find(str(plant))}
     if isinstance(record, str | Path):
         record_key, record = workspace.library.find(str(record), read_options)
     return workspace.runner.start(study(build_settings(study, record, given), record), record_key)

@@ -22,6 +22,7 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             PRIMARY KEY (study_id, position))""",
         """CREATE TABLE records (
             name TEXT PRIMARY KEY COLLATE NOCASE, saved TEXT NOT NULL, record BLOB NOT NULL)""",
+        "CREATE TABLE plants (name TEXT PRIMARY KEY COLLATE NOCASE, plant TEXT NOT NULL)",
     ),
 )
 _LOCK_WAIT_S = 30

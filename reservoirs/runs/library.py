@@ -7,14 +7,13 @@ from functools import lru_cache
 from pathlib import Path
 
 from reservoirs.errors import InputError
-from reservoirs.records import ReadOptions, Record, demo_record, read_record
+from reservoirs.records import RECORD_SUFFIXES, ReadOptions, Record, demo_record, read_record
 from reservoirs.runs.database import Database
 from reservoirs.studies.periods import names_folsom
 
 DEMO_KEY = "demo"
 SAVED = "saved:"
 FOLDER = "folder:"
-_RECORD_SUFFIXES = {".csv", ".tsv", ".txt"}
 _MAX_FOLDER_FILES = 2_000
 
 
@@ -111,7 +110,7 @@ class Library:
         listed = [
             (name, path)
             for name, path in names.items()
-            if path.suffix.lower() in _RECORD_SUFFIXES and "/." not in f"/{name}" and path.is_file()
+            if path.suffix.lower() in RECORD_SUFFIXES and "/." not in f"/{name}" and path.is_file()
         ]
         return dict(listed[:_MAX_FOLDER_FILES])
 

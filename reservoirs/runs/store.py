@@ -150,7 +150,7 @@ class Store:
             row = _study_row(connection, "kind, settings, record", study_id)
         kind = study_kind(row["kind"])
         record = None if row["record"] is None else Record.from_bytes(row["record"])
-        return kind(kind.settings_model.model_validate_json(row["settings"]), record)
+        return kind.reopen(kind.settings_model.model_validate_json(row["settings"]), record)
 
     def _status(self, saved: str, owner: str) -> Status:
         status = Status(saved)

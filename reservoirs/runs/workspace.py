@@ -6,7 +6,9 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from reservoirs.runs.database import Database, WorkspaceError
+from reservoirs.runs.downloads import Downloads
 from reservoirs.runs.library import Library
+from reservoirs.runs.plants import Plants
 from reservoirs.runs.runner import Runner
 from reservoirs.runs.store import Store
 
@@ -32,5 +34,7 @@ class Workspace:
             ) from error
         database = Database(self.folder / "headrace.db")
         self.library = Library(database, data_folder)
+        self.downloads = Downloads(self.library, self.folder / "cache")
+        self.plants = Plants(database)
         self.store = Store(database)
         self.runner = Runner(self.store, threads)

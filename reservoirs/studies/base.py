@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from threading import Event
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 
 from algorithms.catalog import OPTIMIZERS
 from algorithms.progress import Progress
@@ -53,6 +53,11 @@ class Study(ABC, Generic[Settings]):
 
     @abstractmethod
     def __init__(self, settings: Settings, record: Record | None) -> None: ...
+
+    @classmethod
+    def reopen(cls, settings: Settings, record: Record | None) -> Self:
+        """The study again, from the settings and the slice that were saved with it."""
+        return cls(settings, record)
 
     @classmethod
     def suggest(cls, record: Record | None) -> dict[str, Any]:

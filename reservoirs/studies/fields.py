@@ -23,6 +23,7 @@ _SCALARS: dict[Any, Kind] = {
     str: "text",
 }
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([, \u00a0\u202f']\d{3})+(\.\d*)?")
+_LONE_NUMBER = re.compile(r"-?(\d+|[1-9],\d{3})(\.\d+)?")
 _SWITCH_WORDS = dict.fromkeys(("yes", "true", "on", "1"), True)
 _SWITCH_WORDS |= dict.fromkeys(("no", "false", "off", "0"), False)
 
@@ -126,6 +127,8 @@ def parse_date(text: str) -> date:
 
 def parse_table(text: str, column_units: tuple[str, str]) -> tuple[tuple[Any, float], ...]:
     """Rows of two values, typed or pasted from a spreadsheet. A semicolon also ends a row."""
+    if _LONE_NUMBER.fullmatch(text):  # it holds throughout
+        return ((0.0 if column_units[0] else "01-01", parse_number(text)),)
     rows = []
     for number, row in enumerate(filter(str.strip, re.split(r"[\n;]", text)), start=1):
         cells = re.split(r",?[ \t]+", row.strip())

@@ -1,12 +1,13 @@
 """Schedule daily releases for the most energy, as in Chapter 3 of the SC-SAHEL dissertation."""
 
 from datetime import date, timedelta
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import Field
 
 from reservoirs.errors import InputError
 from reservoirs.models import hydropower
+from reservoirs.models.fitting import check_sizes, fit_rating
 from reservoirs.models.plant import Plant, folsom_plant
 from reservoirs.models.rules import Rules
 from reservoirs.records import Record
@@ -41,16 +42,31 @@ class HydropowerStudy(SearchStudy[HydropowerSettings]):
     def __init__(self, settings: HydropowerSettings, record: Record | None) -> None:
         if record is None:
             raise InputError("A hydropower study needs a record. Give a file, or `demo`.")
-        first, last = settings.first, settings.last
-        check_period(record, first, last)
-        hydropower.check_plant_fits(record.frame, settings.plant)  # one spring can look like Folsom
-        margin = timedelta(hydropower.MARGIN_DAYS + 1)
+        check_period(record, settings.first, settings.last)
+        plant, notes = settings.plant, []
+        if not plant.rating:
+            rating, note = fit_rating(record.frame)
+            plant, notes = plant.model_copy(update={"rating": rating}), [note]
+        # Against the whole record, since one spring of another lake can look like Folsom's.
+        hydropower.check_plant_fits(record.frame, plant)
+        notes += check_sizes(record.frame, plant)
+        self._prepare(settings.model_copy(update={"plant": plant}), record)
+        self.notes = (*notes, *self.window.notes, _CAVEAT)
+
+    @classmethod
+    def reopen(cls, settings: HydropowerSettings, record: Record | None) -> Self:
+        assert record is not None
+        study = cls.__new__(cls)  # a slice need not pass the checks that the whole record did
+        study._prepare(settings, record)
+        return study
+
+    def _prepare(self, settings: HydropowerSettings, record: Record) -> None:
+        first, last, margin = settings.first, settings.last, timedelta(hydropower.MARGIN_DAYS + 1)
         self.settings = settings
         self.record = record.between(first - margin, last + margin)
         self.window = hydropower.prepare_window(
             self.record, first, last, settings.plant, settings.rules
         )
-        self.notes = (*self.window.notes, _CAVEAT)
 
     @classmethod
     def suggest(cls, record: Record | None) -> dict[str, Any]:

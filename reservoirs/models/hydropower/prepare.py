@@ -132,7 +132,7 @@ def check_plant_fits(rows: pd.DataFrame, plant: Plant) -> list[str]:
     if plant.rating == folsom_plant().rating:
         raise InputError(
             f"This record does not look like Folsom Lake: {misfit}. Load Folsom's record, or "
-            "describe this reservoir's own plant in a plant file."
+            "describe this reservoir's own plant: under Plant in the form, or with --plant."
         )
     return [f"The plant may not belong to this record: {misfit}."]
 

@@ -1,0 +1,216 @@
+"""The records at hand, where to get more, and what each holds."""
+
+from typing import Any
+from urllib.parse import unquote
+
+import dash_mantine_components as dmc
+from dash import Dash, Input, Output, State, ctx, dcc, html, no_update
+
+from reservoirs.dashboard import components
+from reservoirs.dashboard.components import Component, alert, aria, dialog, go_to, icon
+from reservoirs.dashboard.context import workspace
+from reservoirs.dashboard.downloads import folsom_button, station_button_id
+from reservoirs.dashboard.figure_card import figure_card, file_stem, on_screen, part
+from reservoirs.dashboard.forms import FORMS
+from reservoirs.dashboard.record_picker import record_address, study_address
+from reservoirs.dashboard.uploads import upload_area
+from reservoirs.errors import InputError
+from reservoirs.figures.presenter import Column, Panel, Table, labelled
+from reservoirs.figures.record import coverage_figure, series_figure, series_rows
+from reservoirs.figures.units import Units
+from reservoirs.records import ROLES, Record
+from reservoirs.runs.library import SAVED
+
+_MAX_MATCHES = 12
+
+
+def layout(item: str) -> Component:
+    library = workspace().library
+    key = unquote(item) or library.default_key()
+    links = [
+        dcc.Link(
+            label, href=record_address(each), className="row current" if each == key else "row"
+        )
+        for each, label in library.labels().items()
+    ]
+    search = dmc.TextInput(
+        id="station-search",
+        label="Find a reservoir",
+        placeholder="A name or station id, such as Shasta",
+        leftSection=icon("search"),
+        size="xs",
+        value="",
+        autoComplete="off",
+    )
+    panel = [
+        html.H1("Reservoirs"),
+        search,
+        html.Div(id="stations", className="rows", **aria(live="polite")),
+        dmc.Button("Search the USACE catalog too", id="search-usace", variant="default", size="xs"),
+        folsom_button(),
+        upload_area(),
+        html.P(
+            "CSV, Excel, agency replies and more. Several files join into one record.",
+            className="hint",
+        ),
+        html.H2("At hand", className="list-title"),
+        html.Div(links, className="rows"),
+    ]
+    try:
+        detail = _detail(key, library.get(key))
+    except InputError as error:
+        remedy = html.P("Upload the file here to settle anything that it leaves open.")
+        detail = components.empty_state(
+            "warning", "This record cannot be read", html.P(str(error)), remedy
+        )
+    side = html.Section(html.Div(panel, className="form-body"), className="form")
+    return html.Div([side, detail], className="study-page")
+
+
+def register(app: Dash) -> None:
+    @app.callback(
+        Output("stations", "children"),
+        Output("search-usace", "style"),
+        Input("station-search", "value"),
+        Input("search-usace", "n_clicks"),
+        running=[(Output("search-usace", "disabled"), True, False)],
+    )
+    def search(text: str, _clicks: int | None) -> tuple[Any, ...]:
+        from reservoirs.records.agencies import find_stations, search_usace
+
+        if not text.strip():
+            return None, components.HIDDEN
+        stations, online = find_stations(text), ctx.triggered_id == "search-usace"
+        footer = []
+        try:
+            if online:
+                known = {station.id for station in stations}
+                stations += [station for station in search_usace(text) if station.id not in known]
+        except InputError as error:
+            footer = [alert(str(error), "error")]
+        if not stations and not footer:
+            where = "in either list" if online else "in the built-in list"
+            footer = [
+                html.P(
+                    f"No such reservoir {where}. Try a shorter name.",
+                    className="hint",
+                )
+            ]
+        elif len(stations) > _MAX_MATCHES:
+            footer.append(
+                html.P(f"{len(stations):,} match. Type more of the name.", className="hint")
+            )
+        buttons = [
+            html.Button(
+                [
+                    station.name,
+                    html.Span(f"{station.agency.upper()} {station.id}", className="hint"),
+                ],
+                id=station_button_id(station.agency, station.id, station.name),
+                className="row",
+            )
+            for station in stations[:_MAX_MATCHES]
+        ]
+        return buttons + footer, {}
+
+    @app.callback(
+        Output(part("figure", "series", "record"), "figure"),
+        Output("record-facts", "children"),
+        Input("shown-record", "data"),
+        Input("units", "value"),
+    )
+    def draw(key: str, chosen: str) -> tuple[Any, ...]:
+        record, units = workspace().library.get(key), Units(chosen)
+        notes = [units.reword(note) for note in record.describe()["notes"]]
+        notes = notes or ["Reading changed nothing, and the checks found nothing amiss."]
+        facts = [
+            components.notes_card(notes, "What reading changed, and the record's quality"),
+            components.table_card(_series_table(record, units)),
+        ]
+        return on_screen(series_figure(record, units)), facts
+
+    @app.callback(
+        Output("record-file", "data"),
+        Input("record-csv", "n_clicks"),
+        State("shown-record", "data"),
+        prevent_initial_call=True,
+    )
+    def save_csv(clicks: int | None, key: str) -> Any:
+        record = workspace().library.get(key)
+        return (
+            dcc.send_string(
+                record.to_csv(), f"{file_stem(labelled(record.name, record.synthetic))}.csv"
+            )
+            if clicks
+            else no_update
+        )
+
+    components.open_on_click(app, "remove-record", "removal")
+
+    @app.callback(
+        Input("confirm-removal", "n_clicks"),
+        State("shown-record", "data"),
+        prevent_initial_call=True,
+    )
+    def remove(_clicks: int, key: str) -> None:
+        library = workspace().library
+        library.remove(key)
+        go_to(record_address(library.default_key()))
+
+
+def _detail(key: str, record: Record) -> Component:
+    rows = series_rows(record)
+    actions = [
+        dcc.Link(f"{form.title} study", href=study_address(kind, key), className="link-button")
+        for kind, form in FORMS.items()
+        if form.roles and all(map(record.has, form.roles))
+    ]
+    actions.append(dmc.Button("Save as CSV", id="record-csv", variant="default", size="xs"))
+    removable = components.shown_if(key.startswith(SAVED))
+    actions.append(
+        dmc.Button("Remove", id="remove-record", variant="default", size="xs", style=removable)
+    )
+    about = html.Span(f"{record.first} to {record.last}, from {record.source}", className="hint")
+    header = [
+        html.H2(labelled(record.name, record.synthetic)),
+        about,
+        html.Div(actions, className="tools"),
+    ]
+    coverage = Panel("coverage", "Coverage", 56 + 22 * sum(map(len, rows.values())))
+    warning = html.P(f"Remove {record.name} from the workspace? Its studies stay, with their data.")
+    return html.Section(
+        [
+            dcc.Store(id="shown-record", data=key),
+            dcc.Download(id="record-file"),
+            html.Header(header, className="results-header"),
+            figure_card(Panel("series", "Daily series", 90 + 130 * max(len(rows), 2)), "record"),
+            figure_card(coverage, "record", on_screen(coverage_figure(record))),
+            html.Div(id="record-facts", className="stack"),
+            dialog(
+                "removal",
+                "Remove this record",
+                [warning],
+                dmc.Button("Remove", id="confirm-removal", color="red"),
+            ),
+        ],
+        className="results synthetic" if record.synthetic else "results",
+    )
+
+
+def _series_table(record: Record, units: Units) -> Table:
+    rows = []
+    for role in (role for role in ROLES.values() if role.column in record.frame):
+        values = units.convert(record.frame[role.column], role.unit)
+        counts = (int(values.count()), int(values.isna().sum()))
+        rows.append(
+            (
+                units.titled(role.label, role.unit),
+                *counts,
+                values.min(),
+                values.mean(),
+                values.max(),
+            )
+        )
+    days = (Column(title, ",d") for title in ("Days", "Missing"))
+    amounts = (Column(title, "z,.1f") for title in ("Least", "Mean", "Greatest"))
+    return Table("Series", (Column("Series"), *days, *amounts), rows)

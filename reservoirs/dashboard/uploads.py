@@ -1,0 +1,119 @@
+"""Upload files, and settle what they leave open in a dialog with a preview."""
+
+import base64
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
+
+from reservoirs.dashboard.components import Component, alert, dialog, icon, was_clicked
+from reservoirs.dashboard.context import workspace
+from reservoirs.dashboard.record_picker import show_new_record
+from reservoirs.errors import InputError
+from reservoirs.records import MAX_FILE_BYTES, AmbiguousFile, Question, ReadOptions, read_files
+
+_LONGEST_RADIO_LIST = 4
+
+
+def upload_area() -> Component:
+    upload = dcc.Upload(
+        dmc.Button(
+            "Upload or drop files", leftSection=icon("upload"), variant="default", size="xs"
+        ),
+        id="upload",
+        multiple=True,
+        max_size=MAX_FILE_BYTES,
+        className="upload",
+        className_active="upload upload-active",
+        className_reject="upload",
+    )
+    questions = dialog(
+        "questions",
+        "Settle how to read this file",
+        [html.Div(id="questions-body", className="stack")],
+        dmc.Button("Read the file", id="answer"),
+    )
+    answers = dcc.Store(id="answers", data={})
+    return html.Div(
+        [upload, html.Div(id="upload-message"), questions, answers], className="upload-area"
+    )
+
+
+def register(app: Dash) -> None:
+    @app.callback(
+        Input("upload", "contents"),
+        Input("answer", "n_clicks"),
+        State("upload", "filename"),
+        State("answers", "data"),
+        State({"type": "answer", "key": ALL}, "id"),
+        State({"type": "answer", "key": ALL}, "value"),
+        State("url", "pathname"),
+        running=[(Output("answer", "loading"), True, False)],
+        prevent_initial_call=True,
+    )
+    def read(
+        contents: list[str] | None,
+        _clicks: int | None,
+        filenames: list[str],
+        earlier: dict[str, str],
+        ids: list[dict[str, str]],
+        values: list[str | None],
+        path: str,
+    ) -> None:
+        if not contents or not was_clicked():
+            return
+        answers = {}
+        if ctx.triggered_id == "answer":
+            answers = earlier | {i["key"]: v for i, v in zip(ids, values, strict=True) if v}
+        decoded = (base64.b64decode(content.partition(",")[2]) for content in contents)
+        files = list(zip(filenames, decoded, strict=True))
+        message = None
+        try:
+            record = read_files(files, ReadOptions().answered(answers))
+            show_new_record(workspace().library.add(record), path)
+        except AmbiguousFile as doubt:
+            skipped = ctx.triggered_id == "answer" and not all(values)
+            set_props("answers", {"data": answers})
+            set_props("questions-body", {"children": _questions(doubt, skipped)})
+            set_props("questions", {"opened": True})
+            return
+        except InputError as error:
+            message = alert(str(error), "error")
+        set_props("upload-message", {"children": message})
+        set_props("questions", {"opened": False})
+        set_props("upload", {"contents": None})
+
+    # Forgotten on closing, so that the same file can be chosen again.
+    app.clientside_callback(
+        "opened => { if (!opened) dash_clientside.set_props('upload', {contents: null}); }",
+        Input("questions", "opened"),
+        prevent_initial_call=True,
+    )
+
+
+def _questions(doubt: AmbiguousFile, skipped: bool) -> list[Component]:
+    body = [
+        html.P(f"{doubt.filename} can be read in more than one way. It begins:", className="hint")
+    ]
+    if doubt.preview:
+        head, *rows = doubt.preview
+        table = [
+            html.Thead(html.Tr([html.Th(cell) for cell in head])),
+            html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in rows]),
+        ]
+        body.append(html.Div(html.Table(table, className="table"), className="preview", tabIndex=0))
+    return body + [_question(question, skipped) for question in doubt.questions]
+
+
+def _question(question: Question, skipped: bool) -> Component:
+    """Nothing is chosen beforehand: a default would be a guess."""
+    options = [{"value": choice.value, "label": choice.label} for choice in question.choices]
+    shared: dict[str, Any] = {
+        "id": {"type": "answer", "key": question.key},
+        "label": question.prompt,
+        "value": None,
+        "error": "Choose an answer." if skipped else None,
+    }
+    if len(options) > _LONGEST_RADIO_LIST:
+        return dmc.Select(data=options, searchable=True, placeholder="Choose", **shared)
+    return dmc.RadioGroup(dmc.Stack([dmc.Radio(**o) for o in options], gap=6, my=6), **shared)

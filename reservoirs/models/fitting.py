@@ -1,0 +1,97 @@
+"""Fits a plant to a record: its rating from the lake's levels, and a check of its sizes."""
+
+import numpy as np
+import pandas as pd
+
+from reservoirs.errors import InputError
+from reservoirs.models.plant import LevelTable, Plant
+from reservoirs.records.units import M3S_PER_CFS, M_PER_FT
+
+_LEAST_DAYS = 30
+_KNOTS = 16
+_TRIMMED_SHARE = 0.001  # at either end, where wrong readings gather
+_REWEIGHTINGS = 12
+_MW_PER_CFS_FT = 1000 * 9.81 * M3S_PER_CFS * M_PER_FT / 1e6
+_OVERFILL = 1.1  # floods rise into the surcharge pool, and surveys revise volumes
+_CAPACITY_REFUSED, _CAPACITY_NOTED = 3.0, 1.3
+_ENTER_RATING = "Enter the plant's rating as rows of storage and lake level."
+
+
+def fit_rating(frame: pd.DataFrame) -> tuple[LevelTable, str]:
+    """A rating through the record's storage and elevation, and a note on how well it fits."""
+    pairs = frame.reindex(columns=["storage_af", "elevation_ft"]).dropna()
+    pairs = pairs[pairs.storage_af >= 0]
+    low_af, high_af = pairs.storage_af.quantile([_TRIMMED_SHARE, 1 - _TRIMMED_SHARE])
+    storage_af, level_ft = pairs[pairs.storage_af.between(low_af, high_af)].to_numpy().T
+    if len(storage_af) < _LEAST_DAYS or np.ptp(storage_af) < 2:
+        raise InputError(
+            f"The record has under {_LEAST_DAYS} days of changing storage with an elevation, so "
+            f"no rating can be fitted. {_ENTER_RATING}"
+        )
+    knots_af = _knots(storage_af)
+    knots_ft = np.maximum.accumulate(_least_deviation_levels(knots_af, storage_af, level_ft))
+    error_ft = float(np.median(np.abs(level_ft - np.interp(storage_af, knots_af, knots_ft))))
+    if error_ft >= 0.05 * np.ptp(knots_ft):
+        raise InputError(
+            "The record's elevation does not rise with its storage, so no rating can be fitted. "
+            f"Check the two columns. {_ENTER_RATING}"
+        )
+    note = (
+        f"The rating is fitted to the record from {knots_af[0]:,.0f} af to {knots_af[-1]:,.0f} af, "
+        f"with a median error of {error_ft:.2f} ft, and extended in straight lines beyond."
+    )
+    # A table holds its end values, which would make drawing the lake further down free.
+    slopes = np.diff(knots_ft) / np.diff(knots_af)
+    rows = dict(zip(knots_af.tolist(), knots_ft.tolist(), strict=True))
+    for end, beyond_af in ((0, 0.0), (-1, round(_OVERFILL * knots_af[-1]))):
+        rows[beyond_af] = knots_ft[end] + slopes[end] * (beyond_af - knots_af[end])
+    return tuple((float(af), round(float(rows[af]), 2)) for af in sorted(rows)), note
+
+
+def check_sizes(frame: pd.DataFrame, plant: Plant) -> list[str]:
+    """Refuses a full pool or a capacity that contradicts the record; notes a doubtful one."""
+    storage_af = frame.reindex(columns=["storage_af"]).storage_af.dropna()
+    if storage_af.empty:
+        return []
+    high_af = float(storage_af.quantile(0.99))
+    if plant.full_pool_af and high_af > _OVERFILL * plant.full_pool_af:
+        raise InputError(
+            f"The plant's full pool is {plant.full_pool_af:,.0f} af, but the record's storage "
+            f"reaches {high_af:,.0f} af. Correct the full pool, and check the units of both."
+        )
+    lake_ft = np.interp(max(high_af, plant.full_pool_af or 0), *np.array(plant.rating).T)
+    head_ft = lake_ft - np.interp(plant.turbine_max_cfs, *np.array(plant.tailwater).T)
+    if head_ft <= 0:
+        raise InputError(
+            f"The lake rises to {lake_ft:,.0f} ft, which is not above the tailwater. "
+            "Correct the tailwater, and give both levels above one datum."
+        )
+    possible_mw = plant.efficiency * _MW_PER_CFS_FT * plant.turbine_max_cfs * head_ft
+    mismatch = max(plant.capacity_mw / possible_mw, possible_mw / plant.capacity_mw)
+    facts = (
+        f"The capacity is {plant.capacity_mw:,.6g} MW, but {plant.turbine_max_cfs:,.0f} cfs "
+        f"through the lake's greatest head, {head_ft:,.0f} ft, gives {possible_mw:,.4g} MW."
+    )
+    if mismatch > _CAPACITY_REFUSED:
+        raise InputError(f"{facts} Correct the capacity, the turbine flow or the tailwater.")
+    return [facts] if mismatch > _CAPACITY_NOTED else []
+
+
+def _knots(storage_af: np.ndarray) -> np.ndarray:
+    """Recorded values, closer together where the lake is low and its rating bends most."""
+    ordered = np.sort(storage_af)
+    wanted = np.linspace(ordered[0] ** 0.5, ordered[-1] ** 0.5, min(_KNOTS, len(ordered) // 10)) ** 2
+    return np.unique(ordered[np.searchsorted(ordered, wanted).clip(max=len(ordered) - 1)].round())
+
+
+def _least_deviation_levels(
+    knots_af: np.ndarray, storage_af: np.ndarray, level_ft: np.ndarray
+) -> np.ndarray:
+    """Least absolute deviations by reweighting, so that a wrong level moves nothing."""
+    basis = np.column_stack([np.interp(storage_af, knots_af, hat) for hat in np.eye(len(knots_af))])
+    weights = np.ones(len(level_ft))
+    for _ in range(_REWEIGHTINGS):
+        weighted = basis.T * weights
+        knots_ft = np.linalg.lstsq(weighted @ basis, weighted @ level_ft)[0]
+        weights = 1 / np.maximum(np.abs(level_ft - basis @ knots_ft), 0.01)
+    return knots_ft
