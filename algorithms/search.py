@@ -30,7 +30,7 @@ class Search:
         problem: Problem,
         optimizer: str,
         *,
-        budget: int,
+        budget: float,
         seed: int | None,
         settings: Mapping[str, Any] | None = None,
     ) -> None:

@@ -35,7 +35,7 @@ def folsom_button() -> Component:
 
 
 def download_dialog() -> Component:
-    hint = "Left empty, from October 2000 until yesterday. Days downloaded before are not fetched again."
+    hint = "Left empty, from October 2000 until yesterday. Only new days are fetched."
     dates = [
         dmc.TextInput(id=f"download-{end}", label=label, placeholder="YYYY-MM-DD", value="")
         for end, label in (("first", "First day"), ("last", "Last day"))
