@@ -1,11 +1,12 @@
-"""Optimizers for bounded problems. Numbers only: nothing here knows of water, files or the web."""
+"""Optimizers and model trees. Numbers only: nothing here knows of water, files or the web."""
 
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from algorithms.minimizing import minimize
+    from algorithms.trees.gmt import ModelTreeRegressor
 
-__all__ = ["minimize"]
+__all__ = ["ModelTreeRegressor", "minimize"]
 
 
 def __getattr__(name: str) -> Any:
@@ -14,4 +15,8 @@ def __getattr__(name: str) -> Any:
         from algorithms.minimizing import minimize
 
         return minimize
+    if name == "ModelTreeRegressor":
+        from algorithms.trees.gmt import ModelTreeRegressor
+
+        return ModelTreeRegressor
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,1 @@
+"""The compiled part of the split search, apart so that edits elsewhere do not recompile it."""
