@@ -9,13 +9,14 @@ import click
 from reservoirs import __version__
 from reservoirs.cli.download import download
 from reservoirs.cli.records import inspect
+from reservoirs.cli.releases import releases, simulate
 from reservoirs.cli.saved import runs
 from reservoirs.cli.serve import serve
 from reservoirs.cli.studies import hydropower
 from reservoirs.errors import InputError
 
 BAD_INPUT = 2
-_FLAGS = {"first": "", "last": "", "optimizers": "--optimizer"}
+_FLAGS = {"first": "", "last": "", "optimizers": "--optimizer", "methods": "--method"}
 _FLAGS |= {name: f"--{name}" for name in ("budget", "repeats", "seed")}
 _MAX_CHOICES = 12
 _OWN_OPTIONS = ("-h", "--help", "--version")
@@ -56,7 +57,7 @@ def _explain(error: InputError) -> str:
 
 @click.group(
     cls=_Commands,
-    commands=[serve, download, inspect, hydropower, runs],
+    commands=[serve, download, inspect, hydropower, releases, simulate, runs],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="headrace")

@@ -9,6 +9,7 @@ from reservoirs.studies.base import Study
 # Imported on first use, so that a command pays only for its own study.
 _KINDS = {
     "hydropower": "hydropower.HydropowerStudy",
+    "releases": "releases.ReleaseStudy",
 }
 KINDS = tuple(_KINDS)
 

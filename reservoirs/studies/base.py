@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 
 from algorithms.catalog import OPTIMIZERS
 from algorithms.progress import Progress
+from reservoirs.models.releases import RELEASE_METHODS
 from reservoirs.records import Record
 from reservoirs.studies.settings import SearchSettings, StudySettings
 
@@ -152,4 +153,5 @@ class SearchStudy(Study[Searching]):
 
 
 def method_label(name: str) -> str:
-    return OPTIMIZERS[name].label if name in OPTIMIZERS else name
+    method = OPTIMIZERS.get(name) or RELEASE_METHODS.get(name)
+    return method.label if method else name

@@ -1,0 +1,89 @@
+"""The days of a period, as release rules are fitted to them and simulated on them."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from algorithms.problem import Floats
+from reservoirs.models.releases.inputs import LEAD_DAYS, Input, input_values
+from reservoirs.models.releases.screening import screen
+from reservoirs.records import Record
+
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class ReleaseDays:
+    """Observations by day, NaN where they are missing or were set aside.
+
+    `series` starts LEAD_DAYS before `dates`, has its short gaps bridged, and holds `balance_af`:
+    the water that must be added each day for the observed flows to give the observed storage.
+    """
+
+    record: Record
+    inputs: tuple[Input, ...]
+    derive_inflow: bool
+    dates: pd.DatetimeIndex
+    release_cfs: Floats
+    storage_af: Floats | None
+    features: Floats
+    series: pd.DataFrame
+    notes: tuple[str, ...]
+
+    @property
+    def closed_loop(self) -> bool:
+        return {"inflow", "storage"} <= {each.role for each in self.inputs}
+
+    @cached_property
+    def complete(self) -> Flags:
+        """Days that have every input."""
+        return np.isfinite(self.features).all(axis=1)
+
+    @cached_property
+    def usable(self) -> Flags:
+        """Days that have every input and a release."""
+        return self.complete & np.isfinite(self.release_cfs)
+
+    @cached_property
+    def water_years(self) -> NDArray[np.int64]:
+        return water_years(self.dates)
+
+    def without(self, left_out: slice) -> "ReleaseDays":
+        """The same period, from a record that never held these days.
+
+        So they reach neither the running means of later days nor the screening of any other.
+        """
+        frame, dates = self.record.frame.copy(), self.dates[left_out]
+        # What follows the period is only there to screen its last days, so it goes with them.
+        frame.loc[dates[0] : None if dates[-1] == self.dates[-1] else dates[-1]] = np.nan
+        record = replace(self.record, frame=frame)
+        return prepare_days(record, self.dates[0], self.dates[-1], self.inputs, self.derive_inflow)
+
+
+def prepare_days(
+    record: Record, first: date, last: date, inputs: tuple[Input, ...], derive_inflow: bool = False
+) -> ReleaseDays:
+    screened = screen(record, derive_inflow)
+    span = pd.date_range(pd.Timestamp(first) - pd.Timedelta(days=LEAD_DAYS), last, unit="us")
+    series, observed = screened.bridged.reindex(span), screened.observed.reindex(span[LEAD_DAYS:])
+    roles = {each.role for each in inputs}
+    return ReleaseDays(
+        record=record,
+        inputs=inputs,
+        derive_inflow=derive_inflow,
+        dates=observed.index,
+        release_cfs=observed["outflow_cfs"].to_numpy(),
+        storage_af=observed["storage_af"].to_numpy() if "storage" in roles else None,
+        features=input_values(inputs, series),
+        series=series,
+        notes=tuple(screened.notes(roles)),
+    )
+
+
+def water_years(dates: pd.DatetimeIndex) -> NDArray[np.int64]:
+    """A water year runs from October to September, and is named for the year it ends in."""
+    return np.asarray(dates.year + (dates.month >= 10), np.int64)

@@ -1,0 +1,127 @@
+"""Release rules as text to read, and as a Python module that needs nothing else."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+from algorithms.trees.tree import LEAF, Tree
+from reservoirs.models.releases.methods import RELEASE_METHODS
+from reservoirs.models.releases.rules import ReleaseRules
+
+Ranges = dict[int, tuple[float, float]]
+_SPILL = "Release no more than the water available, and spill whatever would lift storage above"
+
+
+def numbered_leaves(tree: Tree) -> Iterator[tuple[int, int, Ranges]]:
+    """Rule number, node, and each input's range, low <= x < high. Depth-first, left first."""
+    number = 0
+    pending: list[tuple[int, Ranges]] = [(0, {})]
+    while pending:
+        node, ranges = pending.pop()
+        if tree.left[node] == LEAF:
+            number += 1
+            yield number, node, ranges
+            continue
+        column, threshold = int(tree.feature[node]), float(tree.threshold[node])
+        low, high = ranges.get(column, (-math.inf, math.inf))
+        pending.append((int(tree.right[node]), ranges | {column: (max(low, threshold), high)}))
+        pending.append((int(tree.left[node]), ranges | {column: (low, min(high, threshold))}))
+
+
+def as_text(rules: ReleaseRules) -> str:
+    name = "".join(letter if letter.isprintable() else " " for letter in rules.record_name)
+    lines = [f"Release rules for {name}, by {RELEASE_METHODS[rules.method].label}"]
+    lines += [*_caveats(rules), "", "Inputs"]
+    labels = [each.label for each in rules.inputs]
+    for each in rules.inputs:
+        lines.append(f"  {each.label}{f' ({each.unit})' * bool(each.unit)}: {each.meaning}")
+    if len(rules.trees) > 1:
+        lines += ["", f"The release is the average of these {len(rules.trees)} trees."]
+    for position, tree in enumerate(rules.trees, start=1):
+        if len(rules.trees) > 1:
+            lines += ["", f"Tree {position}"]
+        for number, node, ranges in numbered_leaves(tree):
+            lines += ["", f"Rule {number} ({tree.samples[node]:,} days)"]
+            for count, (column, limits) in enumerate(ranges.items()):
+                condition = _condition(labels[column], limits, _rounded)
+                unit = rules.inputs[column].unit
+                lines.append(f"  {'and' if count else 'if '} {condition} {unit}".rstrip())
+            terms = _terms(tree, node, labels, _rounded, "×")
+            lines.append(f"  release (cfs) = {terms[0]}")
+            lines += [f"      {term}" for term in terms[1:]]
+            if len(terms) > 1:
+                low, high = _rounded(tree.low[node]), _rounded(tree.high[node])
+                lines.append(f"  held between {low} and {high} cfs")
+    if rules.greatest_storage_af is not None:
+        lines += ["", f"{_SPILL} {rules.greatest_storage_af:,.0f} af."]
+    return "\n".join(lines) + "\n"
+
+
+def as_python(rules: ReleaseRules) -> str:
+    names = [each.name for each in rules.inputs]
+    arguments = [f"    {name}," for name in names]
+    lines = ['"""Daily release rules, fitted by Headrace.', *_caveats(rules), '"""', ""]
+    # The record's name is the only text of the user's, and goes in as an escaped literal.
+    lines += [f"RECORD = {rules.record_name!a}", f"METHOD = {rules.method!a}"]
+    lines += [f"SYNTHETIC = {rules.synthetic}"]
+    if rules.greatest_storage_af is not None:
+        lines += [f"# {_SPILL} this.", f"GREATEST_STORAGE_AF = {_exact(rules.greatest_storage_af)}"]
+    lines += ["", "", "def release_cfs(", *arguments, "):"]
+    lines += ['    """The release that the rules ask for today, in cubic feet a second.', ""]
+    lines += [*(f"    {each.name}: {each.meaning}" for each in rules.inputs), '    """']
+    lines += ["    inputs = (", *(f"    {line}" for line in arguments), "    )"]
+    lines += ["    if any(value != value for value in inputs):", '        return float("nan")']
+    if len(rules.trees) == 1:
+        return "\n".join([*lines, *_python_rules(rules.trees[0], names)]) + "\n"
+    lines.append("    return sum(tree(*inputs) for tree in _TREES) / len(_TREES)")
+    functions = [f"_tree_{position}" for position in range(1, len(rules.trees) + 1)]
+    for function, tree in zip(functions, rules.trees, strict=True):
+        lines += ["", "", f"def {function}(", *arguments, "):", *_python_rules(tree, names)]
+    lines += ["", "", "_TREES = (", *(f"    {function}," for function in functions), ")"]
+    return "\n".join(lines) + "\n"
+
+
+def _python_rules(tree: Tree, names: Sequence[str]) -> Iterator[str]:
+    last = len(tree.leaves)
+    for number, node, ranges in numbered_leaves(tree):
+        yield f"    # Rule {number}{': every other day' * (1 < number == last)}"
+        indent = "    "
+        if number < last:
+            tests = (_condition(names[column], span, _exact) for column, span in ranges.items())
+            yield f"    if {' and '.join(tests)}:"
+            indent *= 2
+        yield f"{indent}release = ("
+        yield from (f"{indent}    {term}" for term in _terms(tree, node, names, _exact, "*"))
+        yield f"{indent})"
+        low, high = _exact(tree.low[node]), _exact(tree.high[node])
+        yield f"{indent}return min(max(release, {low}), {high})"
+
+
+def _caveats(rules: ReleaseRules) -> list[str]:
+    synthetic = ["Fitted to synthetic data, not to a real reservoir."]
+    derived = ["Fitted to inflow that was derived from storage and release."]
+    return synthetic * rules.synthetic + derived * rules.derived_inflow
+
+
+def _condition(name: str, limits: tuple[float, float], spell: Callable[[float], str]) -> str:
+    low, high = limits
+    if high == math.inf:
+        return f"{name} >= {spell(low)}"
+    return f"{spell(low)} <= " * (low > -math.inf) + f"{name} < {spell(high)}"
+
+
+def _terms(
+    tree: Tree, node: int, names: Sequence[str], spell: Callable[[float], str], times: str
+) -> list[str]:
+    return [spell(tree.intercept[node])] + [
+        f"{'-' if weight < 0 else '+'} {spell(abs(weight))} {times} {name}"
+        for name, weight in zip(names, tree.coefficients[node], strict=True)
+        if weight
+    ]
+
+
+def _rounded(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
+
+
+def _exact(value: float) -> str:
+    return repr(float(value)) if math.isfinite(value) else f'float("{value}")'

@@ -1,0 +1,101 @@
+"""Fits each method to the usable days, as trees that all have the same guards."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from algorithms.problem import Floats
+from algorithms.trees.tree import LEAF, Tree
+from reservoirs.models.releases.days import ReleaseDays
+from reservoirs.models.releases.rules import ReleaseRules
+
+USUAL_LEAF_DAYS = 500
+_LEAST_LEAF_DAYS = 30
+_LEAVES_AT_LEAST = 10  # that a short record has room for
+_FOREST_LEAF_SHARE = 0.2  # averaging tames smaller leaves
+_FOREST_TREES = 20
+
+
+def fit_rules(
+    days: ReleaseDays, method: str, min_leaf_days: int | None = None, seed: int = 1
+) -> ReleaseRules:
+    """For gmt-tuned this is the tree before tuning."""
+    leaf_days = min_leaf_days or leaf_days_for(int(days.usable.sum()))
+    trees = _grow(days, method, leaf_days, seed % 2**32)
+    return ReleaseRules(
+        inputs=days.inputs,
+        trees=tuple(trees),
+        greatest_storage_af=greatest_storage_af(days),
+        method=method,
+        record_name=days.record.name,
+        synthetic=days.record.synthetic,
+        derived_inflow=days.derive_inflow,
+    )
+
+
+def leaf_days_for(training_days: int) -> int:
+    return max(min(USUAL_LEAF_DAYS, training_days // _LEAVES_AT_LEAST), _LEAST_LEAF_DAYS)
+
+
+def greatest_storage_af(days: ReleaseDays) -> float | None:
+    return None if days.storage_af is None else float(np.nanmax(days.storage_af))
+
+
+def equation_tree(
+    intercept: float, coefficients: Floats, low: float, high: float, samples: int
+) -> Tree:
+    """A tree of one leaf."""
+    values = (LEAF, 0.0, LEAF, LEAF, intercept, coefficients, low, high, samples)
+    return Tree(*(np.array([value]) for value in values))
+
+
+def _grow(days: ReleaseDays, method: str, leaf_days: int, seed: int) -> list[Tree]:
+    features, release = days.features[days.usable], days.release_cfs[days.usable]
+    if method == "gmt-forest":
+        from algorithms.trees.forest import ModelForestRegressor
+
+        forest = ModelForestRegressor(
+            n_estimators=_FOREST_TREES,
+            min_samples_leaf=max(round(leaf_days * _FOREST_LEAF_SHARE), _LEAST_LEAF_DAYS),
+            clip_leaves=True,
+            random_state=seed,
+        )
+        return list(forest.fit(features, release, days.water_years[days.usable]).trees_)
+    if method == "random-forest":
+        from sklearn.ensemble import RandomForestRegressor
+
+        peer = RandomForestRegressor(50, min_samples_leaf=5, random_state=seed)
+        return [Tree.of_sklearn(tree) for tree in peer.fit(features, release).estimators_]
+    tree = _grow_one(features, release, method, leaf_days, seed)
+    return [_held_to_range(tree, features, release)]
+
+
+def _grow_one(features: Floats, release: Floats, method: str, leaf_days: int, seed: int) -> Tree:
+    if method == "cart":
+        from sklearn.tree import DecisionTreeRegressor
+
+        cart = DecisionTreeRegressor(min_samples_leaf=leaf_days, random_state=seed)
+        return Tree.of_sklearn(cart.fit(features, release))
+    if method == "linear":
+        from sklearn.linear_model import LinearRegression
+
+        # Storage is a million times the season's waves, which the solver would take for noise.
+        scale = np.where(np.ptp(features, axis=0) > 0, features.std(axis=0), 1.0)
+        line = LinearRegression().fit(features / scale, release)
+        return equation_tree(line.intercept_, line.coef_ / scale, -np.inf, np.inf, len(release))
+    if method == "m5":
+        from algorithms.trees.m5 import M5PrimeRegressor
+
+        return M5PrimeRegressor(min_samples_leaf=leaf_days).fit(features, release).tree_
+    from algorithms.trees.gmt import VARIANTS, ModelTreeRegressor
+
+    variant = VARIANTS["gmt1" if method == "gmt-tuned" else method]
+    return ModelTreeRegressor(min_samples_leaf=leaf_days, **variant).fit(features, release).tree_
+
+
+def _held_to_range(tree: Tree, features: Floats, release: Floats) -> Tree:
+    """Each leaf stays within the releases it was fitted to, since equations extrapolate wildly."""
+    reached, low, high = tree.apply(features), tree.low.copy(), tree.high.copy()
+    for leaf in np.unique(reached):
+        low[leaf], high[leaf] = release[reached == leaf].min(), release[reached == leaf].max()
+    return replace(tree, low=low, high=high)

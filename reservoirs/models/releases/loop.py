@@ -1,0 +1,152 @@
+"""The compiled closed loop, which every method and the tuning share."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import numba
+import numpy as np
+
+from algorithms.compiling import entry_kernel, kernel
+from algorithms.problem import MODEL_SIGNATURE, Floats
+from reservoirs.models.releases.inputs import LEAD_DAYS
+from reservoirs.records import AF_PER_CFS_DAY
+
+if TYPE_CHECKING:
+    from algorithms.trees.tree import Tree
+
+# Columns of the node table. The trees follow each other, and a root names the next root.
+FEATURE, THRESHOLD, LEFT, RIGHT, NEXT_ROOT, LOW, HIGH, INTERCEPT, COEFFICIENTS = range(9)
+# Columns of the day table, which starts LEAD_DAYS early. SUPPLY is inflow and balance together,
+# NaN on a day to skip. Where RESTART is set, the days before are taken from KNOWN_STORAGE.
+SUPPLY, RESTART, KNOWN_STORAGE, RUNNING_SUM, RELEASE, STORAGE, DAY_COLUMNS = range(7)
+_HEADER = 6
+
+
+def node_table(trees: Sequence["Tree"]) -> Floats:
+    tables, root = [], 0
+    for tree in trees:
+        size = len(tree.left)
+        children = [np.where(child < 0, -1, child + root) for child in (tree.left, tree.right)]
+        root += size
+        columns = [tree.feature, tree.threshold, *children, np.full(size, root)]
+        columns += [tree.low, tree.high, tree.intercept, tree.coefficients]
+        tables.append(np.column_stack(columns))
+    return np.ascontiguousarray(np.vstack(tables), np.float64)
+
+
+@kernel
+def _run(nodes: Any, features: Any, windows: Any, days: Any, greatest_af: float) -> None:
+    """Fill RELEASE and STORAGE. Inputs whose window is above zero are means of storage."""
+    input_count = features.shape[1]
+    first_window = 0
+    while first_window < input_count and windows[first_window] == 0:
+        first_window += 1
+    tree_count, root = 0, 0
+    while root < len(nodes):
+        tree_count, root = tree_count + 1, int(nodes[root, NEXT_ROOT])
+    af_per_summed_cfs = AF_PER_CFS_DAY / tree_count
+
+    storage = np.nan
+    for row in range(len(features)):
+        day = row + LEAD_DAYS
+        if days[day, RESTART]:
+            days[row, RUNNING_SUM] = 0.0
+            for earlier in range(row, day):
+                storage = days[earlier, KNOWN_STORAGE]
+                known = 0.0 if np.isnan(storage) else storage  # then no input reads that day
+                days[earlier + 1, RUNNING_SUM] = days[earlier, RUNNING_SUM] + known
+        if np.isnan(days[day, SUPPLY]) or np.isnan(storage):
+            days[day, RELEASE] = days[day, STORAGE] = np.nan
+            days[day + 1, RUNNING_SUM] = days[day, RUNNING_SUM] + storage
+            continue
+        for column in range(first_window, input_count):
+            window = int(windows[column])
+            if window == 1:
+                features[row, column] = storage
+            elif window > 1:
+                total = days[day, RUNNING_SUM] - days[day - window, RUNNING_SUM]
+                features[row, column] = total / window
+
+        summed_cfs, next_root = 0.0, np.uintp(0)
+        for _ in range(tree_count):
+            node = next_root  # unsigned, which spares each look-up a test for negative indices
+            next_root = np.uintp(int(nodes[node, NEXT_ROOT]))
+            while nodes[node, LEFT] >= 0:
+                if features[row, np.uintp(int(nodes[node, FEATURE]))] < nodes[node, THRESHOLD]:
+                    node = np.uintp(int(nodes[node, LEFT]))
+                else:
+                    node = np.uintp(int(nodes[node, RIGHT]))
+            value = nodes[node, INTERCEPT]
+            for column in range(input_count):
+                value += nodes[node, COEFFICIENTS + column] * features[row, column]
+            summed_cfs += min(max(value, nodes[node, LOW]), nodes[node, HIGH])
+
+        water = max(storage + days[day, SUPPLY], 0.0)
+        storage = min(max(water - summed_cfs * af_per_summed_cfs, 0.0), min(water, greatest_af))
+        days[day, RELEASE] = (water - storage) * (1 / AF_PER_CFS_DAY)
+        days[day, STORAGE] = storage
+        days[day + 1, RUNNING_SUM] = days[day, RUNNING_SUM] + storage
+
+
+@entry_kernel
+def run_loop(nodes: Any, features: Any, windows: Any, days: Any, greatest_af: float) -> None:
+    _run(nodes, features, windows, days, greatest_af)
+
+
+def tuning_data(
+    nodes: Floats,
+    moves: Floats,
+    features: Floats,
+    windows: Floats,
+    days: Floats,
+    greatest_af: float,
+    observed: Floats,
+) -> Floats:
+    """What `tuning_model` reads. Variable k adds itself times `moves[k]` to the node table.
+
+    `observed` has a column of release and one of storage, NaN on days that do not count.
+    """
+    spreads = np.nansum((observed - np.nanmean(observed, axis=0)) ** 2, axis=0)
+    weights = [1 / spread if spread > 0 else 0.0 for spread in spreads]
+    header = [len(nodes), *features.shape, greatest_af, *weights]
+    parts = (header, nodes, nodes, moves, features, windows, days, observed)
+    return np.concatenate([np.ravel(part) for part in parts])
+
+
+def _tuning_error(x: Any, dimension: int, pointer: Any, out: Any) -> None:
+    header = numba.carray(pointer, _HEADER)
+    node_count, day_count, input_count = int(header[0]), int(header[1]), int(header[2])
+    cells, day_rows = node_count * (COEFFICIENTS + input_count), day_count + LEAD_DAYS + 1
+    at_moves = _HEADER + 2 * cells
+    at_features = at_moves + dimension * cells
+    at_windows = at_features + day_count * input_count
+    at_days = at_windows + input_count
+    at_observed = at_days + day_rows * DAY_COLUMNS
+    data = numba.carray(pointer, at_observed + 2 * day_count)
+
+    nodes = data[_HEADER + cells : at_moves]
+    for cell in range(cells):
+        nodes[cell] = data[_HEADER + cell]
+    for variable in range(dimension):
+        move = data[at_moves + variable * cells :]
+        for cell in range(cells):
+            nodes[cell] += x[variable] * move[cell]
+    days = data[at_days:at_observed].reshape(day_rows, DAY_COLUMNS)
+    features = data[at_features:at_windows].reshape(day_count, input_count)
+    _run(nodes.reshape(node_count, -1), features, data[at_windows:at_days], days, header[3])
+
+    observed = data[at_observed:].reshape(day_count, 2)
+    release_error = storage_error = 0.0
+    for row in range(day_count):
+        release = (days[row + LEAD_DAYS, RELEASE] - observed[row, 0]) ** 2
+        storage = (days[row + LEAD_DAYS, STORAGE] - observed[row, 1]) ** 2
+        release_error += release if release > 0 else 0.0  # NaN fails the test
+        storage_error += storage if storage > 0 else 0.0
+    out[0] = (release_error * header[4] + storage_error * header[5]) / 2
+
+
+@cache
+def tuning_model() -> Any:
+    """One minus the mean of the closed loop's NSE for release and for storage."""
+    return numba.cfunc(MODEL_SIGNATURE, cache=True, error_model="numpy")(_tuning_error)

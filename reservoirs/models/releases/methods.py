@@ -1,0 +1,44 @@
+"""The ways to learn release rules, by name."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class ReleaseMethod:
+    label: str
+    description: str
+    citation: str
+
+
+_GMT = "Rahnamay Naeini, SC-SAHEL dissertation, chapters 4 and 5"
+_ON_QUANTILES = "at quantiles, by cross-validation"
+
+
+def _gmt(number: int, leaves: str, where: str) -> ReleaseMethod:
+    return ReleaseMethod(f"GMT {number}", f"A model tree split {where}, {leaves}.", _GMT)
+
+
+RELEASE_METHODS: dict[str, ReleaseMethod] = {
+    "gmt1": _gmt(1, "on the error of linear fits to principal components", _ON_QUANTILES),
+    "gmt2": _gmt(2, "on the error of linear fits", _ON_QUANTILES),
+    "gmt3": _gmt(3, "on the error about the mean", _ON_QUANTILES),
+    "gmt4": _gmt(4, "on the error of linear fits to principal components", "at any value"),
+    "gmt5": _gmt(5, "on the error of linear fits", "at any value"),
+    "gmt6": _gmt(6, "on the error about the mean", "at any value"),
+    "gmt-forest": ReleaseMethod(
+        "GMT forest", "The average of model trees grown on resampled years.", f"After {_GMT}"
+    ),
+    "gmt-tuned": ReleaseMethod(
+        "GMT tuned", "GMT 1, then tuned by SC-SAHEL on its closed-loop error.", f"After {_GMT}"
+    ),
+    "cart": ReleaseMethod(
+        "CART", "A tree with one constant release in each leaf.", "Breiman et al. (1984)"
+    ),
+    "m5": ReleaseMethod(
+        "M5′", "A pruned and smoothed model tree.", "Quinlan (1992); Wang and Witten (1997)"
+    ),
+    "random-forest": ReleaseMethod(
+        "Random forest", "The average of 50 deep trees, too large to read.", "Breiman (2001)"
+    ),
+    "linear": ReleaseMethod("Linear", "One equation for every day.", "Ordinary least squares"),
+}

@@ -1,0 +1,127 @@
+"""Fitted release rules, and the file that keeps them."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from algorithms.problem import Floats
+from algorithms.trees.tree import Tree, average
+from reservoirs.errors import InputError
+from reservoirs.models.releases.inputs import INPUTS, Input
+from reservoirs.models.releases.methods import RELEASE_METHODS
+
+MAX_RULES_BYTES = 20_000_000
+_FORMAT = "headrace-release-rules"
+_VERSION = 1
+_REMEDY = "Export the rules again, as JSON."
+
+
+@dataclass(frozen=True, eq=False)
+class ReleaseRules:
+    """The day's release in cfs is the average of the trees' outputs."""
+
+    inputs: tuple[Input, ...]
+    trees: tuple[Tree, ...]
+    greatest_storage_af: float | None
+    method: str
+    record_name: str
+    synthetic: bool = False
+    derived_inflow: bool = False
+
+    @property
+    def closed_loop(self) -> bool:
+        roles = {each.role for each in self.inputs}
+        return {"inflow", "storage"} <= roles and self.greatest_storage_af is not None
+
+    @property
+    def depth(self) -> int:
+        """Of the deepest tree."""
+        return max(tree.depth for tree in self.trees)
+
+    @property
+    def leaves(self) -> int:
+        """Of all trees together."""
+        return sum(len(tree.leaves) for tree in self.trees)
+
+    def predict(self, features: Floats) -> Floats:
+        return average(self.trees, features)
+
+    def to_text(self) -> str:
+        from reservoirs.models.releases.export import as_text  # which builds on this module
+
+        return as_text(self)
+
+    def to_python(self) -> str:
+        from reservoirs.models.releases.export import as_python
+
+        return as_python(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": _FORMAT,
+            "version": _VERSION,
+            "record": self.record_name,
+            "synthetic": self.synthetic,
+            "derived_inflow": self.derived_inflow,
+            "method": self.method,
+            "inputs": [each.name for each in self.inputs],
+            "greatest_storage_af": self.greatest_storage_af,
+            "trees": [tree.to_dict() for tree in self.trees],
+        }
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), allow_nan=False) + "\n"
+
+    @classmethod
+    def from_dict(cls, content: Any) -> "ReleaseRules":
+        if not isinstance(content, Mapping) or content.get("format") != _FORMAT:
+            raise InputError(f"This is not a file of release rules. {_REMEDY}")
+        if content.get("version") != _VERSION:
+            raise InputError(
+                "These rules come from another version of Headrace. Update it, or fit them again."
+            )
+        try:
+            return cls._read(content)
+        except ValueError as error:
+            raise InputError(f"These rules are damaged. {error} {_REMEDY}") from error
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> "ReleaseRules":
+        if len(text) > MAX_RULES_BYTES:
+            raise InputError(f"A file of rules holds at most {MAX_RULES_BYTES // 10**6} MB.")
+        try:
+            content = json.loads(text)
+        except (ValueError, RecursionError):
+            content = None
+        return cls.from_dict(content)
+
+    @classmethod
+    def _read(cls, content: Mapping[str, Any]) -> "ReleaseRules":
+        kinds = {"record": str, "method": str, "inputs": list, "trees": list}
+        for key, kind in (kinds | {"synthetic": bool, "derived_inflow": bool}).items():
+            if not isinstance(content.get(key), kind):
+                raise ValueError(f"Their '{key}' is missing or of the wrong kind.")
+        names, greatest_af = content["inputs"], content.get("greatest_storage_af")
+        if not all(isinstance(name, str) and name in INPUTS for name in names):
+            raise ValueError("They name an input that does not exist.")
+        if len(set(names)) < len(names):
+            raise ValueError("They name an input twice.")
+        if content["method"] not in RELEASE_METHODS:
+            raise ValueError("They name a method that does not exist.")
+        if greatest_af is not None and not (
+            type(greatest_af) in (int, float) and 0 <= greatest_af < 1e100
+        ):
+            raise ValueError("Their greatest storage must be a number, zero or more.")
+        trees = tuple(map(Tree.from_dict, content["trees"]))
+        if not trees or any(tree.inputs != len(names) for tree in trees):
+            raise ValueError("They need one or more trees, each with a coefficient an input.")
+        return cls(
+            tuple(INPUTS[name] for name in names),
+            trees,
+            greatest_af,
+            content["method"],
+            content["record"],
+            content["synthetic"],
+            content["derived_inflow"],
+        )

@@ -1,0 +1,159 @@
+"""The reservoir run on its own simulated storage."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from algorithms.problem import Floats
+from reservoirs.errors import InputError
+from reservoirs.models.releases.days import Flags, ReleaseDays, prepare_days
+from reservoirs.models.releases.inputs import LEAD_DAYS, Input, input_values
+from reservoirs.models.releases.rules import ReleaseRules
+from reservoirs.records import AF_PER_CFS_DAY, Record
+
+if TYPE_CHECKING:
+    from algorithms.trees.tree import Tree
+
+MAX_INFLOW_SCALE = 100.0
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """Release and end-of-day storage, NaN on days that could not be simulated."""
+
+    dates: pd.DatetimeIndex
+    release_cfs: Floats
+    storage_af: Floats
+    inflow_cfs: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """What a closed loop runs through: the arrays that `loop.run_loop` takes."""
+
+    features: Floats
+    windows: Floats
+    days: Floats
+
+    @classmethod
+    def of(
+        cls,
+        inputs: Sequence[Input],
+        features: Floats,
+        series: pd.DataFrame,
+        running: Flags,
+        restarts: Flags,
+    ) -> "Course":
+        from reservoirs.models.releases import loop
+
+        supply_af = series["inflow_cfs"] * AF_PER_CFS_DAY + series["balance_af"].fillna(0)
+        days = np.zeros((len(series) + 1, loop.DAY_COLUMNS))
+        days[:-1, loop.KNOWN_STORAGE] = series["storage_af"]
+        days[LEAD_DAYS:-1, loop.SUPPLY] = np.where(running, supply_af.iloc[LEAD_DAYS:], np.nan)
+        days[LEAD_DAYS:-1, loop.RESTART] = restarts
+        windows = [each.days if each.role == "storage" else 0 for each in inputs]
+        return cls(features, np.array(windows, np.float64), days)
+
+    @classmethod
+    def through(cls, days: ReleaseDays, span: slice, yearly: bool = False) -> "Course":
+        """From observed storage, and from it again after a gap in inflow, or each water year."""
+        features, years = days.features[span], days.water_years[span]
+        running = _has_inflow(days.inputs, features)
+        breaks = ~running
+        if yearly:
+            breaks[1:] |= np.diff(years) != 0
+        ready = np.flatnonzero(days.complete[span])
+        stretch = np.cumsum(breaks)
+        restarts = np.zeros(len(features), bool)
+        restarts[ready[np.unique(stretch[ready], return_index=True)[1]]] = True
+        started = np.maximum.accumulate(np.where(restarts, stretch, -1)) == stretch
+        series = days.series.iloc[span.start : span.stop + LEAD_DAYS]
+        return cls.of(days.inputs, features, series, running & started, restarts)
+
+    def run(self, trees: Sequence["Tree"], greatest_af: float) -> tuple[Floats, Floats]:
+        """Release and storage under the average of these trees."""
+        from reservoirs.models.releases import loop
+
+        days, features = self.days.copy(), self.features.copy()
+        loop.run_loop(loop.node_table(trees), features, self.windows, days, float(greatest_af))
+        return days[LEAD_DAYS:-1, loop.RELEASE].copy(), days[LEAD_DAYS:-1, loop.STORAGE].copy()
+
+    def follow(self, release_cfs: Floats, greatest_af: float) -> tuple[Floats, Floats]:
+        """Release and storage under a fixed schedule, held to the same limits as any rules."""
+        from reservoirs.models.releases.fitting import equation_tree
+
+        schedule = Course(release_cfs[:, np.newaxis], np.zeros(1), self.days)
+        return schedule.run([equation_tree(0.0, np.ones(1), 0.0, math.inf, 0)], greatest_af)
+
+
+def what_if(
+    days: ReleaseDays,
+    rules: ReleaseRules,
+    *,
+    inflow_scale: float = 1.0,
+    start_storage_af: float | None = None,
+    inflow_record: Record | None = None,
+) -> Simulation:
+    """Run the rules through the whole period, never going back to observed storage.
+
+    Storage is held through a gap in inflow. Another inflow record is run over the same period if
+    it spans it, and otherwise over its own days.
+    """
+    greatest_af = rules.greatest_storage_af
+    if greatest_af is None or not rules.closed_loop:
+        raise InputError(
+            "These rules were fitted without storage or without inflow, so they cannot run a "
+            "reservoir. Fit them to a record that has both."
+        )
+    if not 0 <= inflow_scale <= MAX_INFLOW_SCALE:
+        raise InputError(f"Scale inflow by a factor from 0 to {MAX_INFLOW_SCALE:g}, such as 0.8.")
+    if start_storage_af is not None and not 0 <= start_storage_af <= math.ceil(greatest_af):
+        raise InputError(
+            f"Start with a storage from 0 to {greatest_af:,.0f} af, the most that the rules know."
+        )
+    series = days.series if inflow_record is None else _with_inflow(days, inflow_record)
+    series = series.assign(inflow_cfs=series["inflow_cfs"] * inflow_scale)
+    if start_storage_af is not None:
+        series["storage_af"] = float(start_storage_af)
+    features = input_values(rules.inputs, series)
+    running, ready = _has_inflow(rules.inputs, features), np.isfinite(features).all(axis=1)
+    if not running.any():
+        raise InputError(
+            f"{(inflow_record or days.record).name} never has {LEAD_DAYS} days of inflow in a row "
+            "here, which the rules need. Choose another record or period."
+        )
+    if not ready.any():
+        raise InputError(f"{days.record.name} has no storage to start from. Give a starting one.")
+    restarts = np.arange(len(ready)) == ready.argmax()
+    course = Course.of(rules.inputs, features, series, running, restarts)
+    inflow = series["inflow_cfs"].iloc[LEAD_DAYS:]
+    return Simulation(inflow.index, *course.run(rules.trees, greatest_af), inflow.to_numpy())
+
+
+def _has_inflow(inputs: Sequence[Input], features: Floats) -> Flags:
+    return np.isfinite(features[:, [each.role == "inflow" for each in inputs]]).all(axis=1)
+
+
+def _with_inflow(days: ReleaseDays, other: Record) -> pd.DataFrame:
+    if not other.has("inflow"):
+        raise InputError(f"{other.name} has no inflow. Choose a record that has.")
+    known = other.frame["inflow_cfs"].dropna().index
+    own = days.series
+    needed = own["inflow_cfs"].iloc[LEAD_DAYS:].dropna().index
+    spans_period = len(needed) and known[0] <= needed[0] and needed[-1] <= known[-1]
+    first, last = (days.dates if spans_period else known)[[0, -1]]
+    inflow = prepare_days(other, first, last, ()).series["inflow_cfs"]
+    series = own.reindex(inflow.index).assign(inflow_cfs=inflow)
+    # Days outside the period lose what the lake usually does in their month.
+    usual_af = own["balance_af"].groupby(own.index.month).median().reindex(inflow.index.month)
+    series["balance_af"] = series["balance_af"].where(
+        inflow.index.isin(own.index), usual_af.to_numpy()
+    )
+    if not spans_period:
+        storage = own["storage_af"].iloc[LEAD_DAYS - 1 :].dropna()
+        series["storage_af"] = storage.iloc[0] if len(storage) else np.nan
+    return series
