@@ -47,6 +47,11 @@ class ReadOptions(BaseModel):
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
         None, title="Date order", description="The order of day, month and year in 01/02/03."
     )
+    years: Literal["calendar", "ending", "starting"] | None = Field(
+        None,
+        title="Year column",
+        description="Calendar years, or water years named for the year they end or start in.",
+    )
     decimal: Literal["point", "comma"] | None = Field(
         None, title="Decimal mark", description="The mark between whole numbers and fractions."
     )
@@ -64,6 +69,11 @@ class ReadOptions(BaseModel):
     units: dict[str, str] = Field(
         {}, title="Units", description="For a series, the unit of its values in the file."
     )
+    per: dict[str, Literal["row", "hour", "day"]] = Field(
+        {},
+        title="Amount or rate",
+        description="For a series of volumes or depths, whether each is a row's, hour's or day's.",
+    )
     codes: dict[str, Literal["gap", "value"]] = Field(
         {},
         title="Missing-value codes",
@@ -73,7 +83,7 @@ class ReadOptions(BaseModel):
         {}, title="Answers by file", description="For one of several files, its own answers."
     )
 
-    @field_validator("columns", "units", "codes")
+    @field_validator("columns", "units", "per", "codes")
     @classmethod
     def _known_roles(cls, by_role: dict[str, str]) -> dict[str, str]:
         for role in by_role:

@@ -8,6 +8,7 @@ import numpy as np
 
 from reservoirs.records.files.grid import Column
 from reservoirs.records.files.text import plain, shape_of
+from reservoirs.records.files.years import calendar_years
 from reservoirs.records.options import Reading, quote
 
 _MONTH_NAMES = (
@@ -32,7 +33,12 @@ _SPELLINGS = (
     rf"(?P<year>9999)[-/ ]*{_NAME}[-/ ]*{_DAY}",
 )
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
-_TIME = r"(?:[t, ]+(?:99?:99(?::99(?:[.,]9+)?)?|9999|999999) ?(?:[ap]m)?)?"
+_HALF = r"[ap]\.?m\.?"
+_CLOCK = r"99?:99(?::99(?:[.,]9+)?)?|9999|999999"
+_TIME = (
+    rf"(?:[t, ]+(?:(?:{_CLOCK}) ?(?:{_HALF})?|99? ?{_HALF})"
+    rf"|(?:t|,? +)99?[.h]99(?:\.99)? ?(?:{_HALF})?)?"
+)
 _ZONE = r"(?:(?<=[9m]) ?(?:z|utc|[a-z]{2,3}t)|(?<=:99) ?[+-]99(?::?99)?|(?<=\.999)[+-]99:?99)?"
 _PATTERNS = [
     re.compile(rf"\s*{_WEEKDAY}{spelling}{_TIME}{_ZONE}\s*", re.IGNORECASE)
@@ -66,9 +72,17 @@ def dated(cells: Column) -> np.ndarray:
     return found
 
 
-def parse_days(cells: Column, reading: Reading) -> np.ndarray:
-    """The day that each cell names, as written: times and time zones never move a date."""
+def parse_days(cells: Column, reading: Reading, year_heading: str | None = None) -> np.ndarray:
+    """The day that each cell names, as written: times and time zones never move a date.
+
+    `year_heading` is given for dates joined from year, month and day columns.
+    """
     fields = _fields(cells)
+    if year_heading is not None:
+        for name, place in zip(("year", "month", "day"), "abc", strict=True):
+            fields[name] = np.maximum(fields[name], fields[place])
+            fields[place][:] = _ABSENT
+        fields["year"] = calendar_years(fields["year"], fields["month"], year_heading, reading)
     has_order = (fields["a"] != _ABSENT).any()
     orders = [reading.options.date_order] if reading.options.date_order else list(_ORDERS)
     readings = {order: _days(fields, order) for order in (orders if has_order else orders[:1])}

@@ -118,7 +118,7 @@ def _record(role: str, pathname: str, series: dict[str, Any], reading: Reading) 
     given = reading.options
     options = ReadOptions(
         columns={role: heading}, units=given.units, codes=given.codes, duplicates=given.duplicates,
-        decimal="point", midnight="ends",
+        decimal="point", midnight="ends", per=given.per,
     )  # fmt: skip
     own = replace(reading, options=options, notes=[], questions=[])
     return record_from_grid(Grid.of_rows([["date", heading], *rows]), own)

@@ -9,6 +9,7 @@ from reservoirs.records.files.dates import is_date
 from reservoirs.records.files.grid import Grid, Row
 from reservoirs.records.files.headings import names_dates, parse_heading, unit_named, words_of
 from reservoirs.records.files.numbers import is_number
+from reservoirs.records.files.years import WATER_YEAR
 from reservoirs.records.options import Reading, listed, quote
 
 _SEARCHED_ROWS = 1_000
@@ -148,6 +149,7 @@ def find_date_columns(header: Header, reading: Reading) -> list[int]:
         return found[:1]
     words = [words_of(name) for name in header.names]
     parts = [[i for i, word in enumerate(words) if re.fullmatch(p, word)] for p in _DATE_PARTS]
+    parts[0] = parts[0] or [i for i, word in enumerate(words) if re.fullmatch(WATER_YEAR, word)]
     if all(len(part) == 1 for part in parts):
         return [part[0] for part in parts]
     first_row = quote(", ".join(header.sample[0]))

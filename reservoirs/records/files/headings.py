@@ -30,10 +30,15 @@ _UNITS = {  # the longer spellings first
     "mm": r"mm|millimet(?:er|re)s",
     "cm": r"cm|centimet(?:er|re)s",
     "m": r"m|masl|met(?:er|re)s",
-    "in": r"inch|inches|in(?= ?$| (?:per )?d(?:ay)?\b)",
+    "in": r"inch|inches|in(?= ?$| (?:per )?(?:d|day|h|hr|hour)\b)",
 }
 _A_DAY = r"(?: (?:per |a )?(?:d|day)(?: 1)?)?"
-_UNIT_PATTERNS = {name: re.compile(rf"\b(?:{words}){_A_DAY}\b") for name, words in _UNITS.items()}
+_AN_HOUR = r" (?:per |an )?(?:h|hr|hour)(?: 1)?"
+_AMOUNTS = (*VOLUMES_AF, "mm", "cm", "in")
+_UNIT_PATTERNS = {
+    name: re.compile(rf"\b(?:{words})(?:{_AN_HOUR + '|' if name in _AMOUNTS else ''}{_A_DAY})\b")
+    for name, words in _UNITS.items()
+}
 
 _ROLES = {
     "top_of_conservation": r"(?:top (?:of )?cons(?:ervation)?|toc|rule curve|guide curve)"
@@ -99,6 +104,19 @@ def unit_named(text: str) -> str | None:
     return next((name for name, p in _UNIT_PATTERNS.items() if p.fullmatch(words)), None)
 
 
+def period_named(text: str) -> str | None:
+    """The time in a rate's unit: "day" for ML/d, "hour" for mm/hr."""
+    words = words_of(text)
+    for pattern in _UNIT_PATTERNS.values():
+        if match := pattern.search(words):
+            if re.search(rf"{_AN_HOUR}$", match[0]):
+                return "hour"
+            if re.search(r" (?:d|day)(?: 1)?$", match[0]):
+                return "day"
+            words = pattern.sub("|", words)
+    return None
+
+
 @lru_cache(maxsize=1024)
 def parse_heading(text: str) -> Heading:
     roles, rest = _take(_ROLE_PATTERNS, words_of(text))
@@ -107,6 +125,8 @@ def parse_heading(text: str) -> Heading:
     if any(map(_ANOTHER_QUANTITY.fullmatch, words)):
         return Heading()
     unit = units[0] if len(units) == 1 and not _may_be_scaled(units[0], rest) else None
+    if roles in (["storage"], ["top_of_conservation"]) and period_named(text) == "hour":
+        unit = None
     if len(roles) != 1:
         hinted = roles or [role for word in words for role in _HINTS.get(word, ())]
         if hinted and not roles and unit in ("mm", "in"):

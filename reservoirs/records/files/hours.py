@@ -12,20 +12,28 @@ from reservoirs.records.files.headings import words_of
 from reservoirs.records.files.table import Table
 from reservoirs.records.options import Reading, counted
 from reservoirs.records.record import ROLES
-from reservoirs.records.units import VOLUMES_AF
 
 _DAY_MINUTES = 1440
 _LEAST_COVER = 0.75  # of a day, for its mean to stand
+_LEAST_TIMES = 4  # on one day of a daily file, to be readings and not a repeated date
 _TIME_HEADING = re.compile(r"(?:obs |local )?(?:time|hour|hr)(?: ending| \w{3})?")
 # These match shapes, in which every digit is 9.
-_CLOCK = r"(?P<hour>99?):(?P<minute>99)(?::99(?:[.,]9+)?)? ?(?P<half>[ap]m)?"
+_HALF = r"(?P<half>[ap])\.?m"
+_CLOCK = rf"(?P<hour>99?):(?P<minute>99)(?::99(?:[.,]9+)?)? ?(?:{_HALF})?"
+_DOTTED = rf"(?P<hour>99?)[.h](?P<minute>99)(?:\.99)?(?![9.]) ?(?:{_HALF})?"
+_WHOLE_HOUR = rf"(?P<hour>99?) ?{_HALF}"
+_AFTER_DATE = r"\S.{4,}9[t, ]+"
 _IN_DATE = (
     re.compile(rf"(?<![9:+-]){_CLOCK}", re.IGNORECASE),
+    re.compile(_AFTER_DATE + _DOTTED, re.IGNORECASE),
+    re.compile(_AFTER_DATE + _WHOLE_HOUR, re.IGNORECASE),
     re.compile(r"^\s*(?:9{8}|9+[-/.]9+[-/.]9+)[t ](?P<hour>99)(?P<minute>99)", re.IGNORECASE),
     re.compile(r"^\s*99999[.,](?P<fraction>9{1,9})"),
 )
 _ALONE = (
     re.compile(rf"^\s*{_CLOCK}", re.IGNORECASE),
+    re.compile(rf"^\s*{_DOTTED}", re.IGNORECASE),
+    re.compile(rf"^\s*{_WHOLE_HOUR}", re.IGNORECASE),
     re.compile(r"^\s*(?P<hour>99?)(?P<minute>99)?\s*$"),
 )
 
@@ -33,7 +41,7 @@ _ALONE = (
 @dataclass(frozen=True)
 class Stamps:
     minutes: np.ndarray  # since 1970
-    has_hour_24: bool
+    days: np.ndarray  # since 1970, as written
 
 
 def names_time(heading: str) -> bool:
@@ -43,42 +51,49 @@ def names_time(heading: str) -> bool:
 def find_stamps(table: Table, days: np.ndarray) -> Stamps | None:
     """Each row's time, if the table gives several times a day."""
     day_count = len(pd.unique(days.view("i8")))
-    if len(days) < 1.5 * day_count:
+    if len(days) < min(1.5 * day_count, day_count + _LEAST_TIMES - 1):
         return None
     clock = _minutes_of_day(table.dates, _IN_DATE)
     for index, name in enumerate(table.names):
         if not clock.any() and names_time(name):
             clock = _minutes_of_day(table.column(index), _ALONE)
     minutes = days.astype("datetime64[m]").astype(np.int64) + clock
-    if len(pd.unique(minutes)) < 1.5 * day_count or clock.max() > _DAY_MINUTES:
+    times = pd.unique(minutes)
+    most_times = np.bincount((times - times.min()) // _DAY_MINUTES).max()
+    if clock.max() > _DAY_MINUTES or (len(times) < 1.5 * day_count and most_times < _LEAST_TIMES):
         return None
-    return Stamps(minutes, bool((clock == _DAY_MINUTES).any()))
+    return Stamps(minutes, days.astype("datetime64[D]").astype(np.int64))
 
 
 def daily_from_hours(
-    stamps: Stamps,
-    series: dict[str, np.ndarray],
-    units: dict[str, str],
-    headings: dict[str, str],
-    reading: Reading,
+    stamps: Stamps, series: dict[str, np.ndarray], periods: dict[str, str], reading: Reading
 ) -> pd.DataFrame:
     """Rates are averaged and amounts summed. Storage and elevation are the day's last."""
     order = np.argsort(stamps.minutes, kind="stable")
-    minutes = stamps.minutes[order]
+    minutes, written = stamps.minutes[order], stamps.days[order]
     rows = pd.DataFrame(
         {name: blank_codes(v[order], ROLES[name], reading, "row") for name, v in series.items()},
         index=minutes,
     )
+    clock = minutes - written * _DAY_MINUTES
+    is_daily = _daily_rows(written, clock)
+    whole_days, rows = rows[is_daily].set_axis(written[is_daily]), rows[~is_daily]
+    has_hour_24 = bool((clock[~is_daily] == _DAY_MINUTES).any())
+    midnight = reading.options.midnight or _midnight(minutes[~is_daily], has_hour_24)
     if rows.index.has_duplicates:
         rows = _merge_repeats(rows, reading)
-    midnight = reading.options.midnight or _midnight(minutes, stamps.has_hour_24)
     rows.index -= int(midnight == "ends")
-    days = np.arange(rows.index[0] // _DAY_MINUTES, rows.index[-1] // _DAY_MINUTES + 1)
+    span = np.r_[rows.index[[0, -1]] // _DAY_MINUTES, whole_days.index]
+    days = np.arange(span.min(), span.max() + 1)
     frame = pd.DataFrame(index=days)
     for name in series:
-        how = _method(name, units[name], headings[name])
+        how = _method(name, periods.get(name))
         values = rows[name].dropna()
         daily = _by_day(values, how)
+        if how == "last" and midnight == "starts" and not reading.options.midnight:
+            daily = _closed_at_midnight(daily, values, ROLES[name].label, reading)
+        if len(whole_days):
+            daily = whole_days[name].dropna().combine_first(daily)
         frame[name] = daily
         if values.size:
             short = int(daily.isna().sum())
@@ -87,9 +102,42 @@ def daily_from_hours(
             reading.notes.append(f"{ROLES[name].label} is each day's {wording}{gaps}.")
     side = "start of its day" if midnight == "starts" else "end of the day before"
     reading.notes.append(f"The file has several rows a day. 00:00 was read as the {side}.")
+    if len(whole_days):
+        reading.notes.append(f"{len(whole_days):,} days have one row each, read as daily values.")
     if frame.isna().all(axis=None):
         raise reading.error("no day has enough readings for a daily value. Give whole days.")
     return frame.set_axis(pd.DatetimeIndex(days.astype("datetime64[D]")))
+
+
+def _daily_rows(days: np.ndarray, clock: np.ndarray) -> np.ndarray:
+    """Rows in a stretch of one row a day. A lone one is what an outage left of its day."""
+    is_alone = np.bincount(days - days.min())[days - days.min()] == 1
+    linked = is_alone[:-1] & is_alone[1:] & (np.diff(days) < 7)
+    in_longer_run = np.r_[False, linked[:-1]] | np.r_[linked[1:], False]
+    linked &= in_longer_run | (np.diff(clock) == 0)
+    is_daily: np.ndarray = np.r_[linked, False] | np.r_[False, linked]
+    return is_daily
+
+
+def _closed_at_midnight(
+    daily: pd.Series, values: pd.Series, label: str, reading: Reading
+) -> pd.Series:
+    """A day with no evening reading closes with the level at the next 00:00."""
+    days, clock = np.divmod(values.index.to_numpy(), _DAY_MINUTES)
+    closing = pd.Series(values.to_numpy()[clock == 0], days[clock == 0] - 1)
+    evenings = days[clock >= _LEAST_COVER * _DAY_MINUTES]
+    closing = closing[~closing.index.isin(evenings)]
+    if 2 * len(pd.unique(evenings)) < len(daily):  # 00:00 must not stand for its own day too
+        daily = daily.where(daily.index.isin(days[clock > 0]))
+    else:
+        closing = closing[closing.index.isin(daily.index)]
+    if closing.empty:
+        return daily
+    reading.notes.append(
+        f"{label} at 00:00 was read as the end of the day before, where that day has no "
+        "evening reading."
+    )
+    return closing.combine_first(daily)
 
 
 def _minutes_of_day(cells: Column, patterns: tuple[re.Pattern[str], ...]) -> np.ndarray:
@@ -103,7 +151,7 @@ def _minutes_of_day(cells: Column, patterns: tuple[re.Pattern[str], ...]) -> np.
             for name in ("hour", "minute", "fraction")
         )
         if half := found.get("half"):
-            hour = hour % 12 + 12 * (half.lower() == "pm")
+            hour = hour % 12 + 12 * (half.lower() == "p")
         scale = _DAY_MINUTES / 10 ** len(found.get("fraction") or "")
         minutes[rows] = hour * 60 + minute + np.rint(fraction * scale)
     # In a column of 0, 15, 30, 45, 100 and so on, the short numbers are minutes.
@@ -133,11 +181,10 @@ def _merge_repeats(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     return by_time.mean()
 
 
-def _method(name: str, unit: str, heading: str) -> str:
+def _method(name: str, period: str | None) -> str:
     if ROLES[name].unit in ("af", "ft"):
         return "last"
-    is_amount = unit in VOLUMES_AF or ROLES[name].unit == "mm"
-    return "sum" if is_amount and not re.search(r"\b(d|day)\b", words_of(heading)) else "mean"
+    return "sum" if period == "row" else "mean"
 
 
 def _by_day(values: pd.Series, how: str) -> pd.Series:

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from reservoirs.records.files.grid import Column
-from reservoirs.records.files.headings import unit_named
+from reservoirs.records.files.headings import period_named, unit_named
 from reservoirs.records.files.text import plain, shape_of
 from reservoirs.records.options import Reading, counted, quote
 
@@ -73,6 +73,7 @@ class Numbers:
     values: np.ndarray
     unit: str | None  # if it is typed beside the numbers
     is_empty: bool = False
+    period: str | None = None  # if that unit is a rate
 
 
 def parse_numbers(columns: list[NumberColumn], separator: str, reading: Reading) -> list[Numbers]:
@@ -118,22 +119,25 @@ def _parse(column: NumberColumn, decimal: str, reading: Reading) -> Numbers:
         if (match := _match(shape, decimal)) is None:
             continue
         if match["unit"]:
-            if not (unit := unit_named(cells[rows[0]][match.start("unit") :])):
+            beside = cells[rows[0]][match.start("unit") :]
+            if not (unit := unit_named(beside)):
                 continue
-            units.add(unit)
+            units.add((unit, period_named(beside)))
         is_odd_negative = bool(match["open"] or match["minus"])
         has_odd_negatives |= is_odd_negative
         sign = -1 if is_odd_negative or match["sign"] == "-" else 1
         values[rows] = sign * _sizes(cells, rows, match, _MARKS[decimal])
     values[np.isinf(values)] = np.nan
     if len(units) > 1:
-        raise reading.error(f"{heading} mixes units ({', '.join(sorted(units))}). Use only one.")
+        mixed = sorted(f"{name}/{per}" if per else name for name, per in units)
+        raise reading.error(f"{heading} mixes units ({', '.join(mixed)}). Use only one.")
     if has_odd_negatives:
         reading.notes.append(
             f"Under {heading}, brackets or a trailing minus were read as negative."
         )
     _report_gaps(heading, cells, np.isnan(values), reading)
-    return Numbers(values, units.pop() if units else None, bool(np.isnan(values).all()))
+    unit, period = units.pop() if units else (None, None)
+    return Numbers(values, unit, bool(np.isnan(values).all()), period)
 
 
 def _sizes(cells: Column, rows: np.ndarray, match: re.Match[str], mark: str) -> np.ndarray:
@@ -162,7 +166,7 @@ def _report_gaps(heading: str, cells: Column, is_gap: np.ndarray, reading: Readi
     for shape, rows in cells.by_shape.items():
         if _MISSING.fullmatch(shape.strip()):
             is_marked[rows], is_unreadable[rows] = bool(shape.strip()), False
-    if is_marked.any():
+    if is_marked.any() and not is_gap.all():  # an empty column has a note of its own
         reading.notes.append(
             f"Under {heading}, {counted(is_marked.sum(), 'cell')} marked as missing "
             f"({quote(cells[int(is_marked.argmax())])}) became gaps."

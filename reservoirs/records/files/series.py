@@ -14,6 +14,7 @@ from reservoirs.records.files.days import daily_frame
 from reservoirs.records.files.grid import Grid
 from reservoirs.records.files.hours import daily_from_hours, find_stamps
 from reservoirs.records.files.numbers import NumberColumn, parse_numbers
+from reservoirs.records.files.periods import find_periods
 from reservoirs.records.files.stations import one_station
 from reservoirs.records.files.table import Table, find_table
 from reservoirs.records.files.unit_choice import find_units
@@ -39,26 +40,30 @@ def cdec_header_row(grid: Grid) -> int | None:
 
 def record_from_table(table: Table, reading: Reading) -> Record:
     table = one_station(table, reading)
-    days = parse_days(table.dates, reading)
+    year_heading = table.names[table.date_columns[0]] if len(table.date_columns) > 1 else None
+    days = parse_days(table.dates, reading, year_heading)
     columns = assign_columns(table, reading)
     cells = [NumberColumn(table.labels[i], table.column(i)) for i in columns.values()]
     numbers = dict(zip(columns, parse_numbers(cells, table.grid.separator, reading), strict=True))
     for name in (name for name in columns if numbers[name].is_empty):
         reading.notes.append(f"{quote(table.labels[columns[name]])} has no values.")
     units = find_units(table, columns, numbers, days, reading)
+    stamps = find_stamps(table, days)
+    periods = find_periods(table, columns, numbers, units, stamps is not None, reading)
     reading.stop_if_unsure()
     series = {name: numbers[name].values for name in units}
     if all(np.isnan(values).all() for values in series.values()):
         raise reading.error("its series hold no values. Export it again, with the values.")
 
-    if (stamps := find_stamps(table, days)) is None:
+    if stamps is None:
         frame = daily_frame(days, series, reading)
         for name in series:
             frame[name] = blank_codes(frame[name].to_numpy(), ROLES[name], reading)
     else:
-        headings = {name: table.names[index] for name, index in columns.items()}
-        frame = daily_from_hours(stamps, series, units, headings, reading)
+        frame = daily_from_hours(stamps, series, periods, reading)
     reading.stop_if_unsure()
+    for name in (name for name, period in periods.items() if period == "hour"):
+        frame[name] *= 24
     frame = pd.DataFrame(
         {ROLES[n].column: frame[n] * FACTORS[ROLES[n].unit][unit] for n, unit in units.items()}
     )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from reservoirs.records.files.codes import MISSING_CODES
-from reservoirs.records.files.headings import parse_heading, unit_named, words_of
+from reservoirs.records.files.headings import parse_heading, period_named, unit_named, words_of
 from reservoirs.records.files.numbers import Numbers
 from reservoirs.records.files.table import Table
 from reservoirs.records.options import Reading, listed, quote
@@ -57,7 +57,7 @@ def find_units(
     """The unit of each series that is to be kept. For the rest, there is a question or a note."""
     units: dict[str, str] = {}
     unstated = []
-    in_column = _unit_column(table, reading)
+    in_column = unit_named(unit_column(table, reading))
     for name, index in columns.items():
         heading = parse_heading(table.names[index])
         beside = in_column if len(columns) == 1 else None
@@ -92,17 +92,18 @@ def find_units(
     return units
 
 
-def _unit_column(table: Table, reading: Reading) -> str | None:
+def unit_column(table: Table, reading: Reading) -> str:
+    """The unit that a column of units gives, as it is written."""
     for index, name in enumerate(table.names):
         if words_of(name) in ("unit", "units"):
             cells = {cell.strip() for cell in set(table.column(index))} - {""}
-            if len({unit_named(cell) or cell.casefold() for cell in cells}) > 1:
+            if len({(unit_named(c) or c.casefold(), period_named(c)) for c in cells}) > 1:
                 raise reading.error(
                     f"the rows differ in {quote(name)}: {listed(sorted(map(quote, cells)))}. "
                     "Give each series its own column or file, in one unit."
                 )
-            return unit_named(cells.pop()) if cells else None
-    return None
+            return cells.pop() if cells else ""
+    return ""
 
 
 def _resops_system(table: Table, values: pd.DataFrame, reading: Reading) -> str | None:

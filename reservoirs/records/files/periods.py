@@ -1,0 +1,50 @@
+"""Whether a volume or a depth is its row's amount, or a rate an hour or a day."""
+
+import re
+
+from reservoirs.records.files.headings import parse_heading, period_named, unit_named, words_of
+from reservoirs.records.files.numbers import Numbers
+from reservoirs.records.files.table import Table
+from reservoirs.records.files.unit_choice import unit_column
+from reservoirs.records.options import Reading, quote
+from reservoirs.records.record import ROLES
+from reservoirs.records.units import VOLUMES_AF
+
+_MAY_BE_A_RATE = re.compile(r"\b(?:d|day|daily|rate|mean|average|avg)\b")
+_CHOICES = {
+    "row": "The amount in that row's time",
+    "hour": "A rate an hour",
+    "day": "A rate a day",
+}
+
+
+def find_periods(
+    table: Table,
+    columns: dict[str, int],
+    numbers: dict[str, Numbers],
+    units: dict[str, str],
+    has_times: bool,
+    reading: Reading,
+) -> dict[str, str]:
+    """For each series of volumes or depths that pass: "row", "hour" or "day"."""
+    periods: dict[str, str] = {}
+    for name, unit in units.items():
+        role, found, heading = ROLES[name], numbers[name], table.names[columns[name]]
+        if found.is_empty or not (role.unit == "mm" or (role.unit == "cfs" and unit in VOLUMES_AF)):
+            continue
+        in_column = unit_column(table, reading) if len(columns) == 1 else ""
+        stated = {p for p in (period_named(heading), found.period, period_named(in_column)) if p}
+        is_written = parse_heading(heading).unit or found.unit or unit_named(in_column)
+        is_amount = is_written and not _MAY_BE_A_RATE.search(words_of(heading))
+        if name in reading.options.per:
+            periods[name] = reading.options.per[name]
+        elif len(stated) == 1:
+            periods[name] = stated.pop()
+        elif not stated and (is_amount or not has_times):
+            periods[name] = "row"
+        else:
+            label = quote(table.labels[columns[name]])
+            reading.ask(f"per.{name}", f"Is each value of {label} an amount or a rate?", _CHOICES)
+        if periods.get(name) == "hour":
+            reading.notes.append(f"{role.label} is a rate an hour, and was multiplied by 24.")
+    return periods

@@ -1,0 +1,63 @@
+"""A column of water years to calendar years."""
+
+import calendar
+import re
+
+import numpy as np
+
+from reservoirs.records.files.headings import words_of
+from reservoirs.records.options import Reading, quote
+
+WATER_YEAR = r"water ?(?:year|yr)|wy"
+_OCTOBER = 10
+
+
+def calendar_years(
+    year: np.ndarray, month: np.ndarray, heading: str, reading: Reading
+) -> np.ndarray:
+    """Water years show in the heading, or in rows that run on only if read as such."""
+    steps = np.diff(year * 12 + month)
+    start = _first_month(steps, month)
+    answer = reading.options.years
+    if answer is None:
+        is_named = re.fullmatch(WATER_YEAR, words_of(heading))
+        if start is None and not is_named:
+            return year
+        # In rows that never turn back, a leap of a year could be a true gap.
+        turns_back = (steps < 0).any() and (steps > 0).any()
+        wraps = turns_back or (np.abs(steps) == 11).any()
+        if start not in (None, _OCTOBER) or not (is_named or wraps):
+            _ask(heading, start or _OCTOBER, reading)
+            raise reading.doubt()
+        answer = "ending"
+    if answer == "calendar":
+        return year
+    start = start or _OCTOBER
+    reading.notes.append(
+        f"{quote(heading)} was read as water years from {calendar.month_name[start]}, each named "
+        f"for the year it {'ends' if answer == 'ending' else 'starts'} in."
+    )
+    moved = year - (month >= start) + (answer == "starting")
+    return np.where(year < 100, moved % 100, moved)
+
+
+def _first_month(steps: np.ndarray, month: np.ndarray) -> int | None:
+    """The month in which the year's number changes, if that is not January."""
+    changes = np.flatnonzero(steps)
+    steps, before, after = steps[changes], month[changes], month[changes + 1]
+    runs_on = np.abs(steps) == 1
+    if runs_on.all():
+        return None
+    mended = {}
+    for start in (_OCTOBER, *range(2, 13)):
+        would_run_on = np.abs(steps - 12 * (after >= start) + 12 * (before >= start)) == 1
+        if would_run_on[runs_on].all() and (count := int(would_run_on[~runs_on].sum())):
+            mended[start] = count
+    return max(mended, key=mended.__getitem__, default=None)
+
+
+def _ask(heading: str, start: int, reading: Reading) -> None:
+    kind = f"Water years from {calendar.month_name[start]}, named for the year they"
+    choices = {"ending": f"{kind} end in", "starting": f"{kind} start in"}
+    choices["calendar"] = "Calendar years"
+    reading.ask("years", f"Which years does {quote(heading)} hold?", choices)
