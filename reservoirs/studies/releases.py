@@ -63,7 +63,7 @@ class ReleaseSettings(StudySettings):
         description="From storage and outflow, where it is missing. It then contains the release.",
     )
     budget: int = Field(
-        5_000,
+        4_000,
         title="Tuning budget",
         description="Closed-loop simulations that GMT tuned may use for each tree it fits.",
         ge=1,

@@ -41,7 +41,7 @@ class ReleaseDays:
     @cached_property
     def complete(self) -> Flags:
         """Days that have every input."""
-        return np.isfinite(self.features).all(axis=1)
+        return complete_rows(self.features)
 
     @cached_property
     def usable(self) -> Flags:
@@ -82,6 +82,10 @@ def prepare_days(
         series=series,
         notes=tuple(screened.notes(roles)),
     )
+
+
+def complete_rows(features: Floats) -> Flags:
+    return np.asarray(np.isfinite(features).all(axis=1))
 
 
 def water_years(dates: pd.DatetimeIndex) -> NDArray[np.int64]:

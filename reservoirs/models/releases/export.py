@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from algorithms.trees.tree import LEAF, Tree
 from reservoirs.models.releases.methods import RELEASE_METHODS
 from reservoirs.models.releases.rules import ReleaseRules
+from reservoirs.records.options import counted
 
 Ranges = dict[int, tuple[float, float]]
 _SPILL = "Release no more than the water available, and spill whatever would lift storage above"
@@ -40,7 +41,7 @@ def as_text(rules: ReleaseRules) -> str:
         if len(rules.trees) > 1:
             lines += ["", f"Tree {position}"]
         for number, node, ranges in numbered_leaves(tree):
-            lines += ["", f"Rule {number} ({tree.samples[node]:,} days)"]
+            lines += ["", f"Rule {number} ({counted(int(tree.samples[node]), 'day')})"]
             for count, (column, limits) in enumerate(ranges.items()):
                 condition = _condition(labels[column], limits, _rounded)
                 unit = rules.inputs[column].unit

@@ -1,6 +1,7 @@
 """Fits each method to the usable days, as trees that all have the same guards."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -12,8 +13,16 @@ from reservoirs.models.releases.rules import ReleaseRules
 USUAL_LEAF_DAYS = 500
 _LEAST_LEAF_DAYS = 30
 _LEAVES_AT_LEAST = 10  # that a short record has room for
-_FOREST_LEAF_SHARE = 0.2  # averaging tames smaller leaves
-_FOREST_TREES = 20
+# Averaging tames finer and rougher trees. Chosen on water years 1988 to 2000 of seven reservoirs.
+_FOREST_LEAF_SHARE = 0.4
+_FOREST: dict[str, Any] = {
+    "n_estimators": 20,
+    "max_features": 0.5,
+    "min_improvement": 0.0,
+    "n_quantiles": 20,
+    "n_folds": 3,
+    "pca": False,
+}
 
 
 def fit_rules(
@@ -55,10 +64,10 @@ def _grow(days: ReleaseDays, method: str, leaf_days: int, seed: int) -> list[Tre
         from algorithms.trees.forest import ModelForestRegressor
 
         forest = ModelForestRegressor(
-            n_estimators=_FOREST_TREES,
             min_samples_leaf=max(round(leaf_days * _FOREST_LEAF_SHARE), _LEAST_LEAF_DAYS),
             clip_leaves=True,
             random_state=seed,
+            **_FOREST,
         )
         return list(forest.fit(features, release, days.water_years[days.usable]).trees_)
     if method == "random-forest":

@@ -79,7 +79,7 @@ def choose_inputs(input_set: str, roles: Collection[str]) -> tuple[Input, ...]:
 def input_values(inputs: Sequence[Input], series: pd.DataFrame) -> Floats:
     """A row for each day of `series` after its first LEAD_DAYS; NaN where a value is lacking."""
     values = np.empty((len(series) - LEAD_DAYS, len(inputs)))
-    angle = 2 * np.pi * series.index.dayofyear.to_numpy()[LEAD_DAYS:] / _YEAR_DAYS
+    angle = 2 * np.pi * series.index.day_of_year.to_numpy()[LEAD_DAYS:] / _YEAR_DAYS
     for column, each in enumerate(inputs):
         if each.role == "season":
             values[:, column] = np.sin(angle) if each.name == "season_sine" else np.cos(angle)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from algorithms.problem import Floats
 from reservoirs.errors import InputError
-from reservoirs.models.releases.days import Flags, ReleaseDays, prepare_days
+from reservoirs.models.releases.days import Flags, ReleaseDays, complete_rows, prepare_days
 from reservoirs.models.releases.inputs import LEAD_DAYS, Input, input_values
 from reservoirs.models.releases.rules import ReleaseRules
 from reservoirs.records import AF_PER_CFS_DAY, Record
@@ -120,7 +120,7 @@ def what_if(
     if start_storage_af is not None:
         series["storage_af"] = float(start_storage_af)
     features = input_values(rules.inputs, series)
-    running, ready = _has_inflow(rules.inputs, features), np.isfinite(features).all(axis=1)
+    running, ready = _has_inflow(rules.inputs, features), complete_rows(features)
     if not running.any():
         raise InputError(
             f"{(inflow_record or days.record).name} never has {LEAD_DAYS} days of inflow in a row "
@@ -135,7 +135,7 @@ def what_if(
 
 
 def _has_inflow(inputs: Sequence[Input], features: Floats) -> Flags:
-    return np.isfinite(features[:, [each.role == "inflow" for each in inputs]]).all(axis=1)
+    return complete_rows(features[:, [each.role == "inflow" for each in inputs]])
 
 
 def _with_inflow(days: ReleaseDays, other: Record) -> pd.DataFrame:

@@ -52,7 +52,7 @@ class Trial:
         return trial._with(span, release_cfs=release, storage_af=storage)
 
     def with_seasonal_mean(self, span: slice, training: ReleaseDays) -> "Trial":
-        release = _seasonal_mean_cfs(training)[self.days.dates[span].dayofyear - 1]
+        release = _seasonal_mean_cfs(training)[self.days.dates[span].day_of_year - 1]
         return self._with_schedule(span, training, release, release)
 
     def with_persistence(self, span: slice, training: ReleaseDays) -> "Trial":
@@ -115,7 +115,7 @@ class Trial:
 def _seasonal_mean_cfs(days: ReleaseDays) -> Floats:
     """For each day of the year, the mean release within half a month of it."""
     known = np.isfinite(days.release_cfs)
-    day, release = days.dates.dayofyear.to_numpy()[known] - 1, days.release_cfs[known]
+    day, release = days.dates.day_of_year.to_numpy()[known] - 1, days.release_cfs[known]
     reach = np.arange(-_SEASON_HALF_WIDTH_DAYS, _SEASON_HALF_WIDTH_DAYS + 1)
     near = (np.arange(_YEAR_DAYS)[:, np.newaxis] + reach) % _YEAR_DAYS
     totals = np.bincount(day, release, _YEAR_DAYS)[near].sum(axis=1)
