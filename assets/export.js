@@ -2,6 +2,7 @@
 (() => {
   const CSS_DPI = 96;
   const PRINT_DPI = 300;
+  const DRAWING_WIDTH_PX = 980;
   const SIZES = {
     Column: { widthInches: 3.5, heightInches: 3.3, fontPx: 9 },
     Page: { widthInches: 6.5, heightInches: 4, fontPx: 12 },
@@ -14,8 +15,11 @@
     const width = Math.round(size.widthInches * CSS_DPI);
     const rows = new Set(data.map((trace) => String(layout[`yaxis${(trace.yaxis ?? "y").slice(1)}`]?.domain)));
     const stretch = rows.size > 2 && size !== SIZES.Slide ? 1.4 : 1;
-    const height = Math.round(size.heightInches * stretch * CSS_DPI);
-    const font = size.fontPx;
+    // A diagram's text is laid out for the screen, so it shrinks or grows as a whole.
+    const { drawing_px: drawingPx } = layout.meta;
+    const font = drawingPx ? (SIZES.Page.fontPx * width) / DRAWING_WIDTH_PX : size.fontPx;
+    const drawn = (drawingPx * width) / DRAWING_WIDTH_PX + font * 8.5;
+    const height = Math.round(drawingPx ? drawn : size.heightInches * stretch * CSS_DPI);
     layout.font = { size: font };
     const style = layout.template.layout;
     for (const part of [style.legend, style.xaxis.title, style.yaxis.title]) part.font = { size: font };

@@ -8,6 +8,7 @@ from reservoirs.dashboard import (
     downloads,
     figure_card,
     plant_picker,
+    release_tools,
     results,
     shell,
     study_form,
@@ -32,6 +33,7 @@ _WITH_CALLBACKS = (
     downloads,
     results,
     figure_card,
+    release_tools,
     reservoirs,
     history,
 )

@@ -15,6 +15,7 @@ from reservoirs.figures.spreadsheet import figure_csv
 _CONFIG = {"showSendToCloud": False, "displaylogo": False, "displayModeBar": False}
 _FORMATS = {"png": "PNG image, 300 dpi", "svg": "SVG image", "csv": "CSV of the data"}
 _SIZES = ("Column", "Page", "Slide")  # assets/export.js holds their measures
+_DRAWING_MARGIN_PX = 16
 _BLANK = {"layout": {"xaxis": {"visible": False}, "yaxis": {"visible": False}}}
 
 
@@ -24,7 +25,7 @@ def part(name: str, key: Any, page: Any = "study") -> dict[str, Any]:
 
 
 def figure_card(
-    panel: Panel, page: str = "study", figure: dict[str, Any] | None = None
+    panel: Panel, page: str = "study", figure: dict[str, Any] | None = None, extra: Component = None
 ) -> Component:
     tools = [
         *(switch_control(switch, page) for switch in panel.switches),
@@ -40,11 +41,12 @@ def figure_card(
     return html.Section(
         [
             html.Header([html.H3(panel.title), html.Div(tools, className="tools")]),
+            extra,
             graph,
             dcc.Download(id=part("download", panel.key, page)),
         ],
         id=f"card-{panel.key}",
-        className="card figure wide" if panel.wide else "card figure",
+        className="card figure" + " wide" * panel.wide + " pickable" * panel.pickable,
         **aria(label=panel.title),
     )
 
@@ -73,17 +75,23 @@ def on_screen(figure: go.Figure) -> dict[str, Any]:
     layout = shown["layout"]
     title = layout.pop("title")
     words = markup.unescape(f"{title['subtitle']['text']} {title['text']}")
-    layout["meta"] = {"title": title, "filename": file_stem(words)}
+    layout["meta"] = layout.get("meta", {}) | {"title": title, "filename": file_stem(words)}
     layout["margin"] = layout.get("margin", {}) | {"t": 8}
     # Zoom lasts while an axis keeps its meaning; hidden traces last throughout.
     layout["uirevision"] = True
     for name, axis in layout.items():
         if name.startswith(("xaxis", "yaxis")):
-            axis["uirevision"] = axis.get("title", {}).get("text") or name
+            axis["uirevision"] = f"{axis.get('title', {}).get('text')} {axis.get('type')}"
     for trace in shown["data"]:
         identity = f"{trace.get('xaxis')} {trace.get('yaxis')} {trace.get('name')}"
         trace["uid"] = "t" + trace.get("uid", identity).encode().hex()
     return shown
+
+
+def height_style(panel: Panel, shown: dict[str, Any]) -> dict[str, float]:
+    """A diagram is as tall as what it holds."""
+    drawing_px = shown["layout"]["meta"].get("drawing_px")
+    return {"height": drawing_px + _DRAWING_MARGIN_PX if drawing_px else panel.height_px}
 
 
 def register(app: Dash) -> None:

@@ -8,7 +8,6 @@ from reservoirs.records import Record
 from reservoirs.studies.periods import FOLSOM_SPRINGS, covers, spring
 
 Presets = dict[str, dict[str, Any]]  # label -> path -> value
-PRESETS = "presets"  # marks the place of the preset buttons among the rows
 
 
 @dataclass(frozen=True)
@@ -20,6 +19,7 @@ class Form:
     explanation: str
     rows: tuple[tuple[str, ...], ...]
     folds: dict[str, str]
+    rest: str = "Name and seed"  # the fold for whatever is left
     roles: tuple[str, ...] = ()  # the series that a record needs for this study
     presets: Callable[[Record], Presets] = lambda record: {}
 
@@ -41,9 +41,19 @@ FORMS = {
         explanation="The form is filled in: press Run. Optimizers then choose each day's release "
         "within the reservoir's rules, and you watch convergence, complex allocation and storage "
         "as they search.",
-        rows=((PRESETS,), ("first", "last"), ("optimizers",), ("budget", "repeats")),
+        rows=(("first", "last"), ("optimizers",), ("budget", "repeats")),
         folds={"Plant": "plant.", "Rules": "rules."},
         roles=("inflow", "outflow", "storage"),
         presets=_springs,
+    ),
+    "releases": Form(
+        title="Releases",
+        invitation="Learn how the reservoir is operated",
+        explanation="Press Run. Model trees learn release rules from the record, then simulate "
+        "years that they have not seen. You get the rules as a tree to read, test and save.",
+        rows=(("first", "last"), ("methods",), ("inputs",), ("validation",)),
+        folds={},
+        rest="More settings",
+        roles=("outflow",),
     ),
 }

@@ -3,20 +3,24 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html, no_update
 
 from reservoirs.dashboard import components
 from reservoirs.dashboard.components import HIDDEN, Component, alert, aria, icon, shown_if
 from reservoirs.dashboard.context import workspace
-from reservoirs.dashboard.figure_card import figure_card, on_screen, part
-from reservoirs.figures.catalog import PRESENTERS, present
-from reservoirs.figures.presenter import Presenter, View
+from reservoirs.dashboard.figure_card import figure_card, height_style, on_screen, part
+from reservoirs.dashboard.record_picker import record_for
+from reservoirs.dashboard.release_tools import rule_tools, what_if_tools
+from reservoirs.figures.catalog import present
+from reservoirs.figures.presenter import Panel, Presenter, View
 from reservoirs.figures.units import Units
+from reservoirs.figures.what_if import INFLOW_RECORD
 from reservoirs.runs.saved import SavedStudy, Status
 
 _POLL_MS = 350  # counted from the last answer, so about two updates a second
 _REPLAY_END = 100
 _FOREVER, _NEVER = -1, 0
+_TOOLS = {"tree": rule_tools, "what_if": what_if_tools}
 _AFTER_A_BREAK = {
     Status.STOPPED: "You stopped this study. These are the best results found until then. "
     "Press Run to start it again.",
@@ -57,6 +61,7 @@ def results(saved: SavedStudy) -> Component:
     return html.Section(
         [
             dcc.Store(id="study", data=saved.id),
+            dcc.Store(id="picked"),
             dcc.Interval(id="poll", interval=_POLL_MS, max_intervals=_NEVER),
             html.Header(
                 [*heading, synthetic if saved.study.synthetic else None, progress, replay],
@@ -64,9 +69,7 @@ def results(saved: SavedStudy) -> Component:
             ),
             html.Div(id="alerts"),
             html.Div(id="tiles", className="tiles"),
-            html.Div(
-                [figure_card(p) for p in PRESENTERS[saved.study.kind].panels], className="figures"
-            ),
+            html.Div([_card(panel) for panel in present(saved).panels], className="figures"),
             html.Div(id="details", className="stack"),
         ],
         className="results synthetic" if saved.study.synthetic else "results",
@@ -78,6 +81,7 @@ def register(app: Dash) -> None:
     @app.callback(
         output={
             "figures": Output(part("figure", ALL), "figure"),
+            "heights": Output(part("figure", ALL), "style"),
             "tiles": Output("tiles", "children"),
             "details": Output("details", "children"),
             "alerts": Output("alerts", "children"),
@@ -94,6 +98,7 @@ def register(app: Dash) -> None:
             "_tick": Input("poll", "n_intervals"),
             "units": Input("units", "value"),
             "replay": Input("replay", "value"),
+            "picked": Input("picked", "data"),
             "switches": Input(part("switch", ALL), "value"),
             "switch_ids": State(part("switch", ALL), "id"),
         },
@@ -105,6 +110,7 @@ def register(app: Dash) -> None:
         _tick: int | None,
         units: str,
         replay: float,
+        picked: Any,
         switches: list[str],
         switch_ids: list[dict[str, str]],
     ) -> dict[str, Any]:
@@ -115,12 +121,16 @@ def register(app: Dash) -> None:
         if moments and replay < _REPLAY_END:
             moment = moments[int(replay / _REPLAY_END * (len(moments) - 1))]
         chosen = {each["key"]: value for each, value in zip(switch_ids, switches, strict=True)}
-        presenter = present(saved, View(Units(units), chosen, moment))
+        records = {INFLOW_RECORD: record_for(key)} if (key := chosen.get(INFLOW_RECORD)) else {}
+        presenter = present(saved, View(Units(units), chosen, moment, picked, records))
+        panels = {panel.key: panel for panel in presenter.panels}
         keys = [output["id"]["key"] for output in ctx.outputs_grouping["figures"]]
+        figures = {key: on_screen(presenter.figure(key)) for key in keys}
         notes = [presenter.units.reword(note) for note in presenter.notes()]
         details = [components.table_card(table) for table in presenter.tables()]
         return {
-            "figures": [on_screen(presenter.figure(key)) for key in keys],
+            "figures": list(figures.values()),
+            "heights": [height_style(panels[key], shown) for key, shown in figures.items()],
             "tiles": components.tiles(presenter.tiles()),
             "details": details + [components.notes_card(notes)] * bool(notes),
             "alerts": _alerts(presenter),
@@ -135,6 +145,14 @@ def register(app: Dash) -> None:
             "polls": _FOREVER if active or saved.summary is None else _NEVER,
         }
 
+    app.clientside_callback(
+        ClientsideFunction("headrace", "pick"),
+        Output("picked", "data"),
+        Input(part("figure", ALL), "clickData"),
+        State("picked", "data"),
+        prevent_initial_call=True,
+    )
+
     @app.callback(
         Output("stop", "disabled"),
         Input("stop", "n_clicks"),
@@ -146,6 +164,10 @@ def register(app: Dash) -> None:
             return no_update
         workspace().runner.stop(study_id)
         return True
+
+
+def _card(panel: Panel) -> Component:
+    return figure_card(panel, extra=_TOOLS[panel.key]() if panel.key in _TOOLS else None)
 
 
 def _alerts(presenter: Presenter) -> list[Component]:

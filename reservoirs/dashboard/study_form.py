@@ -13,7 +13,7 @@ from reservoirs.dashboard.context import workspace
 from reservoirs.dashboard.controls import field_id
 from reservoirs.dashboard.downloads import folsom_button
 from reservoirs.dashboard.filled import Filled, form_parts
-from reservoirs.dashboard.forms import FORMS, PRESETS
+from reservoirs.dashboard.forms import FORMS
 from reservoirs.dashboard.plant_picker import plant_picker
 from reservoirs.dashboard.record_picker import key_for, record_for, record_select, usable_key
 from reservoirs.dashboard.uploads import upload_area
@@ -23,7 +23,6 @@ from reservoirs.runs.saved import SavedStudy
 from reservoirs.studies import study_kind
 from reservoirs.studies.building import default_values, value_at
 from reservoirs.studies.fields import Setting, optimizer_settings, settings_of
-from reservoirs.studies.periods import covers
 from reservoirs.studies.settings import SettingsError
 
 
@@ -40,8 +39,6 @@ def study_form(
     left = {setting.path: setting for setting in settings_of(study.settings_model)}
 
     def take(path: str) -> Component:
-        if path == PRESETS:
-            return html.Div(id="presets", role="group", **aria(label="Presets"))
         setting = left.pop(path)
         usual = controls.show(setting, value_at(values, path), units)
         return controls.control(setting, held.get(path, usual), units)
@@ -54,8 +51,11 @@ def study_form(
     if "options" in values:
         chosen = held.get("optimizers", values["optimizers"])
         folds.append(html.Div(_optimizer_folds(chosen, values, held, units), id="options"))
-    folds.append(_fold("Name and seed", [take(path) for path in list(left)]))
-    source = html.Div([record_select(key), folsom_button(), upload_area()], className="stack tight")
+    folds.append(_fold(form.rest, [take(path) for path in list(left)]))
+    presets = html.Div(id="presets", role="group", **aria(label="Presets"))
+    source = html.Div(
+        [record_select(key), folsom_button(), upload_area(), presets], className="stack tight"
+    )
     run = dmc.Button("Run", id="run", leftSection=icon("play"), fullWidth=True)
     return html.Section(
         [
@@ -120,7 +120,7 @@ def register(app: Dash) -> None:
         about = f"{'Synthetic daily' if record.synthetic else 'Daily'} data, "
         about += f"{record.first} to {record.last}."
         with suppress(ValueError):  # a mistyped date stays, with its message
-            if not covers(record, form.value("first"), form.value("last")):
+            if form.value("first") < record.first or form.value("last") > record.last:
                 suggested = study_kind(form.kind).suggest(record)
                 form.fill({path: suggested[path] for path in ("first", "last")})
                 about += " The period was moved to lie within it."

@@ -2,10 +2,12 @@
 
 from reservoirs.figures.hydropower import HydropowerPresenter
 from reservoirs.figures.presenter import Presenter, View
+from reservoirs.figures.releases import ReleasePresenter
 from reservoirs.runs.saved import SavedStudy
 
 PRESENTERS: dict[str, type[Presenter]] = {
     "hydropower": HydropowerPresenter,
+    "releases": ReleasePresenter,
 }
 
 

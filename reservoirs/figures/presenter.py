@@ -3,11 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any
 
 import plotly.graph_objects as go
 
 from reservoirs.figures.units import Units
+from reservoirs.records import Record
 from reservoirs.runs.saved import SavedStudy
 
 NO_VALUE = "–"
@@ -36,6 +37,8 @@ class Panel:
     height_px: int
     wide: bool = True
     switches: tuple[Switch, ...] = ()
+    pickable: bool = False  # a click sets `View.picked` to the point's custom data
+    in_report: bool = True
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,8 @@ class View:
     units: Units = Units.US
     switches: Mapping[str, str] = field(default_factory=dict)
     replay_evaluations: int | None = None
+    picked: Any = None
+    records: Mapping[str, Record] = field(default_factory=dict)  # those that switches name
 
     def chosen(self, switch: Switch) -> str:
         value = self.switches.get(switch.key, "")
@@ -79,8 +84,6 @@ class Table:
 class Presenter(ABC):
     """Pure functions of one saved study and one view."""
 
-    panels: ClassVar[tuple[Panel, ...]]
-
     def __init__(self, saved: SavedStudy, view: View | None = None) -> None:
         self.saved = saved
         self.view = view or View()
@@ -93,6 +96,10 @@ class Presenter(ABC):
     def figure(self, key: str) -> go.Figure:
         panel = {panel.key: panel for panel in self.panels}[key]
         return getattr(self, panel.key)()
+
+    @property
+    @abstractmethod
+    def panels(self) -> tuple[Panel, ...]: ...
 
     @abstractmethod
     def tiles(self) -> list[Tile]: ...

@@ -19,6 +19,9 @@ def figure_csv(figure: Mapping[str, Any], source: str) -> str:
     """A row for each plotted point, with the titles of its axes and the study it comes from."""
     layout = figure["layout"]
 
+    if table := layout.get("meta", {}).get("table"):  # a diagram, whose points mean nothing
+        return to_csv([("source", *table[0]), *((source, *row) for row in table[1:])])
+
     def axis_title(trace: Mapping[str, Any], letter: str) -> str:
         settings = layout.get(f"{letter}axis{trace.get(f'{letter}axis', letter)[1:]}", {})
         default = "Date" if settings.get("type") == "date" else ""

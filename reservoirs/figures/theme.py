@@ -1,6 +1,7 @@
 """The one plotly template, and the colour that each thing keeps everywhere."""
 
 import html
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from algorithms.catalog import OPTIMIZERS
+from reservoirs.models.releases import RELEASE_METHODS
 
 Trace = dict[str, Any]
 
@@ -34,9 +36,17 @@ _METHOD_COLOURS = {
     "sc-mfl": GREEN,
     "sc-mgwo": PURPLE,
     "sc-de": SKY,
+    "gmt1": BLUE,
+    "gmt-forest": GREEN,
+    "gmt-tuned": PURPLE,
+    "cart": VERMILION,
+    "m5": OLIVE,
+    "random-forest": SKY,
+    "linear": ORANGE,
 }
 _FEW_DAYS = 7
-_DASHES = ("solid", "dash", "dashdot", "longdash", "longdashdot")
+_OTHER_METHODS = [name for name in (*RELEASE_METHODS, *OPTIMIZERS) if name not in _METHOD_COLOURS]
+_DASHES = ("dash", "dashdot", "longdash", "longdashdot")
 
 _AXIS = {
     "gridcolor": "#e7eaee",
@@ -71,7 +81,7 @@ def method_line(method: str) -> dict[str, Any]:
     """A method's line. Once the colours run out, dashes tell methods apart."""
     if method in _METHOD_COLOURS:
         return {"color": _METHOD_COLOURS[method], "width": 2}
-    turn, index = divmod(list(OPTIMIZERS).index(method), len(PALETTE))
+    turn, index = divmod(_OTHER_METHODS.index(method), len(PALETTE))
     return {"color": PALETTE[index], "width": 2, "dash": _DASHES[turn % len(_DASHES)]}
 
 
@@ -85,13 +95,18 @@ def literal(text: str) -> str:
     return html.escape(text, quote=False)
 
 
+def wrapped(text: str, characters: int = 90) -> str:
+    return "<br>".join(map(literal, textwrap.wrap(text, characters)))
+
+
 def points(values: ArrayLike) -> list[Any]:
     """Plain numbers to eight digits, gaps as None: small to send, and ready for CSV."""
     numbers = np.asarray(values, float)
-    return [
-        float(f"{number:.8g}") if finite else None
-        for number, finite in zip(numbers.tolist(), np.isfinite(numbers).tolist(), strict=True)
-    ]
+    with np.errstate(all="ignore"):
+        scale = 10.0 ** (7 - np.floor(np.log10(np.abs(numbers)))).clip(0, 300)
+        rounded = (np.round(numbers * scale) / scale).astype(object)
+    rounded[~np.isfinite(numbers)] = None
+    return rounded.tolist()
 
 
 def line(name: str, x: list[Any], y: ArrayLike, style: dict[str, Any], **more: Any) -> Trace:
