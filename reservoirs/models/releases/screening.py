@@ -26,7 +26,7 @@ class Screened:
 
     def notes(self, roles: set[str]) -> list[str]:
         notes = [
-            f"{role.capitalize()} is implausible on {counted(count, 'day')}, which count as gaps."
+            f"{role.capitalize()} is implausible on {counted(count, 'day')}, taken as missing."
             for role, count in self.set_aside.items()
             if count and role in {*roles, "outflow"}
         ]
