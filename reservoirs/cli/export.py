@@ -1,0 +1,79 @@
+"""Export saved studies to a file, and import a zip of them."""
+
+import secrets
+from pathlib import Path
+
+import click
+
+from reservoirs.cli.options import json_option, workspace_option
+from reservoirs.cli.output import print_json, print_text
+from reservoirs.errors import InputError
+
+
+@click.command()
+@click.argument("study_ids", nargs=-1, required=True, metavar="ID...")
+@click.option(
+    "--out",
+    required=True,
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Its extension chooses the format: .html (a report), .xlsx, .csv, .json or .zip.",
+)
+@click.option(
+    "--units",
+    type=click.Choice(["us", "si"], case_sensitive=False),
+    default="us",
+    help="Of figures, tables and settings. Default: us.",
+)
+@workspace_option
+def export(study_ids: tuple[str, ...], out: Path, units: str, workspace: Path | None) -> None:
+    """Write saved studies to a report, workbook, CSV, JSON or zip. Several are compared."""
+    from reservoirs.figures import exports
+    from reservoirs.figures.units import Units
+    from reservoirs.runs.workspace import Workspace
+
+    extension = out.suffix.lower().removeprefix(".")
+    if extension not in exports.FORMATS:
+        known = ", .".join(exports.FORMATS)
+        raise InputError(f"The extension of {out} names no format. End it in one of .{known}.")
+    store = Workspace(workspace).store
+    _write_whole(out, exports.export([store.load(i) for i in study_ids], extension, Units(units)))
+    print_text(f"Wrote {out}")
+
+
+@click.command("import")
+@click.argument("file", type=click.Path(path_type=Path), metavar="FILE.zip")
+@json_option
+@workspace_option
+def import_(file: Path, as_json: bool, workspace: Path | None) -> None:
+    """Add the studies of an exported zip to the workspace."""
+    from reservoirs.figures.exports import import_zip
+    from reservoirs.runs.archive import MAX_ZIP_BYTES
+    from reservoirs.runs.workspace import Workspace
+
+    try:
+        with file.open("rb") as opened:
+            content = opened.read(MAX_ZIP_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {file}: {error.strerror}. Give an exported zip.") from error
+    outcomes = import_zip(Workspace(workspace).store, content, file.name)
+    if as_json:
+        print_json({"studies": [vars(each) for each in outcomes]})
+    else:
+        print_text("\n".join(f"{each.id}  {each.sentence}" for each in outcomes))
+
+
+def _write_whole(path: Path, content: bytes) -> None:
+    """On any failure, a file that was there stays as it was."""
+    target = path.resolve()
+    draft = target.with_name(f".headrace-{secrets.token_hex(4)}.part")
+    try:
+        try:
+            draft.write_bytes(content)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {path}: {error.strerror}. Choose another place with --out."
+        ) from error

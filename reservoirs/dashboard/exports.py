@@ -1,0 +1,92 @@
+"""Download whole studies in any format, and import a zip of them."""
+
+import base64
+import secrets
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
+
+from reservoirs.dashboard.components import Component, alert, icon, was_clicked
+from reservoirs.dashboard.context import workspace
+from reservoirs.dashboard.figure_card import file_stem
+from reservoirs.errors import InputError
+from reservoirs.figures.exports import FORMATS, export, import_zip, title_of
+from reservoirs.figures.units import Units
+from reservoirs.runs.archive import MAX_ZIP_BYTES
+
+
+def export_menu(study_ids: list[str]) -> Component:
+    """At most one to a page."""
+    button = dmc.Button(
+        "Export study" if len(study_ids) == 1 else "Export studies",
+        id="export-studies",
+        leftSection=icon("download"),
+        variant="default",
+        size="xs",
+    )
+    items = [dmc.MenuItem(each.label, id=_item(extension)) for extension, each in FORMATS.items()]
+    menu = dmc.Menu(
+        [dmc.MenuTarget(button), dmc.MenuDropdown(items)], position="bottom-end", shadow="md"
+    )
+    return html.Div(
+        [menu, dcc.Store(id="exported", data=study_ids), dcc.Download(id="export-file")]
+    )
+
+
+def import_button() -> Component:
+    """Its page needs an `upload-message` div and a `history-changed` store."""
+    button = dmc.Button(
+        "Import a zip", id="importing", leftSection=icon("upload"), variant="default", size="xs"
+    )
+    return dcc.Upload(
+        button,
+        id="import-zip",
+        max_size=MAX_ZIP_BYTES,
+        className="upload upload-zip",
+        className_active="upload upload-zip upload-active",
+        className_reject="upload upload-zip",
+    )
+
+
+def register(app: Dash) -> None:
+    @app.callback(
+        Output("export-file", "data"),
+        Input(_item(ALL), "n_clicks"),
+        State("exported", "data"),
+        State("units", "value"),
+        running=[(Output("export-studies", "loading"), True, False)],
+        prevent_initial_call=True,
+    )
+    def download(_clicks: list[int | None], study_ids: list[str], units: str) -> Any:
+        if not was_clicked():
+            return no_update
+        extension = ctx.triggered_id["format"]
+        studies = [workspace().runner.snapshot(each) for each in study_ids]
+        content = export(studies, extension, Units(units))
+        name = f"{file_stem(title_of(studies))}.{extension}"
+        return dcc.send_bytes(content, name, FORMATS[extension].media_type)
+
+    @app.callback(
+        Input("import-zip", "contents"),
+        State("import-zip", "filename"),
+        running=[(Output("importing", "loading"), True, False)],
+        prevent_initial_call=True,
+    )
+    def receive(contents: str | None, filename: str) -> None:
+        if not contents:
+            return
+        try:
+            content = base64.b64decode(contents.partition(",")[2])
+            outcomes = import_zip(workspace().store, content, filename)
+            message = alert(" ".join(each.sentence for each in outcomes), "info", closable=True)
+        except InputError as error:
+            message = alert(str(error), "error", closable=True)
+        change = secrets.token_hex(4)  # a new key also brings back an alert that was dismissed
+        set_props("upload-message", {"children": html.Div(message, key=change)})
+        set_props("history-changed", {"data": change})
+        set_props("import-zip", {"contents": None})  # so that the same file can be chosen again
+
+
+def _item(extension: Any) -> dict[str, Any]:
+    return {"type": "export-as", "format": extension}

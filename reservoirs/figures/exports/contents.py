@@ -1,0 +1,162 @@
+"""What an export holds, gathered once from the presenters for every format to lay out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from reservoirs.errors import InputError
+from reservoirs.figures.catalog import present
+from reservoirs.figures.comparison import Comparison
+from reservoirs.figures.presenter import CASE, Panel, Presenter, Table, Tile, View, labelled
+from reservoirs.figures.units import Units
+from reservoirs.runs.saved import SavedStudy, Status
+
+
+@dataclass(frozen=True)
+class Drawing:
+    panel: Panel
+    figure: dict[str, Any]  # plotly's JSON
+
+    @property
+    def table(self) -> list[list[str]] | None:
+        """A diagram's content, under a row of headings. Its points mean nothing."""
+        return self.figure["layout"].get("meta", {}).get("table")
+
+
+@dataclass
+class Section:
+    """The results on one problem: of one study, or of several compared."""
+
+    heading: str
+    source: str  # the study and period, marked if synthetic
+    study_id: str = ""
+    verdict: str = ""
+    tiles: list[Tile] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    rankings: list[Table] = field(default_factory=list)
+    drawings: list[Drawing] = field(default_factory=list)
+    results: list[Table] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def tables(self) -> list[Table]:
+        return self.rankings + self.results
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """A study, with a section for each of its cases."""
+
+    saved: SavedStudy
+    sections: list[Section]
+    warnings: list[str]
+    notes: list[str]
+
+    @property
+    def name(self) -> str:
+        return title_of([self.saved])
+
+
+@dataclass(frozen=True)
+class Contents:
+    title: str
+    units: Units
+    comparisons: list[Section]
+    chapters: list[Chapter]
+
+    @property
+    def sections(self) -> list[Section]:
+        return self.comparisons + [s for chapter in self.chapters for s in chapter.sections]
+
+
+def title_of(studies: Sequence[SavedStudy]) -> str:
+    name = studies[0].name if len(studies) == 1 else f"Comparison of {len(studies)} studies"
+    return labelled(name, any(saved.study.synthetic for saved in studies))
+
+
+def table_text(table: Table) -> list[list[str]]:
+    return [[c.spell(v) for c, v in zip(table.columns, row, strict=True)] for row in table.rows]
+
+
+def gather(studies: Sequence[SavedStudy], units: Units, every_panel: bool = False) -> Contents:
+    alone = len(studies) == 1
+    comparisons = [] if alone else _comparisons(studies, View(units))
+    # A study keeps its own ranking unless the comparison has ranked its methods.
+    ranked = not any(section.rankings for section in comparisons)
+    chapters = [_chapter(saved, units, ranked, every_panel) for saved in studies]
+    return Contents(title_of(studies), units, comparisons, chapters)
+
+
+def _comparisons(studies: Sequence[SavedStudy], view: View) -> list[Section]:
+    try:
+        first = Comparison(studies, 0, view)
+    except InputError as refusal:
+        reason = f"These studies are not compared. {refusal}"
+        return [Section("Comparison", title_of(studies), warnings=[reason])]
+    others = (Comparison(studies, number, view) for number in range(1, len(first.problems)))
+    sections = []
+    for each in (first, *others):
+        drawings = [Drawing(p, each.figure(p.key).to_plotly_json()) for p in each.panels]
+        sections.append(
+            Section(
+                each.subtitle,
+                f"Comparison: {each.subtitle}",
+                verdict=each.verdict(),
+                rankings=each.tables(),
+                drawings=[drawing for drawing in drawings if drawing.figure["data"]],
+                notes=each.notes(),
+            )
+        )
+    return sections
+
+
+def _chapter(saved: SavedStudy, units: Units, ranked: bool, every_panel: bool) -> Chapter:
+    cases, sections = saved.study.cases, []
+    overview = Section("All periods", title_of([saved]), saved.id)
+    several_methods = len({run.spec.method for run in saved.runs}) > 1
+    for number, (case, label) in enumerate(cases.items()):
+        presenter = present(saved, View(units, {CASE: case}))
+        section = Section(
+            label if len(cases) > 1 else "Results",
+            presenter.subtitle,
+            saved.id,
+            tiles=presenter.tiles(),
+            warnings=[units.reword(text) for text in presenter.warnings()],
+            results=presenter.tables(),
+            notes=[units.reword(text) for text in presenter.notes()],
+        )
+        if ranked and several_methods and presenter.samples():
+            comparison = Comparison([saved], number, View(units))
+            section.verdict, section.rankings = comparison.verdict(), comparison.tables()
+            section.notes += comparison.notes()
+        for panel in presenter.panels:
+            if (panel.in_report or every_panel) and not (panel.all_cases and number):
+                home = overview if panel.all_cases and len(cases) > 1 else section
+                home.drawings += _draw(presenter, panel)
+        sections.append(section)
+    # What holds for every case is said once.
+    shared = [note for note in sections[0].notes if all(note in s.notes for s in sections)]
+    for section in sections:
+        section.notes = [note for note in section.notes if note not in shared]
+    return Chapter(saved, [overview] * bool(overview.drawings) + sections, _gaps(saved), shared)
+
+
+def _draw(presenter: Presenter, panel: Panel) -> list[Drawing]:
+    """The panel's default view, else the first that has something to show, else nothing."""
+    choices = [{switch.key: option} for switch in panel.switches for option in switch.options]
+    for choice in [{}, *choices]:
+        view = replace(presenter.view, switches={**presenter.view.switches, **choice})
+        drawer = present(presenter.saved, view) if choice else presenter
+        figure = drawer.figure(panel.key).to_plotly_json()
+        if figure["data"]:
+            return [Drawing(panel, figure)]
+    return []
+
+
+def _gaps(saved: SavedStudy) -> list[str]:
+    unfinished = sum(run.status is not Status.DONE for run in saved.runs)
+    if not unfinished:
+        return []
+    errors = dict.fromkeys(f"A run failed: {run.error}" for run in saved.runs if run.error)
+    share = f"{unfinished:,} of {len(saved.runs):,}"
+    return [f"These results are partial. Runs that had not finished: {share}.", *errors]

@@ -1,0 +1,227 @@
+"""Studies as a zip that another workspace can import. Nothing in it is pickled or unzipped to disk.
+
+headrace.json               the version, and each study's facts, settings and runs
+studies/ID/record.bin       the record's series
+studies/ID/summary.bin      the references
+studies/ID/runs/N.bin       each run's result
+"""
+
+import io
+import json
+import logging
+import math
+import zipfile
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from datetime import UTC, date
+from typing import Annotated, Any
+
+import pandas as pd
+from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
+
+from reservoirs.errors import InputError
+from reservoirs.records import MAX_FILE_BYTES, Record
+from reservoirs.runs.packing import pack, unpack, unpack_result
+from reservoirs.runs.saved import Run, SavedStudy, Status
+from reservoirs.studies import KINDS, study_kind
+from reservoirs.studies.base import RunSpec
+
+VERSION = 1
+MAX_ZIP_BYTES = MAX_FILE_BYTES
+MAX_UNPACKED_BYTES = 500_000_000
+MAX_MEMBERS = 100_000
+_MAX_MANIFEST_BYTES = 20_000_000
+_MANIFEST = "headrace.json"
+_FEWER = "Export fewer studies at a time."
+_log = logging.getLogger(__name__)
+
+Line = Annotated[str, Field(max_length=1_000)]
+
+
+class _Entry(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class _RecordEntry(_Entry):
+    name: Line
+    source: Line
+    notes: tuple[str, ...]
+    synthetic: bool
+    first: date
+
+
+class _RunEntry(_Entry):
+    method: Line
+    seed: int
+    case: Line
+    status: Status
+    error: str | None
+
+
+class _StudyEntry(_Entry):
+    id: str = Field(pattern=r"^[0-9a-f]{8}$")
+    kind: Line
+    name: Line
+    created: AwareDatetime
+    software: Line
+    record_key: Line
+    notes: tuple[str, ...]
+    settings: dict[str, Any]
+    record: _RecordEntry | None
+    runs: list[_RunEntry] = Field(min_length=1)
+
+
+class _Refusal(InputError):
+    """A reason more exact than damage."""
+
+
+def write_archive(studies: Sequence[SavedStudy], readable: Mapping[str, bytes]) -> bytes:
+    """`readable` holds files for people, which importing ignores."""
+    entries = [_entry(saved).model_dump(mode="json") for saved in studies]
+    members = {_MANIFEST: json.dumps({"version": VERSION, "studies": entries}, indent=1).encode()}
+    for saved in studies:
+        folder, record = f"studies/{saved.id}", saved.study.record
+        if record is not None:
+            series = {name: column.to_numpy() for name, column in record.frame.items()}
+            members[f"{folder}/record.bin"] = pack(series)
+        members[f"{folder}/summary.bin"] = pack(saved.summary)
+        members |= {f"{folder}/runs/{n}.bin": pack(r.result) for n, r in enumerate(saved.runs)}
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+        for name, content in (members | dict(readable)).items():
+            archive.writestr(name, content)
+        _check_sizes(archive, "The zip")  # never write what could not be imported
+    check_zip_size(file.tell(), "The zip")
+    return file.getvalue()
+
+
+def check_zip_size(size_bytes: int, filename: str) -> None:
+    if size_bytes > MAX_ZIP_BYTES:
+        raise _Refusal(f"{filename} is over the limit of {MAX_ZIP_BYTES / 1e6:.0f} MB. {_FEWER}")
+
+
+def read_archive(
+    content: bytes, filename: str, check: Callable[[SavedStudy], None]
+) -> list[SavedStudy]:
+    """Raises InputError unless every study is whole, and `check` raises for none of them."""
+    check_zip_size(len(content), filename)
+    try:
+        # Counted from the bytes, since opening a zip of a million entries is already slow.
+        if content.count(b"PK\x01\x02") > 2 * MAX_MEMBERS:
+            raise _Refusal(f"{filename} holds over {MAX_MEMBERS:,} files. {_FEWER}")
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            _check_sizes(archive, filename)
+            studies = [_study(archive, entry) for entry in _entries(archive, filename)]
+        for saved in studies:
+            check(saved)
+    except _Refusal:
+        raise
+    except Exception as error:  # damage can surface as any error, in any layer
+        _log.debug("Could not import %s", filename, exc_info=error)
+        raise InputError(
+            f"{filename} is damaged, or is not a zip that Headrace made. Nothing was imported. "
+            "Export the study again as a zip."
+        ) from error
+    return studies
+
+
+def _check_sizes(archive: zipfile.ZipFile, filename: str) -> None:
+    members = archive.infolist()
+    if len(members) > MAX_MEMBERS:
+        raise _Refusal(f"{filename} holds over {MAX_MEMBERS:,} files. {_FEWER}")
+    manifest_bytes = max((m.file_size for m in members if m.filename == _MANIFEST), default=0)
+    if manifest_bytes > _MAX_MANIFEST_BYTES:
+        raise _Refusal(f"{filename} lists too many runs. {_FEWER}")
+    if sum(member.file_size for member in members) > MAX_UNPACKED_BYTES:
+        limit = f"{MAX_UNPACKED_BYTES / 1e6:.0f} MB"
+        raise _Refusal(f"{filename} unpacks to over the limit of {limit}. {_FEWER}")
+
+
+def _read(archive: zipfile.ZipFile, name: str) -> bytes:
+    member = archive.getinfo(name)
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise ValueError("Only deflate can be unpacked within a limit.")
+    with archive.open(member) as file:
+        return file.read(member.file_size + 1)  # no more than it declares, checksum included
+
+
+def _read_packed(archive: zipfile.ZipFile, name: str) -> bytes:
+    """Its arrays must fit in it: overlapping ones would multiply in memory."""
+    packed, claimed = _read(archive, name), 0
+
+    def count(item: dict[str, Any]) -> None:
+        nonlocal claimed
+        if "$array" in item:
+            if min(item["shape"], default=0) < 0:
+                raise ValueError("An array has a negative length.")
+            claimed += math.prod(item["shape"])
+
+    json.loads(packed[4 : 4 + int.from_bytes(packed[:4], "little")], object_hook=count)
+    if claimed > len(packed):
+        raise ValueError("Arrays overlap.")
+    return packed
+
+
+def _entries(archive: zipfile.ZipFile, filename: str) -> list[_StudyEntry]:
+    manifest = json.loads(_read(archive, _MANIFEST))
+    newer = _Refusal(f"{filename} comes from a newer Headrace. Upgrade Headrace to import it.")
+    if manifest["version"] > VERSION:
+        raise newer
+    entries = [_StudyEntry.model_validate(entry) for entry in manifest["studies"]]
+    if any(entry.kind not in KINDS for entry in entries):
+        raise newer
+    if not entries or len({entry.id for entry in entries}) < len(entries):
+        raise ValueError("Studies are missing or repeated.")
+    return entries
+
+
+def _entry(saved: SavedStudy) -> _StudyEntry:
+    record, record_entry = saved.study.record, None
+    if record is not None:
+        facts = {name: getattr(record, name) for name in _RecordEntry.model_fields}
+        record_entry = _RecordEntry(**facts)
+    return _StudyEntry(
+        id=saved.id,
+        kind=saved.study.kind,
+        name=saved.name,
+        created=saved.created,
+        software=saved.software,
+        record_key=saved.record_key,
+        notes=saved.notes,
+        settings=saved.study.settings.model_dump(mode="json"),
+        record=record_entry,
+        runs=[_RunEntry(**vars(r.spec), status=r.status, error=r.error) for r in saved.runs],
+    )
+
+
+def _study(archive: zipfile.ZipFile, entry: _StudyEntry) -> SavedStudy:
+    folder, kind, record = f"studies/{entry.id}", study_kind(entry.kind), None
+    if facts := entry.record:
+        frame = pd.DataFrame(unpack(_read_packed(archive, f"{folder}/record.bin")))
+        frame.index = pd.date_range(facts.first, periods=len(frame))
+        record = Record(facts.name, frame, facts.source, facts.notes, facts.synthetic)
+    study = kind.reopen(kind.settings_model.model_validate_json(json.dumps(entry.settings)), record)
+    specs = [RunSpec(run.method, run.seed, run.case) for run in entry.runs]
+    if Counter(specs) != Counter(study.plan()):
+        raise ValueError("The runs are not those that the settings ask for.")
+    runs = tuple(
+        Run(
+            position,
+            spec,
+            Status.INTERRUPTED if run.status.active else run.status,
+            unpack_result(_read_packed(archive, f"{folder}/runs/{position}.bin")),
+            run.error,
+        )
+        for position, (spec, run) in enumerate(zip(specs, entry.runs, strict=True))
+    )
+    return SavedStudy(
+        id=entry.id,
+        name=entry.name,
+        created=entry.created.astimezone(UTC),
+        software=entry.software,
+        record_key=entry.record_key,
+        notes=entry.notes,
+        study=study,
+        runs=runs,
+        summary=unpack(_read_packed(archive, f"{folder}/summary.bin")),
+    )
