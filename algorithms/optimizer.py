@@ -43,6 +43,10 @@ class Optimizer(ABC):
     def allocation(self) -> Allocation | None:
         return None
 
+    def members(self) -> Floats | None:
+        """The population, a row a point, or None if it keeps none. The driver only reads it."""
+        return None
+
 
 class CompiledOptimizer(Optimizer):
     """An optimizer whose `ask` and `tell` are kernels, and so can loop without Python."""

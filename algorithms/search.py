@@ -1,6 +1,7 @@
 """The one driver: it owns the budget, the seed, the best so far, failures and stopping."""
 
 import threading
+from collections import deque
 from collections.abc import Callable, Mapping
 from functools import cache
 from time import perf_counter
@@ -16,6 +17,8 @@ from algorithms.progress import History, Progress
 
 CHUNK_SECONDS = 0.05
 LARGEST_BUDGET = 10**12
+SHOWN_POINTS = 200
+RECENT_POINTS = 50
 
 
 class Search:
@@ -58,6 +61,9 @@ class Search:
         self._mark_seconds = np.zeros(self._ledger.marks.size)
         self._sprint_length = 1
         self._first_exception: str | None = None
+        self._in_plane = problem.dimension == free.size == 2
+        self._populations: list[Floats] = []  # one for each snapshot mark passed
+        self._recent: deque[Floats] = deque(maxlen=RECENT_POINTS)
 
     def run(
         self,
@@ -95,6 +101,7 @@ class Search:
             ending=self._ending() or ("stopped" if stopped else None),
             history=self._history(),
             allocation=self._optimizer.allocation(),
+            populations=self._populations_up_to_now() if self._in_plane else None,
         )
 
     @property
@@ -126,8 +133,12 @@ class Search:
     def _sprint(self, optimizer: CompiledOptimizer, data: Floats) -> None:
         assert isinstance(self.problem.model, CompiledModel)
         count = min(self._sprint_length, self.budget - self._evaluations)
-        started = perf_counter()
-        optimizer.sprint(self._ledger, self.problem.model.function.address, data, count)
+        started, end = perf_counter(), self._evaluations + count
+        while self._evaluations < end and not self._ending():
+            pause = min(end, self._next_snapshot) if self._in_plane else end
+            address = self.problem.model.function.address
+            optimizer.sprint(self._ledger, address, data, pause - self._evaluations)
+            self._note_population()
         growth = CHUNK_SECONDS / max(perf_counter() - started, 1e-9)
         self._sprint_length = max(1, int(count * min(growth, 8)))
 
@@ -141,6 +152,31 @@ class Search:
             if ledger.tally["failures"] == 0:
                 self._first_exception = f"The model raised {type(error).__name__}: {error}"[:500]
         self._optimizer.tell(*record(ledger, value, violation))
+        self._note_population()
+
+    @property
+    def _next_snapshot(self) -> int:
+        return int(self._ledger.snapshot_marks[self._ledger.tally["snapshots"]])
+
+    def _note_population(self) -> None:
+        if self._in_plane:
+            self._recent.append(self._ledger.x.copy())
+            while len(self._populations) < self._ledger.tally["snapshots"]:
+                self._populations.append(self._population())
+
+    def _population(self) -> Floats:
+        members = self._optimizer.members()
+        points = np.reshape(self._recent, (-1, 2)) if members is None else members
+        return points[:: -(-len(points) // SHOWN_POINTS) or 1].copy()
+
+    def _populations_up_to_now(self) -> Floats:
+        now = self._evaluations
+        earlier = self._populations[: np.searchsorted(self._ledger.snapshot_marks, now)]
+        frames = [*earlier, self._population()] if now else []
+        padded = np.full((len(frames), max(map(len, frames), default=0), 2), np.nan)
+        for row, points in zip(padded, frames, strict=True):
+            row[: len(points)] = points
+        return padded
 
     def _first_failure(self) -> str | None:
         tally = self._ledger.tally

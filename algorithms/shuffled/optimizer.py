@@ -8,7 +8,7 @@ from algorithms.problem import Floats
 from algorithms.progress import Allocation
 from algorithms.shuffled import framework
 from algorithms.shuffled.settings import ShuffledSettings
-from algorithms.shuffled.state import CONVERGED, STALLED, create_state
+from algorithms.shuffled.state import CONVERGED, SAMPLING, STALLED, create_state
 
 _ENDINGS = {CONVERGED: "converged", STALLED: "stalled"}
 
@@ -36,6 +36,11 @@ class ShuffledComplexes(CompiledOptimizer):
     def allocation(self) -> Allocation:
         log = self.contest.log[: self.population.at["logged"]]
         return Allocation(self.cores, log[:, 0].copy(), log[:, 1].copy(), log[:, 2:].copy())
+
+    def members(self) -> Floats:
+        at, points = self.population.at, self.population.points
+        first_sample = at["phase"] == SAMPLING and at["shuffles"] == 0
+        return points[: at["step"]] if first_sample else points
 
     def _start(self) -> None:
         # Not in the constructor, which would then wait for the compiler.

@@ -14,11 +14,12 @@ from reservoirs.cli.releases import releases, simulate
 from reservoirs.cli.saved import runs
 from reservoirs.cli.serve import serve
 from reservoirs.cli.studies import hydropower
+from reservoirs.cli.testbed import testbed
 from reservoirs.errors import InputError
 
 BAD_INPUT = 2
 _FLAGS = {"first": "", "last": "", "optimizers": "--optimizer", "methods": "--method"}
-_FLAGS |= {name: f"--{name}" for name in ("budget", "repeats", "seed")}
+_FLAGS |= {name: f"--{name}" for name in ("budget", "dimension", "repeats", "seed")}
 _MAX_CHOICES = 12
 _OWN_OPTIONS = ("-h", "--help", "--version")
 
@@ -58,7 +59,7 @@ def _explain(error: InputError) -> str:
 
 @click.group(
     cls=_Commands,
-    commands=[serve, download, inspect, hydropower, releases, simulate, runs, export, import_],
+    commands=[serve, download, inspect, hydropower, releases, simulate, testbed, runs, export, import_],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="headrace")

@@ -19,24 +19,27 @@ _INTERRUPTED = 130
 
 @click.command()
 @click.argument("record")
-@click.option("--year", type=int, help="Schedule 1 April to 30 June of this year.")
+@click.option(
+    "--year", "years", type=int, multiple=True, help="1 April to 30 June of this year; repeatable."
+)
 @read_option
 @period_options
 @click.option(
     "--plant", metavar="FILE.toml", help="A plant file, or a saved plant's name. Default: Folsom."
 )
 @study_options
-def hydropower(record: str, year: int | None, **options: Any) -> None:
+def hydropower(record: str, years: tuple[int, ...], **options: Any) -> None:
     """Schedule daily releases for the most energy.
 
     RECORD is a file, a record in the workspace, or `demo`.
     """
     from reservoirs.studies.periods import spring
 
-    if year is not None:
+    if years:
         if options["first"] or options["last"]:
             raise InputError("Give either --year, or --from and --to, but not both.")
-        options["first"], options["last"] = spring(year)
+        options["first"], options["last"] = spring(years[0])
+        options["more_periods"] = ", ".join(map(str, years[1:]))
     elif bool(options["first"]) != bool(options["last"]):
         raise InputError("Give both --from and --to, or --year alone.")
     run_and_print("hydropower", record, **options)

@@ -6,6 +6,7 @@ from dash import Dash, set_props
 
 from reservoirs.dashboard import (
     downloads,
+    exports,
     figure_card,
     plant_picker,
     release_tools,
@@ -17,7 +18,7 @@ from reservoirs.dashboard import (
 from reservoirs.dashboard.components import alert
 from reservoirs.dashboard.context import WORKSPACE_KEY
 from reservoirs.dashboard.guard import guard
-from reservoirs.dashboard.pages import history, reservoirs
+from reservoirs.dashboard.pages import compare, history, reservoirs
 from reservoirs.errors import InputError
 from reservoirs.records import MAX_FILE_BYTES
 from reservoirs.resources import resource_folder
@@ -33,9 +34,11 @@ _WITH_CALLBACKS = (
     downloads,
     results,
     figure_card,
+    exports,
     release_tools,
     reservoirs,
     history,
+    compare,
 )
 _log = logging.getLogger(__name__)
 

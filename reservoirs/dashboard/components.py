@@ -1,6 +1,7 @@
 """Small pieces that pages share."""
 
 from collections.abc import Iterable
+from datetime import datetime
 from typing import Any, Literal
 
 import dash_mantine_components as dmc
@@ -33,8 +34,8 @@ def was_clicked() -> bool:
     return any(trigger["value"] for trigger in ctx.triggered)
 
 
-def go_to(path: str) -> None:
-    set_props("url", {"pathname": path, "search": ""})
+def go_to(path: str, search: str = "") -> None:
+    set_props("url", {"pathname": path, "search": search})
 
 
 def alert(
@@ -70,6 +71,11 @@ def open_on_click(app: Dash, button: str, dialog_name: str) -> None:
         Input(button, "n_clicks"),
         prevent_initial_call=True,
     )
+
+
+def spell_time(moment: datetime) -> str:
+    local = moment.astimezone()
+    return f"{local.day} {local:%b %Y, %H:%M}"
 
 
 def status_badge(status: Status) -> Component:

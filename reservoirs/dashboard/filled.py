@@ -1,7 +1,7 @@
 """A study's form as the browser holds it."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from dash import ALL, State, set_props
@@ -10,6 +10,7 @@ from reservoirs.dashboard import controls
 from reservoirs.dashboard.controls import field_id
 from reservoirs.dashboard.record_picker import record_for
 from reservoirs.figures.units import Units
+from reservoirs.records import Record
 from reservoirs.studies import study_kind
 from reservoirs.studies.base import Study
 from reservoirs.studies.building import build_settings
@@ -49,6 +50,10 @@ class Filled:
             every += optimizer_settings(optimizer)
         return {setting.path: setting for setting in every if setting.path in self.held}
 
+    @property
+    def record(self) -> Record | None:
+        return record_for(self.record_key) if study_kind(self.kind).needs_record else None
+
     def value(self, path: str) -> Any:
         return controls.read(self.settings[path], self.held[path], self.units)
 
@@ -62,17 +67,22 @@ class Filled:
                     held[path] = controls.show(setting, value, units)
         return held
 
-    def fill(self, values: dict[str, Any]) -> None:
+    def with_values(self, values: dict[str, Any]) -> "Filled":
         settings = self.settings
-        for path, value in values.items():
-            set_props(field_id(path), {"value": controls.show(settings[path], value, self.units)})
+        shown = {path: controls.show(settings[path], v, self.units) for path, v in values.items()}
+        return replace(self, held=self.held | shown)
+
+    def fill(self, values: dict[str, Any]) -> None:
+        held = self.with_values(values).held
+        for path in values:
+            set_props(field_id(path), {"value": held[path]})
 
     def study(self) -> Study[Any]:
-        return study_kind(self.kind)(self.checked(), record_for(self.record_key))
+        return study_kind(self.kind)(self.checked(), self.record)
 
     def checked(self) -> Any:
         """The study's settings, or a SettingsError that names every bad one."""
-        kind, record = study_kind(self.kind), record_for(self.record_key)
+        kind, record = study_kind(self.kind), self.record
         given, problems = {}, {}
         for path, setting in self.settings.items():
             try:

@@ -7,7 +7,14 @@ from typing import Any
 from reservoirs.records import Record
 from reservoirs.studies.periods import FOLSOM_SPRINGS, covers, spring
 
-Presets = dict[str, dict[str, Any]]  # label -> path -> value
+
+@dataclass(frozen=True)
+class Preset:
+    values: dict[str, Any]  # by path
+    runs_at_once: bool = False
+
+
+Presets = dict[str, Preset]  # by label
 
 
 @dataclass(frozen=True)
@@ -27,11 +34,23 @@ class Form:
 def _springs(record: Record) -> Presets:
     """Presets name real years' conditions, so a synthetic record gets none."""
     periods = {label: spring(year) for label, year in FOLSOM_SPRINGS.items()}
-    return {
-        label: {"first": first, "last": last}
+    presets = {
+        label: Preset({"first": first, "last": last})
         for label, (first, last) in periods.items()
         if not record.synthetic and covers(record, first, last)
     }
+    if len(presets) == len(periods):
+        first_spring, *others = FOLSOM_SPRINGS.values()
+        experiment: dict[str, Any] = dict(
+            zip(("first", "last"), spring(first_spring), strict=True)
+        ) | {
+            "more_periods": ", ".join(map(str, others)),
+            "optimizers": ("sc-sahel", "sp-uci", "sc-mfl", "sc-mgwo", "sc-de"),
+            "repeats": 30,
+            "name": "The dissertation's experiment",
+        }
+        presets["Run the dissertation's experiment (450 runs)"] = Preset(experiment, True)
+    return presets
 
 
 FORMS = {
@@ -41,7 +60,7 @@ FORMS = {
         explanation="The form is filled in: press Run. Optimizers then choose each day's release "
         "within the reservoir's rules, and you watch convergence, complex allocation and storage "
         "as they search.",
-        rows=(("first", "last"), ("optimizers",), ("budget", "repeats")),
+        rows=(("first", "last"), ("more_periods",), ("optimizers",), ("budget", "repeats")),
         folds={"Plant": "plant.", "Rules": "rules."},
         roles=("inflow", "outflow", "storage"),
         presets=_springs,
@@ -55,5 +74,14 @@ FORMS = {
         folds={},
         rest="More settings",
         roles=("outflow",),
+    ),
+    "testbed": Form(
+        title="Test functions",
+        invitation="Try the optimizers where the answer is known",
+        explanation="Choose one of the SC-SAHEL paper's 29 functions and press Run. You see how "
+        "close each optimizer comes to the minimum and, with two variables, its population as it "
+        "moves over the function's contours.",
+        rows=(("function",), ("dimension",), ("optimizers",), ("budget", "repeats")),
+        folds={},
     ),
 }

@@ -8,7 +8,14 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, 
 from reservoirs.dashboard import components
 from reservoirs.dashboard.components import HIDDEN, Component, alert, aria, icon, shown_if
 from reservoirs.dashboard.context import workspace
-from reservoirs.dashboard.figure_card import figure_card, height_style, on_screen, part
+from reservoirs.dashboard.exports import export_menu
+from reservoirs.dashboard.figure_card import (
+    figure_card,
+    height_style,
+    on_screen,
+    part,
+    switch_control,
+)
 from reservoirs.dashboard.record_picker import record_for
 from reservoirs.dashboard.release_tools import rule_tools, what_if_tools
 from reservoirs.figures.catalog import present
@@ -32,6 +39,9 @@ _AFTER_A_BREAK = {
 def results(saved: SavedStudy) -> Component:
     synthetic = html.Span("Synthetic data", className="badge badge-synthetic")
     heading = [html.H2(saved.name, title=saved.name), html.Span(id="status", role="status")]
+    presenter = present(saved)
+    if len(saved.study.cases) > 1:
+        heading.append(switch_control(presenter.case_switch))
     progress = html.Div(
         [
             html.Span(id="progress-text", className="hint"),
@@ -50,10 +60,14 @@ def results(saved: SavedStudy) -> Component:
         label=None,
         thumbLabel="Replay the search",
         updatemode="drag",
-        w=220,
+        w=130,
     )
     replay = html.Div(
-        [html.Span(id="replay-text", className="hint"), slider],
+        [html.Span(id="replay-text", className="hint"), slider], id="replayer", className="tools"
+    )
+    compare = dcc.Link("Compare", href=f"/compare?studies={saved.id}", className="link-button")
+    finished = html.Div(
+        [replay, export_menu([saved.id]), compare],
         id="when-finished",
         className="tools",
         style=HIDDEN,
@@ -64,12 +78,12 @@ def results(saved: SavedStudy) -> Component:
             dcc.Store(id="picked"),
             dcc.Interval(id="poll", interval=_POLL_MS, max_intervals=_NEVER),
             html.Header(
-                [*heading, synthetic if saved.study.synthetic else None, progress, replay],
+                [*heading, synthetic if saved.study.synthetic else None, progress, finished],
                 className="results-header",
             ),
             html.Div(id="alerts"),
             html.Div(id="tiles", className="tiles"),
-            html.Div([_card(panel) for panel in present(saved).panels], className="figures"),
+            html.Div([_card(panel) for panel in presenter.panels], className="figures"),
             html.Div(id="details", className="stack"),
         ],
         className="results synthetic" if saved.study.synthetic else "results",
@@ -90,6 +104,7 @@ def register(app: Dash) -> None:
             "progress_text": Output("progress-text", "children"),
             "while_running": Output("while-running", "style"),
             "when_finished": Output("when-finished", "style"),
+            "replayer": Output("replayer", "style"),
             "replay_text": Output("replay-text", "children"),
             "polls": Output("poll", "max_intervals"),
         },
@@ -116,11 +131,11 @@ def register(app: Dash) -> None:
     ) -> dict[str, Any]:
         saved = workspace().runner.snapshot(study_id)
         active = saved.status.active
-        moments = [] if active else present(saved).replay_moments()
+        chosen = {each["key"]: value for each, value in zip(switch_ids, switches, strict=True)}
+        moments = [] if active else present(saved, View(switches=chosen)).replay_moments()
         moment = None
         if moments and replay < _REPLAY_END:
             moment = moments[int(replay / _REPLAY_END * (len(moments) - 1))]
-        chosen = {each["key"]: value for each, value in zip(switch_ids, switches, strict=True)}
         records = {INFLOW_RECORD: record_for(key)} if (key := chosen.get(INFLOW_RECORD)) else {}
         presenter = present(saved, View(Units(units), chosen, moment, picked, records))
         panels = {panel.key: panel for panel in presenter.panels}
@@ -138,10 +153,9 @@ def register(app: Dash) -> None:
             "progress": 100 * saved.fraction_done,
             "progress_text": _progress_text(saved),
             "while_running": shown_if(active),
-            "when_finished": shown_if(len(moments) > 1),
-            "replay_text": "Replay the search"
-            if moment is None
-            else f"After {moment:,} evaluations",
+            "when_finished": shown_if(not active),
+            "replayer": shown_if(len(moments) > 1),
+            "replay_text": "Replay" if moment is None else f"After {moment:,} evaluations",
             "polls": _FOREVER if active or saved.summary is None else _NEVER,
         }
 

@@ -72,6 +72,7 @@ def _warm_up() -> None:
 
     record = demo_record()
     study = HydropowerStudy(build_settings(HydropowerStudy, record, {}), record)
-    study.problem("")
+    study.problem(study.plan()[0].case)
     warm_up()
     study.summarize()
+    import scipy.stats  # noqa: F401  (Compare would wait a second for it)

@@ -10,7 +10,7 @@ from reservoirs.dashboard.components import Component, aria, empty_state, icon
 from reservoirs.dashboard.downloads import download_dialog
 from reservoirs.dashboard.filled import Filled
 from reservoirs.dashboard.forms import FORMS
-from reservoirs.dashboard.pages import history, reservoirs
+from reservoirs.dashboard.pages import compare, history, reservoirs
 from reservoirs.dashboard.pages.studies import study_page
 from reservoirs.errors import InputError
 from reservoirs.figures.units import Units
@@ -27,7 +27,7 @@ _THEME = {
     "defaultRadius": "6px",
 }
 _STUDIES = {kind: form.title for kind, form in FORMS.items()}
-_PAGES = {"reservoirs": "Reservoirs", **_STUDIES, "history": "History"}
+_PAGES = {"reservoirs": "Reservoirs", **_STUDIES, "history": "History", "compare": "Compare"}
 
 
 def layout() -> Component:
@@ -108,9 +108,11 @@ def _page(
     section: str, item: str, query: dict[str, str], units: Units, draft: Filled | None
 ) -> Component:
     if section in FORMS:
-        return study_page(section, item, units, draft, query.get("record"))
+        return study_page(section, item, query, units, draft)
     if section == "reservoirs":
         return reservoirs.layout(item)
+    if section == "compare":
+        return compare.layout(query)
     if section == "history":
         return history.layout()
     raise InputError("There is no page at this address. Choose one from the side bar.")

@@ -8,7 +8,7 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
 
 from algorithms.catalog import OPTIMIZERS
 from reservoirs.dashboard import controls
-from reservoirs.dashboard.components import Component, alert, aria, go_to, icon, was_clicked
+from reservoirs.dashboard.components import HIDDEN, Component, alert, aria, go_to, icon, was_clicked
 from reservoirs.dashboard.context import workspace
 from reservoirs.dashboard.controls import field_id
 from reservoirs.dashboard.downloads import folsom_button
@@ -31,10 +31,12 @@ def study_form(
 ) -> Component:
     """The form with the user's unfinished edits, else a saved study's settings, else defaults."""
     form, study = FORMS[kind], study_kind(kind)
-    key = usable_key(
-        record_key, draft.record_key if draft else None, key_for(saved) if saved else None
-    )
-    values = saved.study.settings.model_dump() if saved else default_values(study, record_for(key))
+    key, record = "", None
+    if study.needs_record:
+        earlier = (draft.record_key if draft else None, key_for(saved) if saved else None)
+        key = usable_key(record_key, *earlier)
+        record = record_for(key)
+    values = saved.study.settings.model_dump() if saved else default_values(study, record)
     held = draft.held_in(units) if draft else {}
     left = {setting.path: setting for setting in settings_of(study.settings_model)}
 
@@ -53,9 +55,10 @@ def study_form(
         folds.append(html.Div(_optimizer_folds(chosen, values, held, units), id="options"))
     folds.append(_fold(form.rest, [take(path) for path in list(left)]))
     presets = html.Div(id="presets", role="group", **aria(label="Presets"))
-    source = html.Div(
-        [record_select(key), folsom_button(), upload_area(), presets], className="stack tight"
-    )
+    source = html.Div([record_select(key), presets], style=HIDDEN)  # callbacks expect them
+    if study.needs_record:
+        getting = [record_select(key), folsom_button(), upload_area(), presets]
+        source = html.Div(getting, className="stack tight")
     run = dmc.Button("Run", id="run", leftSection=icon("play"), fullWidth=True)
     return html.Section(
         [
@@ -100,12 +103,8 @@ def register(app: Dash) -> None:
         prevent_initial_call=True,
     )
     def run(clicks: int | None, parts: list[Any]) -> None:
-        form = Filled.of(*parts)
-        try:
-            study = form.study()
-        except InputError:
-            return  # pressed before `check` answered, which will explain
-        go_to(f"/{form.kind}/{workspace().runner.start(study, form.record_key)}")
+        with suppress(SettingsError):  # pressed before `check` answered, which will explain
+            _start(Filled.of(*parts))
 
     @app.callback(
         output=[Output("presets", "children"), Output("record", "description")],
@@ -114,9 +113,11 @@ def register(app: Dash) -> None:
     def follow_record(parts: list[Any]) -> tuple[Any, ...]:
         form = Filled.of(*parts)
         try:
-            record = record_for(form.record_key)
+            record = form.record
         except InputError:
-            return [], None  # `check` explains
+            record = None  # `check` explains
+        if record is None:
+            return [], None
         about = f"{'Synthetic daily' if record.synthetic else 'Daily'} data, "
         about += f"{record.first} to {record.last}."
         with suppress(ValueError):  # a mistyped date stays, with its message
@@ -143,7 +144,11 @@ def register(app: Dash) -> None:
         if was_clicked():
             form = Filled.of(*parts)
             presets = FORMS[form.kind].presets(record_for(form.record_key))
-            form.fill(presets[ctx.triggered_id["label"]])
+            preset = presets[ctx.triggered_id["label"]]
+            if preset.runs_at_once:
+                _start(form.with_values(preset.values))
+            else:
+                form.fill(preset.values)
 
     @app.callback(
         output=Output("options", "children"),
@@ -166,6 +171,10 @@ def register(app: Dash) -> None:
             if (label := controls.label(setting, units)) != controls.label(setting, form.units):
                 set_props(field_id(path), {"label": label, "value": held[path]})
         return {"kind": form.kind, "units": units}
+
+
+def _start(form: Filled) -> None:
+    go_to(f"/{form.kind}/{workspace().runner.start(form.study(), form.record_key)}")
 
 
 def _fold(title: str, fields: list[Component]) -> Component:

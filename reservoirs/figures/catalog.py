@@ -3,11 +3,13 @@
 from reservoirs.figures.hydropower import HydropowerPresenter
 from reservoirs.figures.presenter import Presenter, View
 from reservoirs.figures.releases import ReleasePresenter
+from reservoirs.figures.testbed import TestbedPresenter
 from reservoirs.runs.saved import SavedStudy
 
 PRESENTERS: dict[str, type[Presenter]] = {
     "hydropower": HydropowerPresenter,
     "releases": ReleasePresenter,
+    "testbed": TestbedPresenter,
 }
 
 

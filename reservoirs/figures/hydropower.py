@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from algorithms.progress import Progress
 from reservoirs.figures import theme
+from reservoirs.figures.contenders import Score
 from reservoirs.figures.presenter import NO_VALUE, Column, Panel, Switch, Tile
 from reservoirs.figures.search import AGAINST, Measure, SearchPresenter
 from reservoirs.models import hydropower
@@ -17,26 +18,37 @@ from reservoirs.studies.base import method_label
 
 _SHOW = Switch("show", "Show", {"energy": "Energy", "gap": "Gap", "objective": "Objective"})
 _SMALLEST_GAP_PERCENT = 1e-4  # a log axis needs a floor, and the reference is no finer than this
+_SUCCESS_SHARE = 0.995  # of the reference
 _OBSERVED = {"color": theme.GREY, "width": 2, "dash": "dot"}
 _LIMIT = {"color": theme.GREY, "width": 1.2, "dash": "dash"}
 _DATED_MARGIN = {"l": 84}  # the same in both dated figures, so that their days line up
 
 
 class HydropowerPresenter(SearchPresenter):
-    panels = (
-        Panel("convergence", "Convergence", 280, wide=False, switches=(_SHOW, AGAINST)),
-        Panel("allocation", "Complex allocation", 280, wide=False),
-        Panel("storage", "Storage", 290),
-        Panel("operation", "Release, spill and power", 480),
-    )
+    @property
+    def panels(self) -> tuple[Panel, ...]:
+        return (
+            Panel("convergence", "Convergence", 280, wide=False, switches=(_SHOW, AGAINST)),
+            Panel("allocation", "Complex allocation", 280, wide=False),
+            Panel("storage", "Storage", 290),
+            Panel("operation", "Release, spill and power", 480),
+            *self.spread_panels,
+        )
 
     @property
     def window(self) -> Window:
-        return self.saved.study.window  # type: ignore[attr-defined]
+        return self.saved.study.windows[self.case]  # type: ignore[attr-defined]
 
     @property
     def summary(self) -> dict[str, Any]:
-        return self.saved.summary or {}
+        return (self.saved.summary or {}).get(self.case, {})
+
+    def score(self) -> Score:
+        target = self._reference_gwh and round(_SUCCESS_SHARE * self._reference_gwh, 3)
+        return Score("Energy (GWh)", True, ",.3f", target)
+
+    def value_of(self, search: Progress) -> float:
+        return float(hydropower.energy_from_objective(self.window, search.best))
 
     @cached_property
     def observed(self) -> Schedule:
@@ -169,7 +181,7 @@ class HydropowerPresenter(SearchPresenter):
         return Column("Energy (GWh)", ",.3f"), Column("Gap (%)", "z.3f"), Column("Objective", ".4f")
 
     def result_cells(self, run: Run, search: Progress) -> tuple[Any, ...]:
-        energy_gwh = float(hydropower.energy_from_objective(self.window, search.best))
+        energy_gwh = self.value_of(search)
         return energy_gwh, self._gap_percent(energy_gwh) if search.feasible else None, search.best
 
     @property

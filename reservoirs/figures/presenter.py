@@ -7,10 +7,12 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from reservoirs.figures.contenders import Sample, Score
 from reservoirs.figures.units import Units
 from reservoirs.records import Record
 from reservoirs.runs.saved import SavedStudy
 
+CASE = "case"  # the switch that chooses among a study's periods
 NO_VALUE = "–"
 
 
@@ -39,6 +41,7 @@ class Panel:
     switches: tuple[Switch, ...] = ()
     pickable: bool = False  # a click sets `View.picked` to the point's custom data
     in_report: bool = True
+    all_cases: bool = False  # it shows every period at once
 
 
 @dataclass(frozen=True)
@@ -88,10 +91,17 @@ class Presenter(ABC):
         self.saved = saved
         self.view = view or View()
         self.units = self.view.units
+        self.case_switch = Switch(CASE, "Period", saved.study.cases)
+        self.case = self.view.chosen(self.case_switch)
+        self.runs = [run for run in saved.runs if run.spec.case == self.case]
 
     @property
     def subtitle(self) -> str:
-        return labelled(self.saved.name, self.saved.study.synthetic)
+        saved, cases = self.saved, self.case_switch.options
+        names = [saved.name]
+        if len(cases) > 1:
+            names = [saved.name] * (saved.name != saved.study.subject) + [cases[self.case]]
+        return labelled(": ".join(names), saved.study.synthetic)
 
     def figure(self, key: str) -> go.Figure:
         panel = {panel.key: panel for panel in self.panels}[key]
@@ -106,6 +116,14 @@ class Presenter(ABC):
 
     @abstractmethod
     def tables(self) -> list[Table]: ...
+
+    @abstractmethod
+    def score(self) -> Score:
+        """What Compare judges this study's methods by."""
+
+    @abstractmethod
+    def samples(self) -> list[Sample]:
+        """The finished results of the case in view, by that score."""
 
     def warnings(self) -> list[str]:
         """What must be read before the results are trusted."""

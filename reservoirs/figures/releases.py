@@ -8,10 +8,12 @@ import plotly.graph_objects as go
 
 from algorithms.progress import Progress
 from reservoirs.figures import theme, tree
+from reservoirs.figures.contenders import Contender, Sample, Score
 from reservoirs.figures.presenter import NO_VALUE, Column, Panel, Presenter, Switch, Table, Tile
 from reservoirs.figures.search import Measure, allocation_figure, convergence_figure
 from reservoirs.figures.what_if import what_if_figure
 from reservoirs.models.releases import ReleaseDays, ReleaseRules
+from reservoirs.runs.saved import Status
 from reservoirs.studies.base import method_label
 
 _LOOP = Switch("loop", "Simulation", {"closed": "Closed loop", "one-step": "One step"})
@@ -186,6 +188,20 @@ class ReleasePresenter(Presenter):
             Table("All scores", (Column("Method"), Column("Series"), *each), detail),
         ]
 
+    def score(self) -> Score:
+        title = _SCORED["release" if self.days.closed_loop else "one_step"]
+        return Score(f"{title} NSE in a year", True, "z.3f", target=0.5, paired=True)
+
+    def samples(self) -> list[Sample]:
+        scored = "release" if self.days.closed_loop else "one_step"
+        return [
+            Sample(run.spec.method, int(year), nse)
+            for run in self.runs
+            if run.status is Status.DONE and (by_year := run.result.details["by_year"])
+            for year, nse in zip(by_year["years"], by_year[scored], strict=True)
+            if _known(nse)
+        ]
+
     def warnings(self) -> list[str]:
         return [text for found in self.found.values() for text in found.get("warnings", ())]
 
@@ -199,8 +215,10 @@ class ReleasePresenter(Presenter):
         return "release_cfs" if closed else "one_step_cfs"
 
     @property
-    def _tuning(self) -> dict[str, list[Progress]]:
-        return {r.spec.method: [r.result.search] for r in self.saved.runs if r.result.search}
+    def _tuning(self) -> dict[Contender, list[Progress]]:
+        return {
+            Contender(r.spec.method): [r.result.search] for r in self.saved.runs if r.result.search
+        }
 
     @property
     def _picked_leaf(self) -> int | None:

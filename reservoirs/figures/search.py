@@ -1,7 +1,7 @@
 """Convergence, complex allocation and the table of runs, for any study that runs optimizers."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +11,9 @@ import plotly.graph_objects as go
 from algorithms.catalog import CORE_LABELS
 from algorithms.progress import Allocation, Progress
 from reservoirs.figures import theme
-from reservoirs.figures.presenter import Column, Presenter, Switch, Table
+from reservoirs.figures.contenders import Contender, Sample, Score
+from reservoirs.figures.distributions import box_figure
+from reservoirs.figures.presenter import CASE, Column, Panel, Presenter, Switch, Table, labelled
 from reservoirs.figures.search_series import (
     Against,
     as_it_stood,
@@ -25,6 +27,8 @@ from reservoirs.studies.base import method_label
 
 AGAINST = Switch("against", "Plot against", {"evaluations": "Evaluations", "seconds": "Seconds"})
 _ENDINGS = {"budget": "Used its budget", "converged": "Converged", "stalled": "Stalled"}
+_MAX_COLUMNS = 3
+_MAX_BOX_COLUMNS = 5
 _LEVEL_DASHES = ("dash", "dot")
 
 
@@ -40,7 +44,7 @@ class Measure:
 
 
 def convergence_figure(
-    groups: dict[str, list[Progress]],
+    groups: Mapping[Contender, list[Progress]],
     measure: Measure,
     against: Against,
     maximize: bool,
@@ -50,10 +54,11 @@ def convergence_figure(
     """A line a method: the median of its repeats, within the band from best to worst."""
     traces: list[theme.Trace] = []
     span: list[float] = []
-    for method, searches in groups.items():
+    for contender, searches in groups.items():
         spread = convergence_spread(searches, against, maximize)
         shown = np.isfinite(spread.best)
-        x, label, style = theme.points(spread.x[shown]), method_label(method), _step(method)
+        x, label = theme.points(spread.x[shown]), theme.literal(contender.label)
+        style = contender.line | {"shape": "hv"}
         span += x[:1] + x[-1:]
         if len(searches) > 1:
             edges = (measure.of_objective(edge[shown]) for edge in (spread.best, spread.worst))
@@ -77,9 +82,11 @@ def convergence_figure(
     return theme.figure("Convergence", subtitle, traces, xaxis=x_axis, yaxis=y_axis)
 
 
-def allocation_figure(groups: dict[str, list[Progress]], subtitle: str, waiting: str) -> go.Figure:
+def allocation_figure(
+    groups: Mapping[Contender, list[Progress]], subtitle: str, waiting: str
+) -> go.Figure:
     """Complexes held by each core, side by side for the optimizers whose cores compete."""
-    found: dict[str, list[Allocation]] = {}
+    found: dict[Contender, list[Allocation]] = {}
     for method, searches in groups.items():
         for allocation in (search.allocation for search in searches):
             if allocation is not None and len(allocation.shuffles):
@@ -87,7 +94,7 @@ def allocation_figure(groups: dict[str, list[Progress]], subtitle: str, waiting:
     if not found:
         return theme.empty_figure("Complex allocation", subtitle, waiting)
     competing = {method: runs for method, runs in found.items() if len(runs[0].cores) > 1}
-    shown = competing or dict([next(iter(found.items()))])
+    shown = dict(list(competing.items())[:_MAX_COLUMNS] or list(found.items())[:1])
     traces: list[theme.Trace] = []
     layout: dict[str, Any] = {"legend": {"traceorder": "normal"}}
     for column, (method, allocations) in enumerate(shown.items()):
@@ -101,17 +108,16 @@ def allocation_figure(groups: dict[str, list[Progress]], subtitle: str, waiting:
                     theme.points(shuffles),
                     counts,
                     {"color": colour, "width": 0.5, "shape": "hv"},
-                    stackgroup=method,
+                    stackgroup=str(column),
                     fillcolor=theme.translucent(colour, 0.85),
                     xaxis=f"x{number}",
                     yaxis=f"y{number}",
                     showlegend=all(trace["name"] != label for trace in traces),
                 )
             )
-        left, right = column / len(shown), (column + 1) / len(shown)
         layout[f"xaxis{number}"] = theme.axis(
-            f"Shuffles of {method_label(method)}",
-            domain=[left + 0.05 * (left > 0), right - 0.05 * (right < 1)],
+            theme.wrapped(f"Shuffles of {method.label}", 64 // len(shown)),
+            **theme.column_of(column, len(shown)),
             anchor=f"y{number}",
             nticks=4,
             tickangle=0,
@@ -131,12 +137,59 @@ class SearchPresenter(Presenter):
     def measure(self) -> Measure:
         return Measure("Objective")
 
+    def score(self) -> Score:
+        return Score("Objective", self.maximize)
+
+    def value_of(self, search: Progress) -> float:
+        """A feasible search's result, as `score` counts it."""
+        return search.best
+
+    def samples(self) -> list[Sample]:
+        return [
+            Sample(run.spec.method, run.spec.seed, self.value_of(s) if s.feasible else np.nan, s)
+            for run in self.runs
+            if run.status is Status.DONE and (s := run.result.search)
+        ]
+
+    @property
+    def spread_panels(self) -> tuple[Panel, ...]:
+        """Box plots, for a study with repeats."""
+        settings, wide = self.saved.study.settings, len(self.saved.study.cases) > 1
+        height_px = max(220, 130 + 36 * len(settings.optimizers))
+        titles = {"result_boxes": "Results of the repeats", "evaluation_boxes": "Evaluations used"}
+        panels = (
+            Panel(key, title, height_px, wide, all_cases=True) for key, title in titles.items()
+        )
+        return tuple(panels) if settings.repeats > 1 else ()
+
+    def result_boxes(self) -> go.Figure:
+        return self._boxes("Results of the repeats", self.score().title, lambda each: each.value)
+
+    def evaluation_boxes(self) -> go.Figure:
+        return self._boxes("Evaluations used", "Evaluations", lambda each: each.search.evaluations)
+
+    def _boxes(self, title: str, quantity: str, number: Callable[[Any], float]) -> go.Figure:
+        cases, columns = self.saved.study.cases, {}
+        for case in list(cases)[:_MAX_BOX_COLUMNS]:
+            view = replace(self.view, switches={**self.view.switches, CASE: case})
+            groups: dict[Contender, list[float]] = {contender: [] for contender in self._contenders}
+            for sample in type(self)(self.saved, view).samples():
+                if np.isfinite(sample.value):
+                    groups[Contender(sample.method)].append(number(sample))
+            columns[cases[case].rpartition(", ")[2] if len(cases) > 1 else ""] = groups
+        subtitle = labelled(self.saved.name, self.saved.study.synthetic)
+        return box_figure(title, quantity, columns, subtitle)
+
+    @property
+    def _contenders(self) -> dict[Contender, list[Progress]]:
+        return {Contender(method): searches for method, searches in self.groups.items()}
+
     @cached_property
     def groups(self) -> dict[str, list[Progress]]:
         """Method -> its searches, wound back if the view is replaying."""
         moment = self.view.replay_evaluations
         groups: dict[str, list[Progress]] = {}
-        for run in self.saved.runs:
+        for run in self.runs:
             searches = groups.setdefault(run.spec.method, [])
             if search := run.result.search:
                 searches.append(search if moment is None else as_it_stood(search, moment))
@@ -158,14 +211,14 @@ class SearchPresenter(Presenter):
         against: Against = "seconds" if self.view.chosen(AGAINST) == "seconds" else "evaluations"
         waiting = self._waiting("No result that keeps every rule")
         return convergence_figure(
-            self.groups, self.measure(), against, self.maximize, self.subtitle, waiting
+            self._contenders, self.measure(), against, self.maximize, self.subtitle, waiting
         )
 
     def allocation(self) -> go.Figure:
-        return allocation_figure(self.groups, self.subtitle, self._waiting("No shuffle"))
+        return allocation_figure(self._contenders, self.subtitle, self._waiting("No shuffle"))
 
     def replay_moments(self) -> list[int]:
-        return replay_moments(run.result.search for run in self.saved.runs if run.result.search)
+        return replay_moments(run.result.search for run in self.runs if run.result.search)
 
     def result_columns(self) -> tuple[Column, ...]:
         return (Column("Best", ",.6g"),)
@@ -176,7 +229,7 @@ class SearchPresenter(Presenter):
     def tables(self) -> list[Table]:
         results = self.result_columns()
         rows = []
-        for run in self.saved.runs:
+        for run in self.runs:
             search = run.result.search
             cells: tuple[Any, ...] = (None,) * (len(results) + 3)
             if search is not None and np.isfinite(search.best):
@@ -199,7 +252,3 @@ def _outcome(run: Run) -> str:
     if run.status is Status.DONE and search and search.ending in _ENDINGS:
         return _ENDINGS[search.ending]
     return run.status.capitalize()
-
-
-def _step(method: str) -> dict[str, Any]:
-    return theme.method_line(method) | {"shape": "hv"}

@@ -165,6 +165,14 @@ def stacked_axes(axes: list[dict[str, Any]], gap: float = 0.05) -> dict[str, Any
     return layout | {"hoversubplots": "axis"}
 
 
+def column_of(column: int, columns: int) -> dict[str, Any]:
+    """The place of one of several x axes that stand side by side."""
+    gap = 0.16 / columns
+    width = (1 - gap * (columns - 1)) / columns
+    left = column * (width + gap)
+    return {"domain": [left, min(left + width, 1)]}
+
+
 def axis_number(index: int) -> str:
     """Plotly numbers its axes "", "2", "3"."""
     return str(index + 1) if index else ""

@@ -18,7 +18,8 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         """CREATE TABLE runs (
             study_id TEXT NOT NULL REFERENCES studies ON DELETE CASCADE,
             position INTEGER NOT NULL, method TEXT NOT NULL, seed INTEGER NOT NULL,
-            case_key TEXT NOT NULL, status TEXT NOT NULL, error TEXT, result BLOB,
+            case_key TEXT NOT NULL, status TEXT NOT NULL, error TEXT,
+            revision INTEGER NOT NULL DEFAULT 0, result BLOB,
             PRIMARY KEY (study_id, position))""",
         """CREATE TABLE records (
             name TEXT PRIMARY KEY COLLATE NOCASE, saved TEXT NOT NULL, record BLOB NOT NULL)""",

@@ -51,6 +51,7 @@ class StudyEntry:
     status: Status
     methods: tuple[str, ...]
     run_count: int
+    budget: int | None  # of each run, where the methods are optimizers
 
 
 @dataclass(frozen=True)

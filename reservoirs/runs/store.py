@@ -3,6 +3,8 @@
 import json
 import secrets
 import sqlite3
+from collections.abc import Sequence
+from dataclasses import astuple
 from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any
@@ -16,6 +18,7 @@ from reservoirs.runs.packing import pack, unpack, unpack_result
 from reservoirs.runs.saved import Run, SavedStudy, Status, StudyEntry
 from reservoirs.studies import study_kind
 from reservoirs.studies.base import RunResult, RunSpec, Study
+from reservoirs.studies.settings import MAX_NAME_LENGTH
 
 
 class Store:
@@ -24,6 +27,7 @@ class Store:
         self._owners = Owners(database.path.parent / "locks")
         # Settings and record never change once saved, and a page asks twice a second.
         self._prepared = lru_cache(maxsize=32)(self._prepare)
+        self._unpacked: Any = lru_cache(maxsize=3)(lambda study_id, created: {})
 
     def add(self, study: Study[Any], record_key: str = "") -> str:
         """Save a study with its runs queued, and return its id."""
@@ -57,6 +61,19 @@ class Store:
             )
         return study_id
 
+    def restore(self, studies: Sequence[SavedStudy]) -> list[tuple[str, bool]]:
+        """Save studies from elsewhere, all or none. Gives each one's id, and whether it is new."""
+        places = []
+        with self._database.connect() as connection:
+            connection.execute("BEGIN IMMEDIATE")
+            for saved in studies:
+                # Its start, to the microsecond, marks a study whatever its id or name is now.
+                query = "SELECT id FROM studies WHERE created = ? AND kind = ?"
+                key = (saved.created.isoformat(), saved.study.kind)
+                here = connection.execute(query, key).fetchone()
+                places.append((here["id"], False) if here else (_insert(connection, saved), True))
+        return places
+
     def save_run(
         self,
         study_id: str,
@@ -66,7 +83,8 @@ class Store:
         error: str | None = None,
     ) -> None:
         self._write(
-            "UPDATE runs SET status = ?, result = ?, error = ? WHERE study_id = ? AND position = ?",
+            "UPDATE runs SET status = ?, result = ?, error = ?, revision = revision + 1 "
+            "WHERE study_id = ? AND position = ?",
             (status, pack(result), error, study_id, position),
         )
 
@@ -74,7 +92,9 @@ class Store:
         self._write("UPDATE studies SET summary = ? WHERE id = ?", (pack(summary), study_id))
 
     def rename(self, study_id: str, name: str) -> None:
-        self._write("UPDATE studies SET name = ? WHERE id = ?", (name, study_id))
+        if not 0 < len(name.strip()) <= MAX_NAME_LENGTH:
+            raise InputError(f"Give a name of 1 to {MAX_NAME_LENGTH} characters.")
+        self._write("UPDATE studies SET name = ? WHERE id = ?", (name.strip(), study_id))
 
     def delete(self, study_id: str) -> None:
         self._write("DELETE FROM studies WHERE id = ?", (study_id,))
@@ -98,6 +118,8 @@ class Store:
         with self._database.connect() as connection:
             rows = connection.execute(
                 "SELECT id, kind, name, subject, created, owner, count(*) AS run_count, "
+                "CASE WHEN json_type(settings, '$.optimizers') IS NOT NULL "
+                "THEN json_extract(settings, '$.budget') END AS budget, "
                 "group_concat(DISTINCT status) AS statuses, "
                 "group_concat(DISTINCT method) AS methods "
                 "FROM studies JOIN runs ON study_id = id GROUP BY id ORDER BY created DESC"
@@ -112,6 +134,7 @@ class Store:
                 Status.overall(self._status(s, row["owner"]) for s in row["statuses"].split(",")),
                 tuple(row["methods"].split(",")),
                 row["run_count"],
+                row["budget"],
             )
             for row in rows
         ]
@@ -121,8 +144,12 @@ class Store:
             connection.execute("BEGIN")  # one snapshot for both queries
             columns = "name, created, software, owner, record_key, notes, summary"
             row = _study_row(connection, columns, study_id)
-            query = "SELECT * FROM runs WHERE study_id = ? ORDER BY position"
-            run_rows = connection.execute(query, (study_id,)).fetchall()
+            run_rows = connection.execute(
+                "SELECT position, method, seed, case_key, status, error, revision FROM runs "
+                "WHERE study_id = ? ORDER BY position",
+                (study_id,),
+            ).fetchall()
+            results = self._results(connection, study_id, row["created"], run_rows)
         statuses = {s: self._status(s, row["owner"]) for s in {r["status"] for r in run_rows}}
         return SavedStudy(
             id=study_id,
@@ -137,13 +164,28 @@ class Store:
                     run["position"],
                     RunSpec(run["method"], run["seed"], run["case_key"]),
                     statuses[run["status"]],
-                    unpack_result(run["result"]),
+                    result,
                     run["error"],
                 )
-                for run in run_rows
+                for run, result in zip(run_rows, results, strict=True)
             ),
             summary=None if row["summary"] is None else unpack(row["summary"]),
         )
+
+    def _results(
+        self, connection: sqlite3.Connection, study_id: str, created: str, runs: list[sqlite3.Row]
+    ) -> list[RunResult]:
+        """Unpacks only what has changed since the study was last loaded."""
+        known, results = self._unpacked(study_id, created), []
+        query = "SELECT result FROM runs WHERE study_id = ? AND position = ?"
+        for run in runs:
+            revision, result = known.get(run["position"], (None, None))
+            if result is None or revision != run["revision"]:
+                packed = connection.execute(query, (study_id, run["position"])).fetchone()[0]
+                result = unpack_result(packed)
+                known[run["position"]] = (run["revision"], result)
+            results.append(result)
+        return results
 
     def _prepare(self, study_id: str) -> Study[Any]:
         with self._database.connect() as connection:
@@ -159,6 +201,36 @@ class Store:
     def _write(self, statement: str, values: tuple[Any, ...]) -> None:
         with self._database.connect() as connection:
             connection.execute(statement, values)
+
+
+def _insert(connection: sqlite3.Connection, saved: SavedStudy) -> str:
+    taken = connection.execute("SELECT 1 FROM studies WHERE id = ?", (saved.id,)).fetchone()
+    study_id, study = secrets.token_hex(4) if taken else saved.id, saved.study
+    row = {
+        "id": study_id,
+        "kind": study.kind,
+        "name": saved.name,
+        "subject": study.subject,
+        "created": saved.created.isoformat(),
+        "software": saved.software,
+        "owner": "",
+        "record_key": saved.record_key,
+        "settings": study.settings.model_dump_json(),
+        "notes": json.dumps(saved.notes),
+        "summary": None if saved.summary is None else pack(saved.summary),
+        "record": study.record.to_bytes() if study.record else None,
+    }
+    connection.execute(f"INSERT INTO studies ({', '.join(row)}) VALUES (:{', :'.join(row)})", row)
+    revision = secrets.randbits(48)  # unlike that of any deleted copy that is still cached
+    connection.executemany(
+        "INSERT INTO runs (study_id, revision, position, method, seed, case_key, status, error, "
+        "result) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        (
+            (study_id, revision, r.position, *astuple(r.spec), r.status, r.error, pack(r.result))
+            for r in saved.runs
+        ),
+    )
+    return study_id
 
 
 def _study_row(connection: sqlite3.Connection, columns: str, study_id: str) -> sqlite3.Row:

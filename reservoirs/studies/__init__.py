@@ -10,6 +10,7 @@ from reservoirs.studies.base import Study
 _KINDS = {
     "hydropower": "hydropower.HydropowerStudy",
     "releases": "releases.ReleaseStudy",
+    "testbed": "testbed.TestbedStudy",
 }
 KINDS = tuple(_KINDS)
 

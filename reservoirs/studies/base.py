@@ -1,10 +1,14 @@
 """What every kind of study provides: settings -> runs -> summary."""
 
+import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from threading import Event
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from algorithms.catalog import OPTIMIZERS
 from algorithms.progress import Progress
@@ -14,6 +18,12 @@ from reservoirs.studies.settings import SearchSettings, StudySettings
 
 if TYPE_CHECKING:
     from algorithms.problem import Problem
+
+DISSERTATION = (
+    "Rahnamay Naeini (2019). A Framework for Optimization and Simulation of Reservoir Systems "
+    "Using Advanced Optimization and Data Mining Tools. Dissertation, University of California, "
+    "Irvine."
+)
 
 Settings = TypeVar("Settings", bound=StudySettings)
 Searching = TypeVar("Searching", bound=SearchSettings)
@@ -79,6 +89,21 @@ class Study(ABC, Generic[Settings]):
     def subject(self) -> str:
         """What is studied, in a few words. It is the default name."""
 
+    def identity(self, case: str) -> dict[str, Any]:
+        """Aspect, in plain words -> value. Runs can be compared only where all of these agree."""
+        return {"kind of study": self.kind}
+
+    def setup(self, method: str) -> dict[str, Any]:
+        """The settings that shape a method's runs. Runs with the same ones are repeats."""
+        return {}
+
+    @abstractmethod
+    def method_text(self) -> str:
+        """A paragraph for a report's methods."""
+
+    def citations(self) -> list[str]:
+        return []
+
     @abstractmethod
     def plan(self) -> list[RunSpec]: ...
 
@@ -104,6 +129,12 @@ class SearchStudy(Study[Searching]):
 
     @abstractmethod
     def problem(self, case: str) -> "Problem": ...
+
+    def setup(self, method: str) -> dict[str, Any]:
+        return {"budget": self.settings.budget} | self.settings.options.get(method, {})
+
+    def citations(self) -> list[str]:
+        return list(dict.fromkeys(OPTIMIZERS[name].citation for name in self.settings.optimizers))
 
     def plan(self) -> list[RunSpec]:
         # Repeats come last, so that every optimizer is on the plots early.
@@ -150,6 +181,12 @@ class SearchStudy(Study[Searching]):
             "ending": search.ending if search else None,
             "x": found.x.tolist() if found else [],
         }
+
+
+def fingerprint(*series: ArrayLike) -> str:
+    """The same for the same values, even after a trip through other units."""
+    values = np.concatenate([np.ravel(each) for each in series]).astype(float)
+    return hashlib.sha256(np.nan_to_num(values.round(2) + 0.0, nan=-1e300).tobytes()).hexdigest()
 
 
 def method_label(name: str) -> str:

@@ -11,15 +11,23 @@ from reservoirs.models.fitting import check_sizes, fit_rating
 from reservoirs.models.plant import Plant, folsom_plant
 from reservoirs.models.rules import Rules
 from reservoirs.records import Record
-from reservoirs.studies.base import RunResult, RunSpec, SearchStudy
-from reservoirs.studies.periods import check_period, covers, period_label, spring
-from reservoirs.studies.settings import SearchSettings
+from reservoirs.studies.base import DISSERTATION, RunResult, RunSpec, SearchStudy, fingerprint
+from reservoirs.studies.periods import (
+    Period,
+    check_period,
+    covers,
+    further_periods,
+    period_label,
+    spring,
+)
+from reservoirs.studies.settings import SearchSettings, SettingsError
 
 if TYPE_CHECKING:
     from algorithms.problem import Problem
 
 _DEFAULT_YEAR = 2015
 _SPRING_DAYS = 91
+_ENERGIES = ("observed_gwh", "reference_gwh", "reference_equal_end_gwh")
 _CAVEAT = (
     "Every schedule has perfect foresight of inflow and ignores downstream demand. "
     "Observed energy is this model's energy for the observed releases, not metered generation."
@@ -29,11 +37,24 @@ _CAVEAT = (
 class HydropowerSettings(SearchSettings):
     first: date = Field(title="From", description="The first day to schedule.")
     last: date = Field(title="To", description="The last day to schedule.")
+    more_periods: str = Field(
+        "",
+        title="More periods",
+        description="The same days in other years (2010, 2011), or 2012-01-01/2012-03-31.",
+        max_length=2_000,
+    )
     plant: Plant = Field(default_factory=folsom_plant)
     rules: Rules = Rules()
 
+    @property
+    def periods(self) -> list[Period]:
+        first = (self.first, self.last)
+        return list(dict.fromkeys([first, *further_periods(self.more_periods, first)]))
+
 
 class HydropowerStudy(SearchStudy[HydropowerSettings]):
+    """Its cases are its periods, each named "first/last"."""
+
     kind = "hydropower"
     label = "Hydropower"
     settings_model = HydropowerSettings
@@ -43,6 +64,10 @@ class HydropowerStudy(SearchStudy[HydropowerSettings]):
         if record is None:
             raise InputError("A hydropower study needs a record. Give a file, or `demo`.")
         check_period(record, settings.first, settings.last)
+        for period in settings.periods:
+            if not covers(record, *period):
+                span = f"The record runs from {record.first} to {record.last}"
+                raise SettingsError({"more_periods": f"{span}. Remove {period_label(*period)}."})
         plant, notes = settings.plant, []
         if not plant.rating:
             rating, note = fit_rating(record.frame)
@@ -51,7 +76,10 @@ class HydropowerStudy(SearchStudy[HydropowerSettings]):
         hydropower.check_plant_fits(record.frame, plant)
         notes += check_sizes(record.frame, plant)
         self._prepare(settings.model_copy(update={"plant": plant}), record)
-        self.notes = (*notes, *self.window.notes, _CAVEAT)
+        for case, window in self.windows.items():
+            where = f"In {self._period_label(case)}: " if len(self.windows) > 1 else ""
+            notes += [where + note for note in window.notes]
+        self.notes = (*notes, _CAVEAT)
 
     @classmethod
     def reopen(cls, settings: HydropowerSettings, record: Record | None) -> Self:
@@ -61,12 +89,15 @@ class HydropowerStudy(SearchStudy[HydropowerSettings]):
         return study
 
     def _prepare(self, settings: HydropowerSettings, record: Record) -> None:
-        first, last, margin = settings.first, settings.last, timedelta(hydropower.MARGIN_DAYS + 1)
+        periods, margin = settings.periods, timedelta(hydropower.MARGIN_DAYS + 1)
         self.settings = settings
-        self.record = record.between(first - margin, last + margin)
-        self.window = hydropower.prepare_window(
-            self.record, first, last, settings.plant, settings.rules
-        )
+        self.record = record.between(min(periods)[0] - margin, max(p[1] for p in periods) + margin)
+        self.windows = {
+            f"{first}/{last}": hydropower.prepare_window(
+                self.record, first, last, settings.plant, settings.rules
+            )
+            for first, last in periods
+        }
 
     @classmethod
     def suggest(cls, record: Record | None) -> dict[str, Any]:
@@ -80,34 +111,74 @@ class HydropowerStudy(SearchStudy[HydropowerSettings]):
         return {"first": first, "last": last}
 
     @property
+    def cases(self) -> dict[str, str]:
+        return {case: f"{self.record.name}, {self._period_label(case)}" for case in self.windows}
+
+    @property
     def subject(self) -> str:
-        return f"{self.record.name}, {period_label(self.settings.first, self.settings.last)}"
+        first, *others = self.cases.values()
+        more = f"{len(others)} more period{'s' * (len(others) > 1)}"
+        return f"{first} and {more}" if others else first
+
+    def identity(self, case: str) -> dict[str, Any]:
+        window = self.windows[case]
+        series = (window.gain_af, window.observed_storage_af, window.observed_release_cfs)
+        return super().identity(case) | {
+            "period": case,
+            "the record's values": fingerprint(
+                *series, window.ceiling_af, window.start_release_cfs
+            ),
+            "plant": self.settings.plant.model_dump(exclude={"name"}),
+            "rules": self.settings.rules,
+        }
+
+    def method_text(self) -> str:
+        return (
+            "Each day's release is chosen to generate the most energy. Storage follows the water "
+            "balance, closed so that the observed releases give the observed storage. Power is "
+            "that of the turbine flow through the head between lake and tailwater, up to the "
+            "plant's capacity. A feasible schedule keeps the limits on release, ramping, storage "
+            "and final storage. The references come from dynamic programming; they are feasible "
+            "but not proven optima, and no optimizer uses them."
+        )
+
+    def citations(self) -> list[str]:
+        return [DISSERTATION, *super().citations()]
 
     def problem(self, case: str) -> "Problem":
-        return hydropower.build_problem(self.window)
-
-    def observed(self) -> hydropower.Schedule:
-        return hydropower.simulate(self.window, self.window.observed_release_cfs)
+        return hydropower.build_problem(self.windows[case])
 
     def summarize(self) -> dict[str, Any]:
-        summary: dict[str, Any] = {"observed_gwh": self.observed().energy_gwh}
-        for name, equal_end in (("reference", False), ("reference_equal_end", True)):
-            schedule = hydropower.reference_schedule(self.window, equal_end)
-            summary[f"{name}_gwh"] = schedule.energy_gwh if schedule else None
-            summary[f"{name}_release_cfs"] = schedule.release_cfs if schedule else None
-        return summary
+        return {case: _references(window) for case, window in self.windows.items()}
 
     def describe_summary(self, summary: dict[str, Any]) -> dict[str, Any]:
-        names = ("observed_gwh", "reference_gwh", "reference_equal_end_gwh")
-        return {name: summary.get(name) for name in names}
+        periods = {
+            case: {name: summary.get(case, {}).get(name) for name in _ENERGIES}
+            for case in self.windows
+        }
+        return next(iter(periods.values())) | {"periods": periods}
 
     def describe_run(self, spec: RunSpec, result: RunResult) -> dict[str, Any]:
         run = super().describe_run(spec, result)
-        schedule = hydropower.simulate(self.window, run["x"]) if run["x"] else None
+        schedule = hydropower.simulate(self.windows[spec.case], run["x"]) if run["x"] else None
         return run | {
+            "period": spec.case,
             "energy_gwh": schedule.energy_gwh if schedule else None,
             "breaches": list(schedule.breaches) if schedule else [],
         }
+
+    def _period_label(self, case: str) -> str:
+        return period_label(*map(date.fromisoformat, case.split("/")))
+
+
+def _references(window: hydropower.Window) -> dict[str, Any]:
+    observed = hydropower.simulate(window, window.observed_release_cfs)
+    found: dict[str, Any] = {"observed_gwh": observed.energy_gwh}
+    for name, equal_end in (("reference", False), ("reference_equal_end", True)):
+        schedule = hydropower.reference_schedule(window, equal_end)
+        found[f"{name}_gwh"] = schedule.energy_gwh if schedule else None
+        found[f"{name}_release_cfs"] = schedule.release_cfs if schedule else None
+    return found
 
 
 def _is_complete(record: Record, first: date, last: date) -> bool:

@@ -1,11 +1,16 @@
 """Periods of a record: their names, and the ones offered by default."""
 
+import re
+from calendar import monthrange
 from datetime import date
 
 from reservoirs.errors import InputError
 from reservoirs.records import Record
+from reservoirs.studies.fields import parse_date
 from reservoirs.studies.settings import SettingsError
 
+Period = tuple[date, date]
+MAX_PERIODS = 50
 # The dissertation's springs, as California's Department of Water Resources classed them.
 FOLSOM_SPRINGS = {"Dry 2015": 2015, "Below normal 2010": 2010, "Wet 2011": 2011}
 
@@ -14,6 +19,30 @@ def spring(year: int) -> tuple[date, date]:
     if not 1000 <= year <= 9999:
         raise InputError(f"{year} is not a year that a record can hold. Give one such as 2015.")
     return date(year, 4, 1), date(year, 6, 30)
+
+
+def further_periods(text: str, model: Period) -> list[Period]:
+    """Reads years, each meaning the days of `model` in that year, and first/last pairs."""
+    entries = re.findall(r"[^\s,;]+", re.sub(r"\s*(/|\bto\b)\s*", "/", text))
+    if len(entries) >= MAX_PERIODS:
+        raise SettingsError({"more_periods": f"A study takes {MAX_PERIODS} periods at most."})
+    periods = []
+    for entry in entries:
+        try:
+            if "/" in entry:
+                first, last = map(parse_date, entry.split("/"))
+            else:
+                first, last = (_years_on(day, int(entry) - model[0].year) for day in model)
+        except (ValueError, OverflowError):
+            problem = f"'{entry[:30]}' is no period. Give a year, or 2012-01-01/2012-03-31."
+            raise SettingsError({"more_periods": problem}) from None
+        periods.append((first, last))
+    return periods
+
+
+def _years_on(day: date, years: int) -> date:
+    year = day.year + years
+    return date(year, day.month, min(day.day, monthrange(year, day.month)[1]))
 
 
 def period_label(first: date, last: date) -> str:

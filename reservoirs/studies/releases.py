@@ -19,7 +19,7 @@ from reservoirs.models.releases.fitting import fit_rules
 from reservoirs.models.releases.inputs import LEAD_DAYS, choose_inputs
 from reservoirs.models.releases.validation import Trial, left_out_spans
 from reservoirs.records import Record
-from reservoirs.studies.base import Report, RunResult, RunSpec, Study
+from reservoirs.studies.base import DISSERTATION, Report, RunResult, RunSpec, Study, fingerprint
 from reservoirs.studies.periods import period_label
 from reservoirs.studies.settings import SettingsError, StudySettings
 
@@ -126,6 +126,36 @@ class ReleaseStudy(Study[ReleaseSettings]):
         if (first.month, first.day, last.month, last.day) == (10, 1, 9, 30):
             return f"{self.record.name}, water years {first.year + 1}–{last.year}"
         return f"{self.record.name}, {period_label(first, last)}"
+
+    def identity(self, case: str) -> dict[str, Any]:
+        observed = self.record.between(self.settings.first, self.settings.last).frame
+        return super().identity(case) | {
+            "period": (self.settings.first, self.settings.last),
+            "the record's values": fingerprint(observed.filter(regex="^(inflow|outflow|storage)_")),
+            "the days tested on": self.settings.validation,
+        }
+
+    def setup(self, method: str) -> dict[str, Any]:
+        shaping = {"inputs", "min_leaf_days", "derive_inflow"}
+        shaping |= {"budget", "seed"} if method == "gmt-tuned" else {"seed"}
+        return self.settings.model_dump(include=shaping)
+
+    def method_text(self) -> str:
+        tested = "each water year in turn, restarted from its observed storage"
+        if self.settings.validation == "split":
+            tested = "the last tenth of the period"
+        return (
+            "Each method learns the day's release from "
+            f"{', '.join(each.label for each in self.days.inputs)}. It is tested on days that it "
+            f"never saw: {tested}. One-step scores give it the observed inputs. In closed loop it "
+            "runs on its own simulated storage, releases no more than the water available, and "
+            "spills what exceeds the greatest storage of the training years. The rules shown are "
+            "fitted to the whole period."
+        )
+
+    def citations(self) -> list[str]:
+        cited = (RELEASE_METHODS[name].citation for name in self.settings.methods)
+        return list(dict.fromkeys([DISSERTATION, *(c for c in cited if "dissertation" not in c)]))
 
     def plan(self) -> list[RunSpec]:
         return [RunSpec(method, self.settings.seed) for method in self.settings.methods]

@@ -8,6 +8,7 @@ from algorithms.catalog import OPTIMIZERS
 from reservoirs.errors import InputError
 
 MAX_BUDGET = 1_000_000_000
+MAX_NAME_LENGTH = 200
 MAX_REPEATS = 1_000
 
 
@@ -30,7 +31,7 @@ class StudySettings(BaseModel):
         "",
         title="Study name",
         description="Shown in History and on exports. Left empty, one is made up.",
-        max_length=200,
+        max_length=MAX_NAME_LENGTH,
     )
     seed: int = Field(
         1,

@@ -17,6 +17,7 @@ def test_hydropower_prints_the_study_and_runs_lists_it(shared):
     path = shared / "data/cdec/FOL.csv"
     study = call_json("hydropower", path, "--year", 2010, "--optimizer", "sc-sahel-plus")
     (run,) = study["runs"]
+    assert study["summary"].pop("periods") == {"2010-04-01/2010-06-30": study["summary"]}
     assert study["summary"] == pytest.approx(
         {"observed_gwh": 222.077, "reference_gwh": 248.932, "reference_equal_end_gwh": 224.638},
         2e-4,

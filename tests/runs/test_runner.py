@@ -78,9 +78,7 @@ def test_a_study_reopens_after_its_file_has_gone(tmp_path):
     path.write_text(demo_record().to_csv())
     study = run_study("hydropower", path, budget=100)
     path.unlink()
-    assert Workspace().store.load(study["id"]).study.observed().energy_gwh == pytest.approx(
-        study["summary"]["observed_gwh"]
-    )
+    assert Workspace().store.load(study["id"]).describe() == study
 
 
 def test_packing_is_exact():

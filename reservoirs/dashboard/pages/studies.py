@@ -12,13 +12,16 @@ from reservoirs.figures.units import Units
 
 
 def study_page(
-    kind: str, study_id: str, units: Units, draft: Filled | None, record_key: str | None
+    kind: str, study_id: str, query: dict[str, str], units: Units, draft: Filled | None
 ) -> Component:
-    saved = workspace().runner.snapshot(study_id) if study_id else None
-    if saved:
-        kind, right = saved.study.kind, results(saved)
-    else:
-        right = empty_state(kind, FORMS[kind].invitation, html.P(FORMS[kind].explanation))
-    return html.Div(
-        [study_form(kind, saved, units, draft, record_key), right], className="study-page"
-    )
+    """`like` in the query fills the form from a saved study; `record` chooses its record."""
+    source_id = study_id or query.get("like")
+    saved = workspace().runner.snapshot(source_id) if source_id else None
+    kind = saved.study.kind if saved else kind
+    if draft and (draft.kind != kind or "like" in query):
+        draft = None
+    right = empty_state(kind, FORMS[kind].invitation, html.P(FORMS[kind].explanation))
+    if saved and study_id:
+        right = results(saved)
+    form = study_form(kind, saved, units, draft, query.get("record"))
+    return html.Div([form, right], className="study-page")

@@ -16,6 +16,7 @@ from reservoirs.runs.saved import SavedStudy, Status
 class Drawing:
     panel: Panel
     figure: dict[str, Any]  # plotly's JSON
+    view: tuple[str, ...] = ()  # how its switches are set
 
     @property
     def table(self) -> list[list[str]] | None:
@@ -104,10 +105,16 @@ def _comparisons(studies: Sequence[SavedStudy], view: View) -> list[Section]:
                 verdict=each.verdict(),
                 rankings=each.tables(),
                 drawings=[drawing for drawing in drawings if drawing.figure["data"]],
-                notes=each.notes(),
+                notes=[_success(each), *each.notes()],
             )
         )
     return sections
+
+
+def _success(comparison: Comparison) -> str:
+    score = comparison.score
+    goal = f"{comparison.target:{score.number_format}} or {'more' if score.maximize else 'less'}"
+    return f"Success is the share of {score.sample_noun} in which {score.title} is {goal}."
 
 
 def _chapter(saved: SavedStudy, units: Units, ranked: bool, every_panel: bool) -> Chapter:
@@ -128,7 +135,7 @@ def _chapter(saved: SavedStudy, units: Units, ranked: bool, every_panel: bool) -
         if ranked and several_methods and presenter.samples():
             comparison = Comparison([saved], number, View(units))
             section.verdict, section.rankings = comparison.verdict(), comparison.tables()
-            section.notes += comparison.notes()
+            section.notes += [_success(comparison), *comparison.notes()]
         for panel in presenter.panels:
             if (panel.in_report or every_panel) and not (panel.all_cases and number):
                 home = overview if panel.all_cases and len(cases) > 1 else section
@@ -138,6 +145,8 @@ def _chapter(saved: SavedStudy, units: Units, ranked: bool, every_panel: bool) -
     shared = [note for note in sections[0].notes if all(note in s.notes for s in sections)]
     for section in sections:
         section.notes = [note for note in section.notes if note not in shared]
+    if record := saved.study.record:
+        shared += [f"On reading the record: {units.reword(note)}" for note in record.notes]
     return Chapter(saved, [overview] * bool(overview.drawings) + sections, _gaps(saved), shared)
 
 
@@ -149,7 +158,8 @@ def _draw(presenter: Presenter, panel: Panel) -> list[Drawing]:
         drawer = present(presenter.saved, view) if choice else presenter
         figure = drawer.figure(panel.key).to_plotly_json()
         if figure["data"]:
-            return [Drawing(panel, figure)]
+            words = (f"{s.label}: {s.options[view.chosen(s)]}" for s in panel.switches)
+            return [Drawing(panel, figure, tuple(words))]
     return []
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import UTC, date
 from typing import Any
 
+from algorithms.catalog import CORE_LABELS
 from reservoirs.figures.units import Units
 from reservoirs.runs.saved import SavedStudy
 from reservoirs.studies.base import method_label
@@ -49,7 +50,7 @@ def choices(saved: SavedStudy, units: Units) -> list[Choice]:
     values = saved.study.settings.model_dump()
     grouped = [
         (setting.path.rpartition(".")[0].replace("_", " ").capitalize() or "Study", setting)
-        for setting in settings_of(type(saved.study.settings))
+        for setting in settings_of(saved.study.settings_model)
         if setting.path != "name"  # the study may have been renamed since
     ]
     for name in values.get("options", ()):
@@ -74,10 +75,13 @@ def _choice(group: str, setting: Setting, value: Any, units: Units) -> Choice:
     elif setting.kind == "table":
         first_unit, second_unit = setting.column_units
         rows = (f"{_cell(a, first_unit, units)}: {_cell(b, second_unit, units)}" for a, b in value)
-        text, unit = "; ".join(row.replace(" ", "\u00a0") for row in rows), unit.replace(",", ":")
+        text, unit = "; ".join(rows), unit.replace(",", ":")
     elif setting.kind in ("choice", "choices"):
         chosen = value if setting.kind == "choices" else [value]
-        text = ", ".join(setting.choices.get(each, each) for each in chosen)
+        labels = setting.choices | (CORE_LABELS if setting.name == "cores" else {})
+        text = ", ".join(labels.get(each, each) for each in chosen)
+    elif setting.kind == "switch":
+        text = setting.format(value).capitalize()
     elif setting.kind == "date":
         text = spell_day(value)
     else:

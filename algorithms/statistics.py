@@ -1,0 +1,98 @@
+"""Tests for telling methods apart. Lower values are better; infinity marks a failed run."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Generic, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+SIGNIFICANCE = 0.05
+Name = TypeVar("Name")
+
+
+@dataclass(frozen=True)
+class Pair(Generic[Name]):
+    first: Name
+    second: Name
+    p_value: float
+    holm_p_value: float
+    superiority: float  # the chance that the first beats the second, ties counting half
+    dominant: Name | None
+    decidable: bool  # whether any outcome of so few runs could have been significant
+
+    @property
+    def winner(self) -> Name | None:
+        if self.holm_p_value >= SIGNIFICANCE:
+            return None
+        return self.first if self.superiority > 0.5 else self.second
+
+
+def compare_pairs(samples: Mapping[Name, ArrayLike], paired: bool = False) -> list[Pair[Name]]:
+    """Two-sided Mann–Whitney tests of every pair, with Holm's correction.
+
+    Paired samples, such as scores in the same years, get Wilcoxon's signed-rank test.
+    """
+    values = {name: np.asarray(sample, float) for name, sample in samples.items()}
+    names = list(combinations(values, 2))
+    test = _signed_rank if paired else _rank_sum
+    tests = [test(values[first], values[second]) for first, second in names]
+    adjusted = holm([p_value for p_value, _, _ in tests])
+    pairs = []
+    for (first, second), (p_value, superiority, least_p), holm_p in zip(
+        names, tests, adjusted, strict=True
+    ):
+        dominant = first if dominates(values[first], values[second]) else None
+        dominant = second if dominates(values[second], values[first]) else dominant
+        decidable = least_p * len(names) < SIGNIFICANCE or holm_p < SIGNIFICANCE
+        pairs.append(Pair(first, second, p_value, holm_p, superiority, dominant, decidable))
+    return pairs
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    order = np.argsort(p_values)
+    scaled = np.asarray(p_values, float)[order] * np.arange(len(order), 0, -1)
+    adjusted = np.empty(len(order))
+    adjusted[order] = np.minimum(np.maximum.accumulate(scaled), 1)
+    return adjusted.tolist()
+
+
+def dominates(first: ArrayLike, second: ArrayLike) -> bool:
+    """First-order stochastic dominance: as likely to reach every value, and likelier for one."""
+    levels = np.union1d(first, second)
+    lead = success_rate(first, levels) - success_rate(second, levels)
+    return bool((lead >= 0).all() and (lead > 0).any())
+
+
+def success_rate(values: ArrayLike, target: ArrayLike) -> NDArray[np.float64]:
+    """The share of values at or below the target: the empirical distribution function."""
+    ordered = np.sort(np.asarray(values, float))
+    return np.searchsorted(ordered, np.asarray(target, float), side="right") / len(ordered)
+
+
+def _rank_sum(
+    first: NDArray[np.float64], second: NDArray[np.float64]
+) -> tuple[float, float, float]:
+    """The p-value, the first's superiority, and the least p-value that these sizes allow."""
+    from scipy.stats import mannwhitneyu
+
+    least_p = 2 / math.comb(len(first) + len(second), len(first))
+    if len(np.union1d(first, second)) == 1:
+        return 1.0, 0.5, least_p
+    test = mannwhitneyu(first, second)
+    # With ties scipy approximates, and for a few runs can go below what is possible.
+    p_value = min(max(float(test.pvalue), least_p), 1.0)
+    return p_value, 1 - float(test.statistic) / (len(first) * len(second)), least_p
+
+
+def _signed_rank(
+    first: NDArray[np.float64], second: NDArray[np.float64]
+) -> tuple[float, float, float]:
+    from scipy.stats import wilcoxon
+
+    differ = first != second
+    superiority = float(np.mean((first < second) + 0.5 * ~differ))
+    p_value = float(wilcoxon(first[differ] - second[differ]).pvalue) if differ.any() else 1.0
+    return p_value, superiority, 2.0 ** (1 - len(first))

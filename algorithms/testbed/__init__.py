@@ -1,0 +1,1 @@
+"""Test functions with known minima. `catalog` lists them, and imports without numba."""

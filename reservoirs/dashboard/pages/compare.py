@@ -1,0 +1,154 @@
+"""Any runs on the same problem, across studies."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Dash, Input, Output, State, ctx, dcc, html, set_props
+
+from reservoirs.dashboard import components
+from reservoirs.dashboard.components import Component, alert, aria
+from reservoirs.dashboard.context import workspace
+from reservoirs.dashboard.exports import export_menu
+from reservoirs.dashboard.figure_card import figure_card, on_screen
+from reservoirs.errors import InputError
+from reservoirs.figures.comparison import Comparison
+from reservoirs.figures.presenter import View
+from reservoirs.figures.units import Units
+from reservoirs.studies.fields import parse_number
+
+MAX_STUDIES = 50
+_LAYOUT = {"size": "xs", "inputWrapperOrder": ["label", "input", "error", "description"]}
+
+
+def layout(query: dict[str, str]) -> Component:
+    entries = workspace().store.entries()
+    known = {
+        entry.id: f"{entry.name} ({components.spell_time(entry.created)})" for entry in entries
+    }
+    chosen = [each for each in query.get("studies", "").split(",") if each in known][:MAX_STUDIES]
+    studies = dmc.MultiSelect(
+        id="compared",
+        label="Studies",
+        description="They must solve the same problem.",
+        data=[{"value": value, "label": label} for value, label in known.items()],
+        value=list(dict.fromkeys(chosen)),
+        placeholder="Add a study",
+        searchable=True,
+        hidePickedOptions=True,
+        limit=50,
+        maxValues=MAX_STUDIES,
+        **_LAYOUT,
+    )
+    controls = [
+        html.H1("Compare"),
+        studies,
+        dmc.Select(
+            id="problem",
+            label="Problem",
+            data=[],
+            value="0",
+            allowDeselect=False,
+            style=components.HIDDEN,
+            **_LAYOUT,
+        ),
+        dmc.MultiSelect(
+            id="left-out", label="Leave out", data=[], value=[], placeholder="No method", **_LAYOUT
+        ),
+        dmc.TextInput(
+            id="target",
+            label="Target",
+            description="A result at least this good counts as a success.",
+            value="",
+            debounce=400,
+            **_LAYOUT,
+        ),
+    ]
+    side = html.Section(html.Div(controls, className="form-body"), className="form")
+    waiting = html.P("Comparing…", className="empty-state hint")
+    body = html.Section(waiting, id="comparison", className="results", **aria(label="Comparison"))
+    poll = dcc.Interval(id="compare-poll", interval=3000, max_intervals=0)
+    return html.Div([side, body, poll], className="study-page")
+
+
+def register(app: Dash) -> None:
+    # The address follows the choice without drawing the page again, so a reload keeps it.
+    app.clientside_callback(
+        "ids => history.replaceState(history.state, '', `/compare?studies=${ids.join(',')}`)",
+        Input("compared", "value"),
+        prevent_initial_call=True,
+    )
+
+    @app.callback(
+        Output("comparison", "children"),
+        Output("target", "error"),
+        Output("compare-poll", "max_intervals"),
+        Input("compared", "value"),
+        Input("problem", "value"),
+        Input("left-out", "value"),
+        Input("target", "value"),
+        Input("compare-poll", "n_intervals"),
+        Input("units", "value"),
+        State("problem", "data"),
+        running=[(Output("compare-poll", "disabled"), True, False)],
+    )
+    def draw(
+        ids: list[str],
+        problem: str | None,
+        left_out: list[str],
+        typed: str,
+        _tick: int | None,
+        units: str,
+        offered: list[dict[str, str]],
+    ) -> tuple[Any, ...]:
+        if not ids:
+            how = html.P(
+                "Choose studies on the left, or tick them in History. One with repeats is enough."
+            )
+            return components.empty_state("compare", "Which method is better?", how), None, 0
+        target, mistake = None, None
+        try:
+            target = parse_number(typed) if typed.strip() else None
+        except ValueError as error:
+            mistake = str(error)
+        try:
+            studies = [workspace().runner.snapshot(each) for each in ids[:MAX_STUDIES]]
+            comparison = Comparison(
+                studies, int(problem or 0), View(Units(units)), target, left_out
+            )
+        except InputError as error:
+            title = "These studies cannot be compared"
+            return components.empty_state("warning", title, html.P(str(error))), None, 0
+        problems = [
+            {"value": str(n), "label": each.label} for n, each in enumerate(comparison.problems)
+        ]
+        if problems != offered or ctx.triggered_id == "compared":
+            set_props(
+                "problem", {"data": problems, "style": components.shown_if(len(problems) > 1)}
+            )
+        set_props("left-out", {"data": comparison.labels})
+        set_props(
+            "target", {"placeholder": format(comparison.target, comparison.score.number_format)}
+        )
+        running = any(saved.status.active for saved in studies)
+        return _body(comparison, ids, running), mistake, -1 if running else 0
+
+
+def _body(comparison: Comparison, ids: list[str], running: bool) -> list[Component]:
+    tools = html.Div(export_menu(ids), className="tools")
+    cards = [
+        figure_card(p, "compare", on_screen(comparison.figure(p.key))) for p in comparison.panels
+    ]
+    ranking, *tests = map(components.table_card, comparison.tables())
+    return [
+        html.Header([html.H2(comparison.subtitle), tools], className="results-header"),
+        html.Div(
+            alert("Runs are still going. Each joins as it finishes.", "info"), hidden=not running
+        ),
+        html.P(comparison.verdict(), id="verdict", className="card verdict"),
+        ranking,
+        html.Div(
+            cards,
+            className="figures synthetic" if "synthetic" in comparison.subtitle else "figures",
+        ),
+        html.Div([*tests, components.notes_card(comparison.notes())], className="stack"),
+    ]

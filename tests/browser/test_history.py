@@ -1,0 +1,62 @@
+from playwright.sync_api import expect
+
+from reservoirs import run_study
+from reservoirs.runs.workspace import Workspace
+from tests.browser.driving import COMPILING_MS, choose, field, finish, traces
+
+WEEK = {"first": "2015-04-01", "last": "2015-04-07", "repeats": 5}
+
+
+def test_search_rename_compare_run_again_and_delete(open_dashboard):
+    run_study(
+        "hydropower", "demo", name="Plus", optimizers=["sc-sahel-plus"], budget=20_000, **WEEK
+    )
+    run_study("hydropower", "demo", name="Classic", optimizers=["sce-ua"], budget=600, **WEEK)
+    run_study("hydropower", "demo", name="Other plant", budget=10, efficiency=0.9, **WEEK)
+    page = open_dashboard()
+    page.goto("/history")
+    rows = page.locator("#history tbody tr")
+    expect(rows).to_have_count(3)
+
+    rows.filter(has_text="Classic").get_by_role("button", name="Rename").click()
+    expect(field(page, "Name")).to_have_value("Classic")
+    field(page, "Name").fill("<b>x</b>")
+    field(page, "Name").press("Enter")
+    field(page, "Compare <b>x</b>").check()
+    expect(page.locator("#compare-ticked")).to_have_text("Compare 1")
+    field(page, "Search").fill("PLUS 2015 done")
+    expect(rows).to_have_count(2)  # one by its name, one by its method
+    field(page, "Compare Plus").check()
+    page.get_by_role("button", name="Compare 2").click()
+    expect(page.locator("#verdict")).to_contain_text("SC-SAHEL+ won")
+    assert [len(trace["x"]) for trace in traces(page, "evaluations")] == [5, 5, 2]
+    field(page, "Target").fill("1e9")
+    expect(page.locator("#card-success")).to_contain_text("1,000,000,000")
+    assert traces(page, "success")[0]["x"] == [0, 0]
+
+    field(page, "Studies").click()
+    page.get_by_role("option", name="Other plant").click()
+    expect(page.locator("#comparison")).to_contain_text("they differ in plant")
+    page.reload()
+    expect(page.locator("#comparison")).to_contain_text("they differ in plant")
+
+    page.get_by_role("link", name="History").click()
+    rows.filter(has_text="Other plant").get_by_role("button", name="Delete").click()
+    page.get_by_role("dialog").get_by_role("button", name="Delete").click()
+    expect(rows).to_have_count(2)
+    rows.filter(has_text="<b>x</b>").get_by_role("link", name="Run again").click()
+    expect(field(page, "Budget")).to_have_value("600")
+    expect(field(page, "SCE-UA")).to_be_checked()
+
+
+def test_one_button_starts_the_dissertation_s_experiment(open_dashboard, shared):
+    page = open_dashboard("--data", shared / "data/cdec")
+    field(page, "Budget").fill("1e6")
+    page.get_by_role("button", name="Run the dissertation's experiment").click()
+    expect(page.locator("#progress-text")).to_contain_text("of 450 runs", timeout=COMPILING_MS)
+    page.get_by_role("button", name="Stop").click()
+    finish(page, "Stopped")
+    choose(page, "Period", "FOL, spring 2011")
+    expect(page.locator("#tiles")).to_contain_text("Reference 422.43 GWh")
+    (entry,) = Workspace().store.entries()
+    assert set(entry.methods) == {"sc-sahel", "sp-uci", "sc-mfl", "sc-mgwo", "sc-de"}
