@@ -132,11 +132,11 @@ def _markers(name: str, points: Any, marker: dict[str, Any]) -> theme.Trace:
 
 @cache
 def _contours(name: str) -> theme.Trace:
-    """Bands of equal area, which show a function's shape whatever the spread of its values."""
+    """Levels are quantiles, closer in the valleys, so any spread of values shows its shape."""
     problem = FUNCTIONS[name].problem(2)
     x, y = np.linspace(problem.lower, problem.upper, _GRID).T
     values = np.array([[problem.evaluate((a, b)).value for a in x] for b in y])
-    levels = np.quantile(values, np.linspace(0, 1, _BANDS + 1))
+    levels = np.quantile(values, np.linspace(0, 1, _BANDS + 1) ** 2)
     labelled = list(range(1, _BANDS, 2))
     return {
         "type": "contour",
@@ -154,7 +154,7 @@ def _contours(name: str) -> theme.Trace:
         ],
         "line": {"color": theme.translucent(theme.GREY, 0.5), "width": 0.6},
         "colorbar": {
-            "title": {"text": "Value"},
+            "title": {"text": "Value", "font": {"size": 12}},
             "thickness": 10,
             "outlinewidth": 0,
             "tickvals": labelled,

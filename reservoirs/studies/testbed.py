@@ -124,4 +124,5 @@ class TestbedStudy(SearchStudy[TestbedSettings]):
 
     def describe_run(self, spec: RunSpec, result: RunResult) -> dict[str, Any]:
         run = super().describe_run(spec, result)
-        return run | {"error": None if run["best"] is None else self.error_of(run["best"])}
+        best = run["best"]
+        return run | {"above_minimum": None if best is None else self.error_of(best)}
