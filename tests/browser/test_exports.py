@@ -26,6 +26,12 @@ def download(page, extension, folder):
     return path
 
 
+def import_zip(page, path):
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name="Import a zip").last.click()
+    chooser.value.set_files(path)
+
+
 def ranking(page):
     return page.locator("table", has_text="Median").first.evaluate(ROWS)
 
@@ -77,13 +83,13 @@ def test_every_format_has_the_page_s_numbers_and_the_zip_imports(browser, open_d
     page, faults = watched_page(browser, elsewhere.url)
     try:
         page.goto("/history")
-        message, chooser = page.locator("#upload-message"), page.locator("#import-zip input")
+        message = page.locator("#upload-message")
         (cut := tmp_path / "cut.zip").write_bytes(files["zip"].read_bytes()[:-200])
-        chooser.set_input_files(cut)
+        import_zip(page, cut)
         expect(message).to_contain_text("cut.zip is damaged")
         assert Workspace(tmp_path / "elsewhere").store.entries() == []
         for words in ("Imported “<b>x</b>”", "“=1+1” is already here"):
-            chooser.set_input_files(files["zip"])
+            import_zip(page, files["zip"])
             expect(message).to_contain_text(words)
             expect(page.locator("#history tbody tr")).to_have_count(2)
         page.goto(address)

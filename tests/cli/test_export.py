@@ -9,7 +9,7 @@ from tests.cli.calling import call, call_json, refusal
 
 @pytest.fixture
 def study():
-    return call_json("hydropower", "demo", "--to", "2015-04-10", "--budget", 500)
+    return call_json("hydropower", "demo", "--budget", 500)
 
 
 def test_export_by_extension_and_import_elsewhere(study, tmp_path):

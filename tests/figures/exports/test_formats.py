@@ -1,4 +1,5 @@
 import csv
+import html
 import io
 import json
 import re
@@ -109,7 +110,7 @@ def test_the_report_says_what_is_needed_to_repeat_the_study(studies):
     page, study = page_of(studies[:1]), studies[0].study
     for wanted in ("Synthetic data.", "<dt>Seeds</dt><dd>1, 2<", "Full pool (af)", "977,000"):
         assert wanted in page
-    assert all(text[:20] in page for text in (*study.citations(), "perfect foresight"))
+    assert all(text in html.unescape(page) for text in (*study.citations(), "perfect foresight"))
     assert page.count('alt="Storage"') == page.count('class="verdict"') == 2
     assert page.count('alt="Results of the repeats"') == 1
 
