@@ -55,16 +55,23 @@ def elevation_spikes(record: Record) -> pd.Series:
 
 
 def flow_spikes(record: Record, role: str) -> pd.Series:
-    """True where a day's flow is ten times its neighbours', and the water is nowhere to be seen."""
+    """True where the water is nowhere to be seen, and the flow is ten times that on either side.
+
+    The days may follow each other, and the flow may have either sign.
+    """
     frame = record.frame
     if not (record.has(role) and record.has("storage")):
         return pd.Series(False, frame.index)
-    flow_af = frame[ROLES[role].column] * AF_PER_CFS_DAY
-    around_af = np.maximum(flow_af.shift(1).abs(), flow_af.shift(-1).abs())
-    moved_af = frame["storage_af"].diff().abs().rolling(3, center=True).sum()
+    flow_af = frame[ROLES[role].column].abs() * AF_PER_CFS_DAY
+    storage = frame["storage_af"].interpolate(limit=_LONGEST_DAYS, limit_area="inside")
+    changes_af = storage.diff().abs()
+    changes_af.iloc[0] = 0
+    moved_af = changes_af + changes_af.shift(1, fill_value=0) + changes_af.shift(-1, fill_value=0)
     passed_af = _most_af(record, "outflow" if role == "inflow" else "inflow")
     least_af = _SMALLEST_SHARE * frame["storage_af"].quantile(0.99)
-    return (flow_af > 10 * around_af) & (flow_af > least_af + 3 * (moved_af + passed_af))
+    is_unseen = flow_af > least_af + 3 * (moved_af + passed_af)
+    others_af = flow_af.mask(is_unseen)
+    return is_unseen & (flow_af > 10 * np.fmax(others_af.ffill(), others_af.bfill()))
 
 
 def _most_af(record: Record, role: str) -> np.ndarray:

@@ -5,7 +5,9 @@ import pandas as pd
 
 from reservoirs.errors import InputError
 from reservoirs.models.releases.days import ReleaseDays
+from reservoirs.models.releases.gauges import is_constant, stuck_storage
 from reservoirs.models.releases.inputs import LEAD_DAYS
+from reservoirs.models.releases.simulation import running_and_restarts
 from reservoirs.records import ROLES
 from reservoirs.records.options import counted, listed
 
@@ -16,8 +18,10 @@ _LEAST_SHARE = 0.5
 def usable_roles(frame: pd.DataFrame, derive_inflow: bool) -> list[str]:
     """Inflow, and storage or else elevation: each if most days with a release have it."""
     names = ("inflow", "storage", "elevation", "outflow")
-    known = frame.reindex(columns=[ROLES[name].column for name in names]).notna()
-    known = known.set_axis(names, axis=1)
+    frame = frame.reindex(columns=[ROLES[name].column for name in names])
+    known = frame.notna().set_axis(names, axis=1)
+    for role, stuck in _stuck(frame).items():
+        known[role] &= ~stuck
     known = known[known["outflow"]]
     if derive_inflow:
         known["inflow"] |= known["storage"]
@@ -57,17 +61,47 @@ def check_spans(days: ReleaseDays, spans: list[slice]) -> None:
             f"{counted(left, 'day')} to learn from, and rules need {LEAST_TRAINING_DAYS}. "
             "Choose a period of two water years or more."
         )
+    tested = np.r_[tuple(spans)]
+    tested = tested[days.usable[tested]]
+    scored = [("release", "cfs", days.release_cfs)]
+    if days.closed_loop and days.storage_af is not None:
+        scored.append(("storage", "af", days.storage_af))
+    for name, unit, values in scored:
+        known = values[tested][np.isfinite(values[tested])]
+        if known.size < 2 or np.ptp(known) == 0:
+            state = f"constant, {known[0]:,.6g} {unit}," if known.size else "missing"
+            first, last = days.dates[tested[[0, -1]]].date
+            raise InputError(
+                f"The {name} is {state} on the days to test on, {first} to {last}, so no score "
+                "can be computed. Test on each year in turn (validation=years), or choose another "
+                "period."
+            )
 
 
 def notes_on(days: ReleaseDays) -> list[str]:
     roles = {each.role for each in days.inputs}
-    notes = []
+    period = days.record.frame.reindex(days.dates, columns=[r.column for r in ROLES.values()])
+    stuck_days = {role: int(stuck.sum()) for role, stuck in _stuck(period).items()}
+    notes = [
+        f"{role.capitalize()} is constant on {counted(count, 'day')}, as from a stuck gauge, and "
+        "is taken as missing there."
+        for role, count in stuck_days.items()
+        if count and (role == "storage" or "storage" not in roles)
+    ]
     if not days.closed_loop:
         lacking = listed([role for role in ("inflow", "storage") if role not in roles])
         read = listed([role for role in ("inflow", "storage", "elevation") if role in roles])
         notes.append(
             f"Most or all of this period lacks {lacking}, so the rules read {read} and there is no "
             "closed loop. One-step scores alone flatter a model."
+        )
+    elif restarts := _restarts_after_gaps(days):
+        when = f"on {restarts[0]}"
+        if len(restarts) > 1:
+            when = f"{len(restarts):,} times, last on {restarts[-1]}"
+        notes.append(
+            f"After a long gap in inflow, the closed loop restarts from observed storage ({when}). "
+            "Among the days tested on, a restart wipes out the error so far and flatters scores."
         )
     if "storage" in roles and "inflow" not in roles:
         notes.append(
@@ -80,3 +114,16 @@ def notes_on(days: ReleaseDays) -> list[str]:
             f"of inputs, which look back {LEAD_DAYS} days."
         )
     return [*notes, *days.notes]
+
+
+def _stuck(frame: pd.DataFrame) -> dict[str, pd.Series]:
+    elevation = frame["elevation_ft"]
+    return {
+        "storage": stuck_storage(frame),
+        "elevation": elevation.notna() & is_constant(elevation),
+    }
+
+
+def _restarts_after_gaps(days: ReleaseDays) -> list[str]:
+    starts = running_and_restarts(days, slice(0, len(days.dates)))[1]
+    return [f"{day:%Y-%m-%d}" for day in days.dates[starts][1:]]

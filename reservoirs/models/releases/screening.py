@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from reservoirs.models.releases.gauges import LONGEST_BRIDGE_DAYS, shifted_storage, stuck_storage
 from reservoirs.records import AF_PER_CFS_DAY, Record, storage_spikes
-from reservoirs.records.options import counted
+from reservoirs.records.options import counted, listed
 from reservoirs.records.spikes import elevation_spikes, flow_spikes
 
-LONGEST_BRIDGE_DAYS = 7
 _COLUMNS = ["inflow_cfs", "outflow_cfs", "storage_af", "elevation_ft"]
 _LEAP_SHARE = 0.1  # of high storage
 _FLOW_MARGIN = 2
@@ -17,12 +17,16 @@ _FLOW_MARGIN = 2
 
 @dataclass(frozen=True, eq=False)
 class Screened:
-    """`observed` is what may be scored; `bridged` feeds the inputs, and adds `balance_af`."""
+    """`observed` is what may be scored; `bridged` feeds the inputs, and adds `balance_af`.
+
+    A gap is bridged from earlier days alone, so that no input holds a later observation.
+    """
 
     observed: pd.DataFrame
     bridged: pd.DataFrame
     set_aside: dict[str, int]
     derived_days: int
+    unpaired_leaps: list[str]
 
     def notes(self, roles: set[str]) -> list[str]:
         notes = [
@@ -30,6 +34,12 @@ class Screened:
             for role, count in self.set_aside.items()
             if count and role in {*roles, "outflow"}
         ]
+        if self.unpaired_leaps and "storage" in roles:
+            notes.append(
+                f"Storage leaps on {listed(self.unpaired_leaps, most=4)}, with no flow to explain "
+                "it, and does not come back. Both levels are used: check the record, or choose a "
+                "period on one side."
+            )
         if self.derived_days:
             notes.append(
                 f"Inflow is derived from storage and outflow on {counted(self.derived_days, 'day')}"
@@ -40,19 +50,27 @@ class Screened:
 
 def screen(record: Record, derive_inflow: bool) -> Screened:
     raw = record.frame.reindex(columns=_COLUMNS)
+    stuck = stuck_storage(raw)
+    raw["storage_af"] = raw["storage_af"].mask(stuck)
     record = replace(record, frame=raw)
+    # No lake loses more in a day than its greatest flood brings.
+    drains = raw["inflow_cfs"] < -raw[["inflow_cfs", "outflow_cfs"]].max().max()
     wrong = pd.DataFrame(
         {
-            "inflow_cfs": flow_spikes(record, "inflow"),
+            "inflow_cfs": flow_spikes(record, "inflow") | drains,
             "outflow_cfs": flow_spikes(record, "outflow") | (raw["outflow_cfs"] < 0),
             "storage_af": storage_spikes(record),
             "elevation_ft": elevation_spikes(record),
         }
     )
+    shifted, unpaired = shifted_storage(raw.mask(wrong))
+    wrong["storage_af"] |= stuck | shifted
     wrong["storage_af"] |= _wrong_beside_gaps(raw.mask(wrong))
     # Inflow that was computed from a wrong storage value balances it, and is as wrong.
-    mended = raw.assign(storage_af=_bridge(raw["storage_af"].mask(wrong["storage_af"])))
+    mended = raw.assign(storage_af=_interpolate(raw["storage_af"].mask(wrong["storage_af"])))
     wrong["inflow_cfs"] |= _balance_af(raw).abs() < _balance_af(mended).abs() / 2
+    is_leg = shifted != shifted.shift(fill_value=False)
+    wrong["inflow_cfs"] |= is_leg & (_balance_af(raw).abs() < raw["storage_af"].diff().abs() / 2)
 
     observed = raw.mask(wrong)
     derived_days = 0
@@ -60,11 +78,21 @@ def screen(record: Record, derive_inflow: bool) -> Screened:
         derived = observed["storage_af"].diff() / AF_PER_CFS_DAY + observed["outflow_cfs"]
         derived_days = int((observed["inflow_cfs"].isna() & derived.notna()).sum())
         observed["inflow_cfs"] = observed["inflow_cfs"].fillna(derived)
-    bridged = observed.apply(_bridge)
+    lines = observed.apply(_interpolate)
+    bridged = observed.ffill().where(lines.notna())
+    bridged["storage_af"] = (bridged["storage_af"] + _gained_in_gap_af(observed)).clip(lower=0)
     # A leap that no flow explains must not reach the simulated lake as a flood.
-    bridged["balance_af"] = _balance_af(bridged).mask(_leaps(bridged))
+    bridged["balance_af"] = _balance_af(bridged).mask(_leaps(lines) | unpaired)
     set_aside = {column.partition("_")[0]: int(wrong[column].sum()) for column in _COLUMNS}
-    return Screened(observed, bridged, set_aside, derived_days)
+    leap_days = [f"{day:%Y-%m-%d}" for day in raw.index[unpaired]]
+    return Screened(observed, bridged, set_aside, derived_days, leap_days)
+
+
+def _gained_in_gap_af(frame: pd.DataFrame) -> pd.Series:
+    """What the observed flows have added since storage was last observed."""
+    is_known = frame["storage_af"].notna()
+    net_af = (frame["inflow_cfs"] - frame["outflow_cfs"]) * AF_PER_CFS_DAY
+    return net_af.mask(is_known).fillna(0).groupby(is_known.cumsum()).cumsum()
 
 
 def _balance_af(frame: pd.DataFrame) -> pd.Series:
@@ -87,7 +115,7 @@ def _wrong_beside_gaps(frame: pd.DataFrame) -> pd.Series:
     return (leaps & is_last) | (leaps.shift(-1, fill_value=False) & is_first)
 
 
-def _bridge(series: pd.Series) -> pd.Series:
+def _interpolate(series: pd.Series) -> pd.Series:
     """Straight lines across short gaps. Long ones stay empty throughout."""
     values = series.to_numpy(copy=True)
     known, missing = np.flatnonzero(~np.isnan(values)), np.flatnonzero(np.isnan(values))

@@ -61,18 +61,10 @@ class Course:
     @classmethod
     def through(cls, days: ReleaseDays, span: slice, yearly: bool = False) -> "Course":
         """From observed storage, and from it again after a gap in inflow, or each water year."""
-        features, years = days.features[span], days.water_years[span]
-        running = _has_inflow(days.inputs, features)
-        breaks = ~running
-        if yearly:
-            breaks[1:] |= np.diff(years) != 0
-        ready = np.flatnonzero(days.complete[span])
-        stretch = np.cumsum(breaks)
-        restarts = np.zeros(len(features), bool)
-        restarts[ready[np.unique(stretch[ready], return_index=True)[1]]] = True
-        started = np.maximum.accumulate(np.where(restarts, stretch, -1)) == stretch
         series = days.series.iloc[span.start : span.stop + LEAD_DAYS]
-        return cls.of(days.inputs, features, series, running & started, restarts)
+        return cls.of(
+            days.inputs, days.features[span], series, *running_and_restarts(days, span, yearly)
+        )
 
     def run(self, trees: Sequence["Tree"], greatest_af: float) -> tuple[Floats, Floats]:
         """Release and storage under the average of these trees."""
@@ -88,6 +80,23 @@ class Course:
 
         schedule = Course(release_cfs[:, np.newaxis], np.zeros(1), self.days)
         return schedule.run([equation_tree(0.0, np.ones(1), 0.0, math.inf, 0)], greatest_af)
+
+
+def running_and_restarts(
+    days: ReleaseDays, span: slice, yearly: bool = False
+) -> tuple[Flags, Flags]:
+    """The days that a closed loop simulates, and those it starts from observed storage."""
+    features, years = days.features[span], days.water_years[span]
+    running = _has_inflow(days.inputs, features)
+    breaks = ~running
+    if yearly:
+        breaks[1:] |= np.diff(years) != 0
+    ready = np.flatnonzero(days.complete[span])
+    stretch = np.cumsum(breaks)
+    restarts = np.zeros(len(features), bool)
+    restarts[ready[np.unique(stretch[ready], return_index=True)[1]]] = True
+    started = np.maximum.accumulate(np.where(restarts, stretch, -1)) == stretch
+    return running & started, restarts
 
 
 def what_if(

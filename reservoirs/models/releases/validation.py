@@ -56,7 +56,7 @@ class Trial:
         return self._with_schedule(span, training, release, release)
 
     def with_persistence(self, span: slice, training: ReleaseDays) -> "Trial":
-        """Yesterday's release. In closed loop that is its own, so the first one is held."""
+        """The last release observed before today. In closed loop the first one is held."""
         before = self.days.series["outflow_cfs"].shift(1).to_numpy()[-len(self.days.dates) :][span]
         known = before[np.isfinite(before)]
         held = np.full(len(before), known[0] if known.size else 0.0)
