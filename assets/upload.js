@@ -7,7 +7,8 @@
     const files = [...(event.dataTransfer?.files ?? event.target.files ?? [])];
     const large = files.find((file) => file.size > LIMIT_MB * 1e6);
     if (!large) return;
-    const text = `${large.name} is over the limit of ${LIMIT_MB} MB. Keep only the daily series that you need, and upload it again.`;
+    const remedy = event.target.closest(".upload-zip") ? "Export fewer studies at a time." : "Keep only the daily series that you need.";
+    const text = `${large.name} is over the limit of ${LIMIT_MB} MB. ${remedy}`;
     window.dash_clientside.set_props("upload-message", {
       children: { namespace: "dash_html_components", type: "Div", props: { children: text, role: "alert", className: "field-error" } },
     });

@@ -128,6 +128,11 @@ class Comparison:
         figure = (
             f", with a median of {median:{self.score.number_format}}" if np.isfinite(median) else ""
         )
+        figure += f" {self.score.unit}" * bool(figure and self.score.unit)
+        losses = group.losses(self.score)
+        tied = [c.label for c, g in self.groups.items() if set(g.losses(self.score)) == {losses[0]}]
+        if len(tied) > 1 and leader.label in tied:
+            return f"{listed(tied)} tie{figure}: each of their {noun} gave the same result."
         if not level:
             rivals = own[0].second.label if len(own) == 1 else "every other method"
             return f"{leader.label} won{figure}: it is significantly better than {rivals}."

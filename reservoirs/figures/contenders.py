@@ -42,6 +42,11 @@ class Score:
     paired: bool = False  # samples are the same years under each method, not independent runs
 
     @property
+    def unit(self) -> str:
+        """What stands in brackets at the end of the title."""
+        return self.title.rpartition(" (")[2][:-1] if self.title.endswith(")") else ""
+
+    @property
     def sample_noun(self) -> str:
         return "years" if self.paired else "runs"
 

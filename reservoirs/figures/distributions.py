@@ -120,5 +120,7 @@ def value_axis(title: str, values: ArrayLike) -> dict[str, Any]:
     numbers = np.asarray(values, float)
     if numbers.size and numbers.min() > 0 and numbers.max() > _LOG_FROM_RATIO * numbers.min():
         return theme.log_axis(title, numbers, exponentformat="power")
+    if numbers.size and numbers.min() == numbers.max():
+        return theme.axis(title, tickvals=[numbers[0]], tickformat=",.8~g")
     tiny = numbers.size and np.abs(numbers).max() < 1e-3
     return theme.axis(title, nticks=5, exponentformat="power" if tiny else "none")

@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from algorithms.catalog import OPTIMIZERS
+from algorithms.catalog import CORE_LABELS, OPTIMIZERS
 
 Kind = Literal["integer", "number", "switch", "date", "text", "choice", "choices", "table"]
 
@@ -40,6 +40,7 @@ class Setting:
     optional: bool
     choices: dict[str, str]
     empty_means: str
+    families: dict[str, str]  # choice -> the heading that it stands under, if any
 
     @property
     def name(self) -> str:
@@ -152,6 +153,8 @@ def settings_of(model: type[BaseModel], prefix: str = "") -> tuple[Setting, ...]
     found: list[Setting] = []
     for name, info in model.model_fields.items():
         annotation, optional = _unwrap(info.annotation)
+        if info.json_schema_extra == {"hidden": True}:
+            continue
         if isinstance(annotation, type) and issubclass(annotation, BaseModel):
             found += settings_of(annotation, f"{prefix}{name}.")
         elif info.title:
@@ -174,6 +177,10 @@ def _unwrap(annotation: Any) -> tuple[Any, bool]:
     return annotation, optional
 
 
+def _choice_label(word: str) -> str:
+    return CORE_LABELS.get(word) or word.replace("-", " ").capitalize()
+
+
 def _describe(path: str, info: FieldInfo, annotation: Any, optional: bool) -> Setting:
     extra: dict[str, Any] = {}
     if isinstance(info.json_schema_extra, dict):
@@ -182,7 +189,7 @@ def _describe(path: str, info: FieldInfo, annotation: Any, optional: bool) -> Se
     item = get_args(annotation)[0] if many else annotation
     choices = extra.get("choices") or {}
     if not choices and get_origin(item) is Literal:
-        choices = {word: word.replace("-", " ").capitalize() for word in get_args(item)}
+        choices = {word: _choice_label(word) for word in get_args(item)}
     kind: Kind
     if choices:
         kind = "choices" if many else "choice"
@@ -197,4 +204,5 @@ def _describe(path: str, info: FieldInfo, annotation: Any, optional: bool) -> Se
         optional,
         choices,
         extra.get("empty_means", "Automatic" if optional else ""),
+        extra.get("families", {}),
     )

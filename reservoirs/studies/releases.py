@@ -154,8 +154,9 @@ class ReleaseStudy(Study[ReleaseSettings]):
         )
 
     def citations(self) -> list[str]:
+        # Full references only: the other methods point to the dissertation, or need none.
         cited = (RELEASE_METHODS[name].citation for name in self.settings.methods)
-        return list(dict.fromkeys([DISSERTATION, *(c for c in cited if "dissertation" not in c)]))
+        return list(dict.fromkeys([DISSERTATION, *(c for c in cited if "). " in c)]))
 
     def plan(self) -> list[RunSpec]:
         return [RunSpec(method, self.settings.seed) for method in self.settings.methods]

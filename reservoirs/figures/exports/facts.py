@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from datetime import UTC, date
 from typing import Any
 
-from algorithms.catalog import CORE_LABELS
 from reservoirs.figures.units import Units
 from reservoirs.runs.saved import SavedStudy
 from reservoirs.studies.base import method_label
@@ -78,7 +77,7 @@ def _choice(group: str, setting: Setting, value: Any, units: Units) -> Choice:
         text, unit = "; ".join(rows), unit.replace(",", ":")
     elif setting.kind in ("choice", "choices"):
         chosen = value if setting.kind == "choices" else [value]
-        labels = setting.choices | (CORE_LABELS if setting.name == "cores" else {})
+        labels = setting.choices
         text = ", ".join(labels.get(each, each) for each in chosen)
     elif setting.kind == "switch":
         text = setting.format(value).capitalize()

@@ -32,13 +32,20 @@ RELEASE_METHODS: dict[str, ReleaseMethod] = {
         "GMT tuned", "GMT 1, then tuned by SC-SAHEL on its closed-loop error.", f"After {_GMT}"
     ),
     "cart": ReleaseMethod(
-        "CART", "A tree with one constant release in each leaf.", "Breiman et al. (1984)"
+        "CART",
+        "A tree with one constant release in each leaf.",
+        "Breiman, Friedman, Stone and Olshen (1984). Classification and Regression Trees. CRC Press.",
     ),
     "m5": ReleaseMethod(
-        "M5′", "A pruned and smoothed model tree.", "Quinlan (1992); Wang and Witten (1997)"
+        "M5′",
+        "A pruned and smoothed model tree.",
+        "Wang and Witten (1997). Inducing model trees for continuous classes. Ninth European "
+        "Conference on Machine Learning, 128–137.",
     ),
     "random-forest": ReleaseMethod(
-        "Random forest", "The average of 50 deep trees, too large to read.", "Breiman (2001)"
+        "Random forest",
+        "The average of 50 deep trees, too large to read.",
+        "Breiman (2001). Random forests. Machine Learning 45(1), 5–32.",
     ),
     "linear": ReleaseMethod("Linear", "One equation for every day.", "Ordinary least squares"),
 }
