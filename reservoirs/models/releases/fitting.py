@@ -9,14 +9,17 @@ from algorithms.problem import Floats
 from algorithms.trees.tree import LEAF, Tree
 from reservoirs.models.releases.days import ReleaseDays
 from reservoirs.models.releases.rules import ReleaseRules
+from reservoirs.models.releases.simulation import Course
+from reservoirs.records import AF_PER_CFS_DAY
 
 USUAL_LEAF_DAYS = 500
 _LEAST_LEAF_DAYS = 30
 _LEAVES_AT_LEAST = 10  # that a short record has room for
 # Averaging tames finer and rougher trees. Chosen on water years 1988 to 2000 of seven reservoirs.
 _FOREST_LEAF_SHARE = 0.4
+_FOREST_TREES = 20
+_RECOVERY_DAYS = 60
 _FOREST: dict[str, Any] = {
-    "n_estimators": 20,
     "max_features": 0.5,
     "min_improvement": 0.0,
     "n_quantiles": 20,
@@ -61,15 +64,7 @@ def equation_tree(
 def _grow(days: ReleaseDays, method: str, leaf_days: int, seed: int) -> list[Tree]:
     features, release = days.features[days.usable], days.release_cfs[days.usable]
     if method == "gmt-forest":
-        from algorithms.trees.forest import ModelForestRegressor
-
-        forest = ModelForestRegressor(
-            min_samples_leaf=max(round(leaf_days * _FOREST_LEAF_SHARE), _LEAST_LEAF_DAYS),
-            clip_leaves=True,
-            random_state=seed,
-            **_FOREST,
-        )
-        return list(forest.fit(features, release, days.water_years[days.usable]).trees_)
+        return _grow_forest(days, leaf_days, seed)
     if method == "random-forest":
         from sklearn.ensemble import RandomForestRegressor
 
@@ -77,6 +72,41 @@ def _grow(days: ReleaseDays, method: str, leaf_days: int, seed: int) -> list[Tre
         return [Tree.of_sklearn(tree) for tree in peer.fit(features, release).estimators_]
     tree = _grow_one(features, release, method, leaf_days, seed)
     return [_held_to_range(tree, features, release)]
+
+
+def _grow_forest(days: ReleaseDays, leaf_days: int, seed: int) -> list[Tree]:
+    """Half the trees learn from the record, and half to undo the drift of the first half."""
+    from algorithms.trees.forest import ModelForestRegressor
+
+    forest = ModelForestRegressor(
+        _FOREST_TREES // 2,
+        min_samples_leaf=max(round(leaf_days * _FOREST_LEAF_SHARE), _LEAST_LEAF_DAYS),
+        clip_leaves=True,
+        random_state=np.random.RandomState(seed),
+        **_FOREST,
+    )
+
+    def grow(features: Floats, release: Floats) -> list[Tree]:
+        rows = days.usable & np.isfinite(release)
+        return list(forest.fit(features[rows], release[rows], days.water_years[rows]).trees_)
+
+    record = days.features, days.release_cfs
+    trees = grow(*record)
+    return trees + grow(*(recovery_lessons(days, trees) if days.closed_loop else record))
+
+
+def recovery_lessons(days: ReleaseDays, trees: list[Tree]) -> tuple[Floats, Floats]:
+    """The inputs that the trees meet in closed loop, and releases that lead back to the record.
+
+    The record alone never shows what to do once simulated storage has strayed from it.
+    """
+    greatest_af = greatest_storage_af(days)
+    assert greatest_af is not None
+    course = Course.through(days, slice(0, len(days.dates)), yearly=True)
+    features = course.inputs_met(trees, greatest_af)
+    storage = [each.name for each in days.inputs].index("storage_yesterday_af")
+    surplus_af = features[:, storage] - days.features[:, storage]
+    return features, np.maximum(days.release_cfs + surplus_af / AF_PER_CFS_DAY / _RECOVERY_DAYS, 0)
 
 
 def _grow_one(features: Floats, release: Floats, method: str, leaf_days: int, seed: int) -> Tree:

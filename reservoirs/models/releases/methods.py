@@ -34,7 +34,7 @@ RELEASE_METHODS: dict[str, ReleaseMethod] = {
     "cart": ReleaseMethod(
         "CART",
         "A tree with one constant release in each leaf.",
-        "Breiman, Friedman, Stone and Olshen (1984). Classification and Regression Trees. CRC Press.",
+        "Breiman, Friedman, Stone and Olshen (1984). Classification and Regression Trees.",
     ),
     "m5": ReleaseMethod(
         "M5′",

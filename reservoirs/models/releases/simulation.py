@@ -68,11 +68,21 @@ class Course:
 
     def run(self, trees: Sequence["Tree"], greatest_af: float) -> tuple[Floats, Floats]:
         """Release and storage under the average of these trees."""
+        return self._run(trees, greatest_af)[:2]
+
+    def inputs_met(self, trees: Sequence["Tree"], greatest_af: float) -> Floats:
+        """The inputs that these trees read in closed loop; NaN on days that are not simulated."""
+        release, _, features = self._run(trees, greatest_af)
+        features[np.isnan(release)] = np.nan
+        return features
+
+    def _run(self, trees: Sequence["Tree"], greatest_af: float) -> tuple[Floats, Floats, Floats]:
         from reservoirs.models.releases import loop
 
         days, features = self.days.copy(), self.features.copy()
         loop.run_loop(loop.node_table(trees), features, self.windows, days, float(greatest_af))
-        return days[LEAD_DAYS:-1, loop.RELEASE].copy(), days[LEAD_DAYS:-1, loop.STORAGE].copy()
+        simulated = days[LEAD_DAYS:-1]
+        return simulated[:, loop.RELEASE].copy(), simulated[:, loop.STORAGE].copy(), features
 
     def follow(self, release_cfs: Floats, greatest_af: float) -> tuple[Floats, Floats]:
         """Release and storage under a fixed schedule, held to the same limits as any rules."""
