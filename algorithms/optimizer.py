@@ -40,6 +40,10 @@ class Optimizer(ABC):
         `ledger.cost_of` makes one finite number of the two.
         """
 
+    def upcoming(self) -> Floats:
+        """The points that `ask` will give next whatever their outcomes, a row each."""
+        return self.ask()[np.newaxis]
+
     def allocation(self) -> Allocation | None:
         return None
 

@@ -90,9 +90,11 @@ def _rank_sum(
 def _signed_rank(
     first: NDArray[np.float64], second: NDArray[np.float64]
 ) -> tuple[float, float, float]:
-    from scipy.stats import wilcoxon
+    """Superiority is the first's share of the ranks, so it points the way the test does."""
+    from scipy.stats import rankdata, wilcoxon
 
-    differ = first != second
-    superiority = float(np.mean((first < second) + 0.5 * ~differ))
-    p_value = float(wilcoxon(first[differ] - second[differ]).pvalue) if differ.any() else 1.0
-    return p_value, superiority, 2.0 ** (1 - len(first))
+    least_p, leads = 2.0 ** (1 - len(first)), (second - first)[first != second]
+    if not leads.size:
+        return 1.0, 0.5, least_p
+    ranks = rankdata(np.abs(leads))
+    return float(wilcoxon(leads).pvalue), float(ranks[leads > 0].sum() / ranks.sum()), least_p

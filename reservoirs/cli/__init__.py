@@ -9,6 +9,7 @@ import click
 from reservoirs import __version__
 from reservoirs.cli.download import download
 from reservoirs.cli.export import export, import_
+from reservoirs.cli.own_model import evaluations, example, optimize
 from reservoirs.cli.records import inspect
 from reservoirs.cli.releases import releases, simulate
 from reservoirs.cli.saved import runs
@@ -59,7 +60,21 @@ def _explain(error: InputError) -> str:
 
 @click.group(
     cls=_Commands,
-    commands=[serve, download, inspect, hydropower, releases, simulate, testbed, runs, export, import_],
+    commands=[
+        optimize,
+        example,
+        evaluations,
+        serve,
+        download,
+        inspect,
+        hydropower,
+        releases,
+        simulate,
+        testbed,
+        runs,
+        export,
+        import_,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="headrace")

@@ -17,6 +17,18 @@ workspace_option = click.option(
     help="Where records and studies are kept. Default: HEADRACE_WORKSPACE, else your data folder.",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+
+
+def _offer_model(ctx: click.Context, option: click.Option, path: str | None) -> None:
+    if path is not None:
+        from reservoirs.models.own.declaration import offer
+
+        offer(path)
+
+
+model_option = click.option(
+    "--model", metavar="FILE.py", expose_value=False, callback=_offer_model, help="Your own model."
+)
 threads_option = click.option(
     "--threads", type=int, metavar="N", help="Runs at once. Default: one for each core."
 )

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from reservoirs.cli.options import threads_option, workspace_option
+from reservoirs.cli.options import model_option, threads_option, workspace_option
 
 
 @click.command()
@@ -14,6 +14,7 @@ from reservoirs.cli.options import threads_option, workspace_option
 @click.option(
     "--data", type=click.Path(path_type=Path), metavar="DIR", help="List this folder's records."
 )
+@model_option
 @threads_option
 @workspace_option
 def serve(

@@ -31,14 +31,31 @@ def control(setting: Setting, held: Any, units: Units) -> Component:
     options = [{"value": value, "label": text} for value, text in choices.items()]
     match setting.kind:
         case "choices":
-            boxes = [dmc.Checkbox(size="xs", radius=3, **option) for option in options]
-            return dmc.CheckboxGroup(html.Div(boxes, className="checkboxes"), **shared)
+            return dmc.CheckboxGroup(_checkboxes(setting, held), **shared)
         case "choice" | "switch":
             return dmc.Select(data=options, allowDeselect=setting.optional, **shared)
         case "table":
             return dmc.Textarea(autosize=True, minRows=2, maxRows=6, spellCheck=False, **shared)
     hint = "YYYY-MM-DD" if setting.kind == "date" else setting.empty_means
     return dmc.TextInput(placeholder=hint, autoComplete="off", **shared)
+
+
+def _checkboxes(setting: Setting, ticked: list[str]) -> list[Component]:
+    """Families with nothing ticked are folded away."""
+    families: dict[str, list[str]] = {}
+    for choice in setting.choices:
+        families.setdefault(setting.families.get(choice, ""), []).append(choice)
+    parts = []
+    for family, choices in families.items():
+        boxes = [
+            dmc.Checkbox(value=c, label=setting.choices[c], size="xs", radius=3) for c in choices
+        ]
+        part = html.Div(boxes, className="checkboxes")
+        if len(families) > 1:
+            is_open = any(choice in ticked for choice in choices)
+            part = html.Details([html.Summary(family), part], open=is_open, className="fold family")
+        parts.append(part)
+    return parts
 
 
 def label(setting: Setting, units: Units) -> str:

@@ -84,4 +84,13 @@ FORMS = {
         rows=(("function",), ("dimension",), ("optimizers",), ("budget", "repeats")),
         folds={},
     ),
+    "optimize": Form(
+        title="Your model",
+        invitation="Optimize a model of your own",
+        explanation="Describe its variables and objective in a short Python file, and start "
+        "Headrace with --model FILE.py. The file may call any program. Every evaluation is saved, "
+        "and failures and time-outs are counted.",
+        rows=(("budget", "repeats"), ("optimizers",), ("timeout_s",)),
+        folds={},
+    ),
 }

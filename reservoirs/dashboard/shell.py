@@ -14,13 +14,13 @@ from reservoirs.dashboard.pages import compare, history, reservoirs
 from reservoirs.dashboard.pages.studies import study_page
 from reservoirs.errors import InputError
 from reservoirs.figures.units import Units
+from reservoirs.models.own.declaration import latest_offered
 
 INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="/assets/logo.svg">{%css%}</head>
 <body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
 </html>"""
-_HOME = "hydropower"
 _THEME = {
     "fontFamily": "Inter, 'Segoe UI', system-ui, sans-serif",
     "primaryShade": {"light": 8, "dark": 8},
@@ -84,7 +84,7 @@ def register(app: Dash) -> None:
         path: str | None, search: str | None, units: str, draft: dict[str, Any] | None
     ) -> tuple[Component, list[Component]]:
         section, _, item = (path or "").strip("/").partition("/")
-        section = section or _HOME
+        section = section or ("optimize" if latest_offered() else "hydropower")
         try:
             query = dict(parse_qsl((search or "").lstrip("?")))
             edited = Filled.of(*draft["parts"]) if draft and draft["path"] == path else None

@@ -21,6 +21,7 @@ from reservoirs.errors import InputError
 from reservoirs.figures.units import Units
 from reservoirs.runs.saved import SavedStudy
 from reservoirs.studies import study_kind
+from reservoirs.studies.base import SearchStudy, Study
 from reservoirs.studies.building import default_values, value_at
 from reservoirs.studies.fields import Setting, optimizer_settings, settings_of
 from reservoirs.studies.settings import SettingsError
@@ -43,7 +44,8 @@ def study_form(
     def take(path: str) -> Component:
         setting = left.pop(path)
         usual = controls.show(setting, value_at(values, path), units)
-        return controls.control(setting, held.get(path, usual), units)
+        control = controls.control(setting, held.get(path, usual), units)
+        return html.Div([control, html.Div(id="advice")]) if path == "optimizers" else control
 
     rows = [html.Div([take(path) for path in row], className="form-row") for row in form.rows]
     folds = []
@@ -89,7 +91,7 @@ def register(app: Dash) -> None:
             set_props("draft", {"data": {"path": path, "parts": parts}})
         problems, message = {}, ""
         try:
-            form.study()
+            _advise(form.study())
         except SettingsError as error:
             problems, message = error.problems, _summary(error, form.settings)
         except InputError as error:
@@ -151,6 +153,13 @@ def register(app: Dash) -> None:
                 form.fill(preset.values)
 
     @app.callback(
+        Input({"type": "advised", "optimizer": ALL}, "n_clicks"), prevent_initial_call=True
+    )
+    def take_advice(_clicks: list[int | None]) -> None:
+        if was_clicked():
+            set_props(field_id("optimizers"), {"value": [ctx.triggered_id["optimizer"]]})
+
+    @app.callback(
         output=Output("options", "children"),
         inputs={"chosen": Input(field_id("optimizers"), "value"), "parts": form_parts()},
         prevent_initial_call=True,
@@ -171,6 +180,22 @@ def register(app: Dash) -> None:
             if (label := controls.label(setting, units)) != controls.label(setting, form.units):
                 set_props(field_id(path), {"label": label, "value": held[path]})
         return {"kind": form.kind, "units": units}
+
+
+def _advise(study: Study[Any]) -> None:
+    if not isinstance(study, SearchStudy):
+        return
+    name, reason = study.advice()
+    label = OPTIMIZERS[name].label
+    advice = [html.P(f"{label} is recommended: {reason}.", className="hint")]
+    if name not in study.settings.optimizers:
+        button_id = {"type": "advised", "optimizer": name}
+        advice.append(
+            dmc.Button(
+                f"Use {label}", id=button_id, variant="light", size="compact-xs", className="accent"
+            )
+        )
+    set_props("advice", {"children": advice})
 
 
 def _start(form: Filled) -> None:

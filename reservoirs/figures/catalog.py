@@ -1,6 +1,7 @@
 """Which presenter shows each kind of study."""
 
 from reservoirs.figures.hydropower import HydropowerPresenter
+from reservoirs.figures.own_model import OwnModelPresenter
 from reservoirs.figures.presenter import Presenter, View
 from reservoirs.figures.releases import ReleasePresenter
 from reservoirs.figures.testbed import TestbedPresenter
@@ -10,6 +11,7 @@ PRESENTERS: dict[str, type[Presenter]] = {
     "hydropower": HydropowerPresenter,
     "releases": ReleasePresenter,
     "testbed": TestbedPresenter,
+    "optimize": OwnModelPresenter,
 }
 
 

@@ -116,6 +116,8 @@ class Comparison:
 
     def verdict(self) -> str:
         if not self.groups:
+            if self.labels:
+                return "Every method is left out. Bring one back to compare."
             return "No run has finished, so there is nothing to compare yet."
         leader, group = next(iter(self.groups.items()))
         if not any(group.values.size for group in self.groups.values()):
@@ -133,11 +135,17 @@ class Comparison:
         tied = [c.label for c, g in self.groups.items() if set(g.losses(self.score)) == {losses[0]}]
         if len(tied) > 1 and leader.label in tied:
             return f"{listed(tied)} tie{figure}: each of their {noun} gave the same result."
+        if better := [pair.second.label for pair in own if pair.winner == pair.second]:
+            return f"{leader.label} has the best median, but the test favours {listed(better)}."
         if not level:
             rivals = own[0].second.label if len(own) == 1 else "every other method"
             return f"{leader.label} won{figure}: it is significantly better than {rivals}."
         if not any(pair.decidable for pair in level):
-            remedy = "study a longer period" if self.score.paired else "run ten or more of each"
+            remedy = (
+                "test on each year of a longer period"
+                if self.score.paired
+                else "run ten or more of each"
+            )
             few = "years" if self.score.paired else "repeats"
             return (
                 f"{leader.label} ranks first{figure}, but the {few} are too few to tell: {remedy}."
@@ -150,12 +158,13 @@ class Comparison:
 
     def notes(self) -> list[str]:
         test = "Mann–Whitney tests, in which an infeasible run counts as the worst"
+        effect = "the chance that the first beats the second"
         if self.score.paired:
+            effect = "the first's share of the signed ranks"
             test = "Wilcoxon signed-rank tests, since every method is scored on the same years"
         notes = [
             f"Methods are ranked by their median. Pairs are compared by two-sided {test}, "
-            "at the 5% level after Holm's correction. The effect size is the chance that the "
-            "first beats the second.",
+            f"at the 5% level after Holm's correction. The effect size is {effect}.",
             "One method dominates another if it is at least as likely to reach every value. "
             "Box plots, means and spreads are of feasible results.",
         ]

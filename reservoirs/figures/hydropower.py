@@ -28,8 +28,7 @@ class HydropowerPresenter(SearchPresenter):
     @property
     def panels(self) -> tuple[Panel, ...]:
         return (
-            Panel("convergence", "Convergence", 280, wide=False, switches=(_SHOW, AGAINST)),
-            Panel("allocation", "Complex allocation", 280, wide=False),
+            *self.search_panels(280, (_SHOW, AGAINST)),
             Panel("storage", "Storage", 290),
             Panel("operation", "Release, spill and power", 480),
             *self.spread_panels,

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from algorithms.catalog import CORE_LABELS
+from algorithms.catalog import CORE_LABELS, OPTIMIZERS
 from algorithms.progress import Allocation, Progress
 from reservoirs.figures import theme
 from reservoirs.figures.contenders import Contender, Sample, Score
@@ -150,6 +150,18 @@ class SearchPresenter(Presenter):
             for run in self.runs
             if run.status is Status.DONE and (s := run.result.search)
         ]
+
+    @property
+    def has_complexes(self) -> bool:
+        return any(OPTIMIZERS[name].has_complexes for name in self.saved.study.settings.optimizers)
+
+    def search_panels(self, height_px: int, switches: tuple[Switch, ...]) -> tuple[Panel, ...]:
+        """Convergence, beside the allocation where an optimizer has complexes."""
+        convergence = Panel(
+            "convergence", "Convergence", height_px, not self.has_complexes, switches
+        )
+        allocation = Panel("allocation", "Complex allocation", height_px, wide=False)
+        return (convergence, allocation) if self.has_complexes else (convergence,)
 
     @property
     def spread_panels(self) -> tuple[Panel, ...]:

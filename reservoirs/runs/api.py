@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from reservoirs.models.own.declaration import offer
 from reservoirs.records import ReadOptions, Record
 from reservoirs.runs.workspace import Workspace
 from reservoirs.studies import study_kind
@@ -46,6 +47,9 @@ def start_study(
     record_key = ""
     if isinstance(plant := given.get("plant"), str | Path):
         given = {**given, "plant": workspace.plants.find(str(plant))}
+    if kind == "optimize" and isinstance(model := given.get("model"), str | Path):
+        offer(model)  # which makes it the study's default
+        given = {key: value for key, value in given.items() if key != "model"}
     if isinstance(record, str | Path):
         record_key, record = workspace.library.find(str(record), read_options)
     return workspace.runner.start(study(build_settings(study, record, given), record), record_key)

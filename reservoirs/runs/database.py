@@ -24,6 +24,13 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         """CREATE TABLE records (
             name TEXT PRIMARY KEY COLLATE NOCASE, saved TEXT NOT NULL, record BLOB NOT NULL)""",
         "CREATE TABLE plants (name TEXT PRIMARY KEY COLLATE NOCASE, plant TEXT NOT NULL)",
+        """CREATE TABLE evaluations (
+            study_id TEXT NOT NULL REFERENCES studies ON DELETE CASCADE,
+            position INTEGER NOT NULL, evaluation TEXT NOT NULL)""",
+        "CREATE INDEX evaluations_by_run ON evaluations (study_id, position)",
+        """CREATE TABLE checkpoints (
+            study_id TEXT NOT NULL REFERENCES studies ON DELETE CASCADE,
+            position INTEGER NOT NULL, state BLOB NOT NULL, PRIMARY KEY (study_id, position))""",
     ),
 )
 _LOCK_WAIT_S = 30

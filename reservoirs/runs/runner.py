@@ -150,7 +150,9 @@ class Runner:
         try:
             if not job.stop.is_set() and not self._store.should_stop(study_id):
                 save()
-                result = study.execute(spec, report, job.stop)
+                result = study.execute(
+                    spec, report, job.stop, self._store.journal(study_id, position)
+                )
                 run = replace(run, result=result)
             finished = run.result.fraction_done >= 1
             run = replace(run, status=Status.DONE if finished else Status.STOPPED)

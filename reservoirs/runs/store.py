@@ -13,6 +13,7 @@ from reservoirs import __version__
 from reservoirs.errors import InputError
 from reservoirs.records import Record
 from reservoirs.runs.database import Database
+from reservoirs.runs.journal import SavedJournal
 from reservoirs.runs.owners import Owners
 from reservoirs.runs.packing import pack, unpack, unpack_result
 from reservoirs.runs.saved import Run, SavedStudy, Status, StudyEntry
@@ -87,6 +88,9 @@ class Store:
             "WHERE study_id = ? AND position = ?",
             (status, pack(result), error, study_id, position),
         )
+
+    def journal(self, study_id: str, position: int) -> SavedJournal:
+        return SavedJournal(self._database, study_id, position)
 
     def save_summary(self, study_id: str, summary: dict[str, Any]) -> None:
         self._write("UPDATE studies SET summary = ? WHERE id = ?", (pack(summary), study_id))

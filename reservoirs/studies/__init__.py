@@ -11,6 +11,7 @@ _KINDS = {
     "hydropower": "hydropower.HydropowerStudy",
     "releases": "releases.ReleaseStudy",
     "testbed": "testbed.TestbedStudy",
+    "optimize": "own_model.OwnModelStudy",
 }
 KINDS = tuple(_KINDS)
 

@@ -10,14 +10,17 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from algorithms.advice import Advice, recommend
 from algorithms.catalog import OPTIMIZERS
 from algorithms.progress import Progress
 from reservoirs.models.releases import RELEASE_METHODS
 from reservoirs.records import Record
+from reservoirs.studies.journal import FORGETFUL, Journal
 from reservoirs.studies.settings import SearchSettings, StudySettings
 
 if TYPE_CHECKING:
     from algorithms.problem import Problem
+    from algorithms.search import Search
 
 DISSERTATION = (
     "Rahnamay Naeini (2019). A Framework for Optimization and Simulation of Reservoir Systems "
@@ -108,7 +111,9 @@ class Study(ABC, Generic[Settings]):
     def plan(self) -> list[RunSpec]: ...
 
     @abstractmethod
-    def execute(self, spec: RunSpec, report: Report, stop: Event) -> RunResult:
+    def execute(
+        self, spec: RunSpec, report: Report, stop: Event, journal: Journal = FORGETFUL
+    ) -> RunResult:
         """Make one run, reporting as it goes. Once `stop` is set, return what was found."""
 
     def summarize(self) -> dict[str, Any]:
@@ -127,11 +132,25 @@ class Study(ABC, Generic[Settings]):
 class SearchStudy(Study[Searching]):
     """A study whose runs are optimizers on a Problem."""
 
+    evaluation_s: ClassVar[float] = 1e-5  # roughly, for recommending an optimizer
+
     @abstractmethod
     def problem(self, case: str) -> "Problem": ...
 
+    @property
+    @abstractmethod
+    def dimension(self) -> int:
+        """The number of variables, known without compiling the problem."""
+
+    @property
+    def budget(self) -> int:
+        return self.settings.budget
+
+    def advice(self) -> Advice:
+        return recommend(self.budget, self.dimension, self.evaluation_s)
+
     def setup(self, method: str) -> dict[str, Any]:
-        return {"budget": self.settings.budget} | self.settings.options.get(method, {})
+        return {"budget": self.budget} | self.settings.options.get(method, {})
 
     def citations(self) -> list[str]:
         return list(dict.fromkeys(OPTIMIZERS[name].citation for name in self.settings.optimizers))
@@ -145,27 +164,26 @@ class SearchStudy(Study[Searching]):
             for optimizer in self.settings.optimizers
         ]
 
-    def execute(self, spec: RunSpec, report: Report, stop: Event) -> RunResult:
+    def execute(
+        self, spec: RunSpec, report: Report, stop: Event, journal: Journal = FORGETFUL
+    ) -> RunResult:
+        return self.follow(self.new_search(spec, self.problem(spec.case)), report, stop)
+
+    def new_search(self, spec: RunSpec, problem: "Problem") -> "Search":
         from algorithms.search import Search
 
-        budget = self.settings.budget
+        options = self.settings.options.get(spec.method)
+        return Search(problem, spec.method, budget=self.budget, seed=spec.seed, settings=options)
 
-        def as_result(progress: Progress) -> RunResult:
-            finished = progress.ending not in (None, "stopped")
-            return RunResult(1.0 if finished else progress.evaluations / budget, progress)
-
-        search = Search(
-            self.problem(spec.case),
-            spec.method,
-            budget=budget,
-            seed=spec.seed,
-            settings=self.settings.options.get(spec.method),
-        )
-        final = search.run(lambda progress: report(as_result(progress)), stop)
+    def follow(self, search: "Search", report: Report, stop: Event) -> RunResult:
+        final = search.run(lambda progress: report(self.result_of(progress)), stop)
         if final.evaluations and final.failures == final.evaluations:
-            report(as_result(final))
             raise RuntimeError(f"Every evaluation failed. The first: {final.first_failure}")
-        return as_result(final)
+        return self.result_of(final)
+
+    def result_of(self, progress: Progress) -> RunResult:
+        finished = progress.ending not in (None, "stopped")
+        return RunResult(1.0 if finished else progress.evaluations / self.budget, progress)
 
     def describe_run(self, spec: RunSpec, result: RunResult) -> dict[str, Any]:
         search = result.search

@@ -120,6 +120,10 @@ class HydropowerStudy(SearchStudy[HydropowerSettings]):
         more = f"{len(others)} more period{'s' * (len(others) > 1)}"
         return f"{first} and {more}" if others else first
 
+    @property
+    def dimension(self) -> int:
+        return max(window.days for window in self.windows.values())
+
     def identity(self, case: str) -> dict[str, Any]:
         window = self.windows[case]
         series = (window.gain_af, window.observed_storage_af, window.observed_release_cfs)

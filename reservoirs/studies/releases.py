@@ -20,12 +20,19 @@ from reservoirs.models.releases.inputs import LEAD_DAYS, choose_inputs
 from reservoirs.models.releases.validation import Trial, left_out_spans
 from reservoirs.records import Record
 from reservoirs.studies.base import DISSERTATION, Report, RunResult, RunSpec, Study, fingerprint
+from reservoirs.studies.journal import FORGETFUL, Journal
 from reservoirs.studies.periods import period_label
 from reservoirs.studies.settings import SettingsError, StudySettings
 
 _MARGIN = timedelta(12)  # for telling spikes and bridging gaps at the period's ends
 _SUGGESTED_YEARS = 20
 _WHOLE_YEAR_DAYS = 330
+_ALSO_SHAPED_BY = {
+    **dict.fromkeys(("gmt1", "gmt2", "gmt3", "gmt-forest"), ("min_leaf_days", "seed")),
+    "gmt-tuned": ("min_leaf_days", "seed", "budget"),
+    "random-forest": ("seed",),
+    "linear": (),
+}
 TOO_LARGE_TO_KEEP = "random-forest"
 
 
@@ -133,11 +140,11 @@ class ReleaseStudy(Study[ReleaseSettings]):
             "period": (self.settings.first, self.settings.last),
             "the record's values": fingerprint(observed.filter(regex="^(inflow|outflow|storage)_")),
             "the days tested on": self.settings.validation,
+            "having a closed loop": self.days.closed_loop,
         }
 
     def setup(self, method: str) -> dict[str, Any]:
-        shaping = {"inputs", "min_leaf_days", "derive_inflow"}
-        shaping |= {"budget", "seed"} if method == "gmt-tuned" else {"seed"}
+        shaping = {"inputs", "derive_inflow", *_ALSO_SHAPED_BY.get(method, ("min_leaf_days",))}
         return self.settings.model_dump(include=shaping)
 
     def method_text(self) -> str:
@@ -161,7 +168,9 @@ class ReleaseStudy(Study[ReleaseSettings]):
     def plan(self) -> list[RunSpec]:
         return [RunSpec(method, self.settings.seed) for method in self.settings.methods]
 
-    def execute(self, spec: RunSpec, report: Report, stop: Event) -> RunResult:
+    def execute(
+        self, spec: RunSpec, report: Report, stop: Event, journal: Journal = FORGETFUL
+    ) -> RunResult:
         trial = seasonal = Trial.empty(self.days)
         result = RunResult(details=_details(spec, trial, seasonal))
         fits = len(self.spans) + 1

@@ -57,7 +57,10 @@ def optimizers_field(*default: str) -> Any:
         default,
         title="Optimizers",
         description="Each one searches the same problem.",
-        json_schema_extra={"choices": {name: m.label for name, m in OPTIMIZERS.items()}},
+        json_schema_extra={
+            "choices": {name: m.label for name, m in OPTIMIZERS.items()},
+            "families": {name: m.family for name, m in OPTIMIZERS.items()},
+        },
     )
 
 

@@ -10,6 +10,7 @@ from algorithms.testbed.catalog import FUNCTIONS
 from reservoirs.errors import InputError
 from reservoirs.records import Record
 from reservoirs.studies.base import Report, RunResult, RunSpec, SearchStudy
+from reservoirs.studies.journal import FORGETFUL, Journal
 from reservoirs.studies.settings import MAX_BUDGET, SearchSettings
 
 if TYPE_CHECKING:
@@ -69,10 +70,16 @@ class TestbedStudy(SearchStudy[TestbedSettings]):
             raise InputError("A test function takes no record. Leave it out.")
         self.settings, self.record = settings, None
         self.function = FUNCTIONS[settings.function]
-        self.dimension = self.function.checked_dimension(settings.dimension)
-        self.budget = settings.budget or self.function.budget
         self.minimum = self.function.minimum(self.dimension)
         self.notes = self.function.notes
+
+    @property
+    def dimension(self) -> int:
+        return self.function.checked_dimension(self.settings.dimension)
+
+    @property
+    def budget(self) -> int:
+        return self.settings.budget or self.function.budget
 
     @property
     def subject(self) -> str:
@@ -86,9 +93,6 @@ class TestbedStudy(SearchStudy[TestbedSettings]):
     def identity(self, case: str) -> dict[str, Any]:
         own = {"function": self.function.name, "number of variables": self.dimension}
         return super().identity(case) | own
-
-    def setup(self, method: str) -> dict[str, Any]:
-        return super().setup(method) | {"budget": self.budget}
 
     def method_text(self) -> str:
         ranges = dict.fromkeys(zip(*self.function.bounds(self.dimension), strict=True))
@@ -107,7 +111,9 @@ class TestbedStudy(SearchStudy[TestbedSettings]):
     def problem(self, case: str) -> "Problem":
         return self.function.problem(self.dimension, self.settings.seed)
 
-    def execute(self, spec: RunSpec, report: Report, stop: Event) -> RunResult:
+    def execute(
+        self, spec: RunSpec, report: Report, stop: Event, journal: Journal = FORGETFUL
+    ) -> RunResult:
         def kept(result: RunResult) -> RunResult:
             """Only the first repeat's population is shown."""
             if spec.seed == self.settings.seed or result.search is None:
@@ -117,7 +123,9 @@ class TestbedStudy(SearchStudy[TestbedSettings]):
         # As a study of this run alone, so that noise follows the run's seed.
         settings = self.settings.model_copy(update={"seed": spec.seed, "budget": self.budget})
         alone = TestbedStudy(settings, None)
-        return kept(SearchStudy.execute(alone, spec, lambda result: report(kept(result)), stop))
+        return kept(
+            SearchStudy.execute(alone, spec, lambda result: report(kept(result)), stop, journal)
+        )
 
     def describe_summary(self, summary: dict[str, Any]) -> dict[str, Any]:
         return {"minimum": self.minimum, "dimension": self.dimension, "budget": self.budget}

@@ -45,3 +45,10 @@ def test_dominance_and_success():
     assert not dominates([1, 4], [2, 3])
     assert not dominates([2, 3], [2, 3])
     assert success_rate([1, 2, 3, np.inf], 2) == 0.5
+
+
+def test_a_paired_winner_follows_the_ranks_and_not_the_count():
+    # The first wins 16 years by a hair (ranks 1 to 16) and loses 15 by far (ranks 17 to 31).
+    losses = np.append(-0.001 * np.arange(1, 17), 0.1 * np.arange(1, 16))
+    (pair,) = compare_pairs({"a": losses, "b": 0 * losses}, paired=True)
+    assert (pair.winner, pair.superiority) == ("b", pytest.approx(136 / 496))

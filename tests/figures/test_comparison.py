@@ -85,6 +85,8 @@ def test_release_methods_compare_year_by_year():
     releases = study("releases", **years)
     comparison = Comparison([releases])
     assert [row[2] for row in comparison.tables()[0].rows] == [11, 11]
+    again = study("releases", **years | {"methods": ["cart"], "seed": 2})  # CART uses no seed
+    assert len(Comparison([releases, again]).groups) == 2
     assert "Wilcoxon" in comparison.notes()[0]
     with pytest.raises(InputError, match="kind of study"):
         Comparison([releases, study(budget=10)])

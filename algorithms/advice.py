@@ -1,0 +1,26 @@
+"""Recommends an optimizer, so that a newcomer need not know twenty names."""
+
+from typing import NamedTuple
+
+# Fitting a surrogate takes some milliseconds a point, and grows with the cube of the points.
+_SURROGATE_BUDGET = 1_000
+_SLOW_MODEL_S = 0.05
+_FEW_VARIABLES = 15
+_EVALUATIONS_A_POPULATION_NEEDS = 300  # for each variable
+
+
+class Advice(NamedTuple):
+    optimizer: str
+    reason: str
+
+
+def recommend(budget: int, dimension: int, evaluation_s: float) -> Advice:
+    if budget >= _EVALUATIONS_A_POPULATION_NEEDS * dimension:
+        if dimension <= _FEW_VARIABLES:
+            return Advice("sc-sahel", "the budget lets a population explore these few variables")
+        return Advice("sc-sahel-plus", "the budget is ample, and it copes best with many variables")
+    slow = evaluation_s >= _SLOW_MODEL_S
+    if budget <= _SURROGATE_BUDGET * (2 if slow else 1) and budget >= 4 * (dimension + 1):
+        cause = "evaluations are slow and few" if slow else "evaluations are few"
+        return Advice("dycors", f"{cause}, and a surrogate makes the most of each")
+    return Advice("dds", f"the budget is small for {dimension} variables, and it adapts to that")

@@ -1,0 +1,66 @@
+"""Lets an optimizer be written as a plain loop that yields its points."""
+
+from abc import abstractmethod
+from collections.abc import Generator
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.optimizer import Optimizer, Task
+from algorithms.problem import Floats
+
+
+class Outcomes(NamedTuple):
+    """One entry for each yielded point. Lower is better, and a failure is infinite in both."""
+
+    values: Floats
+    violations: Floats
+
+
+Steps = Generator[Floats, Outcomes, str | None]
+
+
+class StepwiseOptimizer(Optimizer):
+    """Subclasses write `steps` in the unit cube, as `outcomes = yield points`.
+
+    Yield one point, or as rows all the points whose outcomes are not needed one by one: those can
+    be evaluated side by side. Return "converged" or "stalled" to end before the budget.
+    """
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+        self.dimension = task.lower.size
+        self.rng = task.rng
+        self.evaluations = 0
+        self._steps: Steps | None = None
+        self._points = np.empty((0, self.dimension))
+        self._told: list[tuple[float, float]] = []
+
+    @abstractmethod
+    def steps(self) -> Steps: ...
+
+    def ask(self) -> Floats:
+        return self.upcoming()[0]
+
+    def upcoming(self) -> Floats:
+        if self._steps is None:
+            self._steps = self.steps()
+            self._take(next(self._steps))
+        return self._points[len(self._told) :]
+
+    def tell(self, value: float, violation: float) -> None:
+        assert self._steps is not None
+        self.evaluations += 1
+        self._told.append((value, violation))
+        if len(self._told) < len(self._points) or self.evaluations >= self.task.budget:
+            return
+        values, violations = zip(*self._told, strict=True)
+        try:
+            self._take(self._steps.send(Outcomes(np.array(values), np.array(violations))))
+        except StopIteration as end:
+            self.ending = end.value or "converged"
+
+    def _take(self, unit_points: Floats) -> None:
+        lower, upper = self.task.lower, self.task.upper
+        self._points = np.clip(lower + np.atleast_2d(unit_points) * (upper - lower), lower, upper)
+        self._told = []

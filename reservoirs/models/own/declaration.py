@@ -1,0 +1,121 @@
+"""What a model file declares, and which files this process may run."""
+
+import hashlib
+import math
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from reservoirs.errors import InputError
+from reservoirs.models.own.process import ModelFailed, ModelProcess
+
+MAX_VARIABLES = 1_000
+MAX_OBJECTIVES = 10
+VIOLATION = "violation"
+_FORMS = {
+    "bounds": f"BOUNDS must map 1 to {MAX_VARIABLES:,} names to a finite (low, high)",
+    "objectives": f'OBJECTIVES must map 1 to {MAX_OBJECTIVES} names to "min" or "max"',
+    "defaults": "DEFAULTS must map each name in BOUNDS to a number",
+    "timeout_seconds": "TIMEOUT_SECONDS must be a positive number",
+}
+
+
+class OwnModel(BaseModel):
+    """It holds no path: a saved or imported study can never say what code to run."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    file_name: str
+    digest: str
+    bounds: dict[str, tuple[float, float]] = Field(min_length=1, max_length=MAX_VARIABLES)
+    objectives: dict[str, Literal["min", "max"]] = Field(
+        {"objective": "min"}, min_length=1, max_length=MAX_OBJECTIVES
+    )
+    defaults: dict[str, float] | None = None
+    timeout_seconds: float | None = Field(None, gt=0)
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        for name, (low, high) in self.bounds.items():
+            if low > high or max(-low, high) > 1e100:
+                raise ValueError(f"the bounds of {name} must be (low, high), within ±1e100")
+        if self.defaults is not None and self.defaults.keys() != self.bounds.keys():
+            raise ValueError(_FORMS["defaults"])
+        return self
+
+    def read_result(self, result: Any) -> tuple[list[float], float]:
+        """The objectives in declared order, and the violation. Raises ModelFailed."""
+        try:
+            violation = 0.0
+            if isinstance(result, dict):
+                violation = float(result.get(VIOLATION, 0))
+                result = [result[name] for name in self.objectives]
+            values = [float(each) for each in (result if isinstance(result, list) else [result])]
+        except (KeyError, TypeError, ValueError, OverflowError):
+            values = []
+        if len(values) != len(self.objectives):
+            raise ModelFailed(f"evaluate must return a number for {', '.join(self.objectives)}")
+        if not all(map(math.isfinite, (*values, violation))):
+            raise ModelFailed("evaluate returned NaN or infinity")
+        return values, max(violation, 0.0)
+
+
+# Filled from the command line or a script alone, never from a request.
+_offered: dict[str, tuple[OwnModel, Path]] = {}
+
+
+def offer(path: str | Path) -> OwnModel:
+    """Read a model file, and let studies in this process run it."""
+    file = Path(path).absolute()
+    try:
+        digest = _digest(file)
+    except OSError as error:
+        raise InputError(
+            f"The model {path} cannot be read: {error.strerror}. Check the path."
+        ) from None
+    process = ModelProcess(file)
+    try:
+        reply = process.start()
+        declared = {name.lower(): value for name, value in reply["declared"].items()}
+        model = OwnModel(file_name=file.name, digest=digest, **declared)
+        problem = reply["problem"]
+    except ModelFailed as error:
+        problem = f"loading it failed with {error}"
+    except ValidationError as error:
+        fault = error.errors()[0]
+        problem = (
+            _FORMS[str(fault["loc"][0])]
+            if fault["loc"]
+            else fault["msg"].removeprefix("Value error, ")
+        )
+    finally:
+        process.close()
+    if problem:
+        raise InputError(
+            f"{file.name} is not a model: {problem}. `headrace example` prints one that is."
+        )
+    _offered.pop(digest, None)
+    _offered[digest] = (model, file)
+    return model
+
+
+def latest_offered() -> OwnModel | None:
+    return next((model for model, _ in reversed(_offered.values())), None)
+
+
+def file_of(model: OwnModel) -> Path:
+    if model.digest not in _offered:
+        raise InputError(
+            f"This study needs the same {model.file_name} that it began with. Name it on the "
+            f"command line, with --model {model.file_name}."
+        )
+    file = _offered[model.digest][1]
+    if not file.is_file() or _digest(file) != model.digest:
+        raise InputError(f"{model.file_name} has changed since Headrace started. Restart Headrace.")
+    return file
+
+
+def _digest(file: Path) -> str:
+    with file.open("rb") as content:
+        return hashlib.file_digest(content, "sha256").hexdigest()

@@ -1,0 +1,109 @@
+"""A model's process. Apart from ours, it can hang, crash or print without harm."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+from queue import Empty, SimpleQueue
+from typing import Any
+
+_WORKER = Path(__file__).with_name("worker.py")
+_LOAD_TIMEOUT_S = 300.0
+_LOOK_EVERY_S = 0.1
+
+
+class ModelFailed(Exception):
+    """The model gave no answer; the message says why."""
+
+
+class ModelTimedOut(ModelFailed):
+    pass
+
+
+class Abandoned(BaseException):
+    """The run was stopped in mid-evaluation. Like Ctrl-C, it is no failure of the model."""
+
+
+class ModelProcess:
+    """Starts on first use, and again after a crash or a time-out."""
+
+    def __init__(self, path: Path, stop: threading.Event | None = None) -> None:
+        self._path = path
+        self._stop = stop or threading.Event()
+        self._process: subprocess.Popen[str] | None = None
+        self._replies: SimpleQueue[str] = SimpleQueue()
+
+    def start(self) -> dict[str, Any]:
+        """What the file declares."""
+        self._process = subprocess.Popen(
+            [sys.executable, str(_WORKER), str(self._path)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            cwd=self._path.parent,
+            text=True,
+            bufsize=1,
+            start_new_session=True,  # so that the programs it calls can be ended with it
+        )
+        self._replies = SimpleQueue()
+        threading.Thread(target=_relay, args=(self._process, self._replies), daemon=True).start()
+        try:
+            return self._receive(_LOAD_TIMEOUT_S)
+        except ModelFailed:
+            self.close()
+            raise
+
+    def evaluate(self, variables: dict[str, float], timeout_s: float | None) -> Any:
+        if self._process is None:
+            self.start()
+        assert self._process is not None
+        assert self._process.stdin is not None
+        with suppress(OSError):  # it has died, which the missing reply will tell
+            self._process.stdin.write(json.dumps(variables) + "\n")
+        return self._receive(timeout_s)["result"]
+
+    def close(self) -> None:
+        if (process := self._process) is None:
+            return
+        self._process = None
+        with suppress(OSError):
+            if hasattr(os, "killpg"):
+                os.killpg(process.pid, signal.SIGKILL)
+            process.kill()
+        process.wait()
+        with suppress(OSError):
+            assert process.stdin is not None
+            process.stdin.close()
+
+    def _receive(self, timeout_s: float | None) -> dict[str, Any]:
+        deadline = time.monotonic() + (timeout_s or float("inf"))
+        while True:
+            try:
+                line = self._replies.get(timeout=min(_LOOK_EVERY_S, timeout_s or 1))
+                break
+            except Empty:
+                if self._stop.is_set():
+                    self.close()
+                    raise Abandoned from None
+                if time.monotonic() >= deadline:
+                    self.close()
+                    raise ModelTimedOut(f"no answer within {timeout_s:g} s") from None
+        if not line:
+            self.close()
+            raise ModelFailed("its process ended without an answer")
+        reply = json.loads(line)
+        if "error" in reply:
+            raise ModelFailed(reply["error"])
+        return reply
+
+
+def _relay(process: subprocess.Popen[str], replies: SimpleQueue[str]) -> None:
+    assert process.stdout is not None
+    with process.stdout:
+        for line in process.stdout:
+            replies.put(line)
+    replies.put("")

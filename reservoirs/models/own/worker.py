@@ -1,0 +1,83 @@
+"""Loads a model file, then evaluates it for each line of JSON on standard input.
+
+This runs as a script, on the standard library alone, so that it starts at once.
+"""
+
+import inspect
+import json
+import os
+import runpy
+import sys
+import threading
+import traceback
+from collections.abc import Mapping
+from pathlib import Path
+from queue import SimpleQueue
+from typing import Any
+
+_DECLARATIONS = ("BOUNDS", "DEFAULTS", "OBJECTIVES", "TIMEOUT_SECONDS")
+
+
+def main(path: Path) -> None:
+    # The model, and any program that it calls, must neither read our requests nor write replies.
+    requests, replies = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w", buffering=1)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    sys.path[0], sys.argv = str(path.parent), [str(path)]
+    waiting: SimpleQueue[str] = SimpleQueue()
+    threading.Thread(target=_listen, args=(requests, waiting), daemon=True).start()
+
+    def reply(**content: Any) -> None:
+        sys.stdout.flush()
+        replies.write(json.dumps(content, default=_plain) + "\n")
+
+    try:
+        names = runpy.run_path(str(path), run_name=path.stem)
+        evaluate = names.get("evaluate")
+        declared = {name: names[name] for name in _DECLARATIONS if name in names}
+        reply(declared=declared, problem=_misfit(evaluate, declared.get("BOUNDS")))
+    except BaseException as error:
+        reply(error=_explain(error, path))
+        return
+    while callable(evaluate):
+        variables = json.loads(waiting.get())
+        try:
+            reply(result=evaluate(**variables))
+        except BaseException as error:
+            reply(error=_explain(error, path))
+
+
+def _listen(requests: Any, waiting: SimpleQueue[str]) -> None:
+    for line in requests:
+        waiting.put(line)
+    # Headrace has gone, perhaps killed. Leave no simulation running behind it.
+    if hasattr(os, "killpg"):
+        os.killpg(0, 9)
+    os._exit(0)
+
+
+def _misfit(evaluate: Any, bounds: Any) -> str | None:
+    if not callable(evaluate):
+        return "it has no function called evaluate"
+    try:
+        if isinstance(bounds, Mapping):
+            inspect.signature(evaluate).bind(**dict.fromkeys(map(str, bounds)))
+    except TypeError as error:
+        return f"evaluate must take the names in BOUNDS as its arguments ({error})"
+    return None
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):  # numpy's numbers and arrays
+        return value.tolist()
+    return dict(value) if isinstance(value, Mapping) else float(value)
+
+
+def _explain(error: BaseException, path: Path) -> str:
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)]
+    where = f" at line {frames[-1].lineno}" if frames else ""
+    return f"{type(error).__name__}{where}: {error}"[:400]
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

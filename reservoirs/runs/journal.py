@@ -1,0 +1,47 @@
+"""A run's evaluations and checkpoint, in the workspace."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+from reservoirs.runs.database import Database
+from reservoirs.runs.packing import pack, unpack
+from reservoirs.studies.journal import Evaluation, Journal
+
+
+class SavedJournal(Journal):
+    def __init__(self, database: Database, study_id: str, position: int) -> None:
+        self._database = database
+        self._run = (study_id, position)
+
+    def evaluations(self) -> list[Evaluation]:
+        query = (
+            "SELECT evaluation FROM evaluations WHERE study_id = ? AND position = ? ORDER BY rowid"
+        )
+        with self._database.connect() as connection:
+            return [
+                Evaluation(**json.loads(row[0])) for row in connection.execute(query, self._run)
+            ]
+
+    def add(self, evaluation: Evaluation) -> None:
+        # Selected from runs, so that nothing is written for a study deleted meanwhile.
+        statement = (
+            "INSERT INTO evaluations SELECT study_id, position, ? FROM runs "
+            "WHERE study_id = ? AND position = ?"
+        )
+        with self._database.connect() as connection:
+            connection.execute(statement, (json.dumps(asdict(evaluation)), *self._run))
+
+    def checkpoint(self) -> dict[str, Any] | None:
+        query = "SELECT state FROM checkpoints WHERE study_id = ? AND position = ?"
+        with self._database.connect() as connection:
+            row = connection.execute(query, self._run).fetchone()
+        return unpack(row[0]) if row else None
+
+    def keep(self, checkpoint: dict[str, Any]) -> None:
+        statement = (
+            "INSERT OR REPLACE INTO checkpoints SELECT study_id, position, ? FROM runs "
+            "WHERE study_id = ? AND position = ?"
+        )
+        with self._database.connect() as connection:
+            connection.execute(statement, (pack(checkpoint), *self._run))

@@ -1,0 +1,179 @@
+"""Optimize the user's own model, saving every evaluation as it ends."""
+
+import math
+from collections import Counter
+from contextlib import closing
+from dataclasses import replace
+from threading import Event
+from time import perf_counter
+from typing import TYPE_CHECKING, Any, Self
+
+from pydantic import Field
+
+from reservoirs.errors import InputError
+from reservoirs.models.own.declaration import OwnModel, file_of, latest_offered
+from reservoirs.models.own.process import Abandoned, ModelFailed, ModelProcess, ModelTimedOut
+from reservoirs.records import Record
+from reservoirs.studies.base import Report, RunResult, RunSpec, SearchStudy
+from reservoirs.studies.journal import FORGETFUL, Evaluation, Journal
+from reservoirs.studies.settings import SearchSettings, budget_field, optimizers_field
+
+if TYPE_CHECKING:
+    from algorithms.problem import Floats, Outcome, Problem
+
+_HOPELESS_AFTER = 50  # failures from the start, with no success
+_MAX_REASONS = 20
+
+
+class OwnModelSettings(SearchSettings):
+    optimizers: tuple[str, ...] = optimizers_field("dycors")
+    budget: int = budget_field(300)
+    timeout_s: float | None = Field(
+        None,
+        title="Time limit",
+        description="An evaluation that takes longer is ended, and counts as failed.",
+        gt=0,
+        le=1e7,
+        json_schema_extra={"unit": "s", "empty_means": "No limit"},
+    )
+    model: OwnModel | None = Field(None, json_schema_extra={"hidden": True})
+
+
+class OwnModelStudy(SearchStudy[OwnModelSettings]):
+    kind = "optimize"
+    label = "Your model"
+    settings_model = OwnModelSettings
+    needs_record = False
+    evaluation_s = 1.0  # unknown beforehand; a user's model is taken to be slow
+
+    def __init__(self, settings: OwnModelSettings, record: Record | None) -> None:
+        if settings.model is None:
+            raise InputError(
+                "No model is loaded. For safety, code is named only on the command line: "
+                "start Headrace with --model FILE.py. `headrace example` prints such a file."
+            )
+        file_of(settings.model)
+        self.settings, self.record, self.model = settings, None, settings.model
+
+    @classmethod
+    def reopen(cls, settings: OwnModelSettings, record: Record | None) -> Self:
+        assert settings.model is not None
+        study = cls.__new__(cls)  # its results show without its file
+        study.settings, study.record, study.model = settings, None, settings.model
+        return study
+
+    @classmethod
+    def suggest(cls, record: Record | None) -> dict[str, Any]:
+        model = latest_offered()
+        return {"model": model, "timeout_s": model.timeout_seconds} if model else {}
+
+    @property
+    def subject(self) -> str:
+        return self.model.file_name
+
+    @property
+    def dimension(self) -> int:
+        return len(self.model.bounds)
+
+    @property
+    def maximize(self) -> bool:
+        return next(iter(self.model.objectives.values())) == "max"
+
+    def identity(self, case: str) -> dict[str, Any]:
+        return super().identity(case) | {"the model's file": self.model.digest}
+
+    def method_text(self) -> str:
+        return (
+            f"The model is the file {self.model.file_name} (SHA-256 {self.model.digest[:12]}), "
+            f"with {self.dimension} bounded variables. An evaluation that raises an error, gives "
+            "no finite number or exceeds the time limit counts as failed and never wins."
+        )
+
+    def problem(self, case: str, model: Any = None) -> "Problem":
+        from algorithms.problem import Problem
+
+        lower, upper = zip(*self.model.bounds.values(), strict=True)
+        return Problem(lower, upper, model, self.maximize)
+
+    def execute(
+        self, spec: RunSpec, report: Report, stop: Event, journal: Journal = FORGETFUL
+    ) -> RunResult:
+        with closing(ModelProcess(file_of(self.model), stop)) as process:
+            model = _Recorded(self.settings, process, journal)
+            search = self.new_search(spec, self.problem(spec.case, model))
+
+            def with_failures(result: RunResult) -> RunResult:
+                return replace(result, details=model.tally())
+
+            try:
+                return with_failures(self.follow(search, lambda r: report(with_failures(r)), stop))
+            except Abandoned as reason:
+                result = with_failures(self.result_of(search.progress(stopped=True)))
+                if reason.args:
+                    report(result)
+                    raise RuntimeError(reason.args[0]) from None
+                return result
+
+    def describe_run(self, spec: RunSpec, result: RunResult) -> dict[str, Any]:
+        run = super().describe_run(spec, result)
+        return run | {
+            "variables": dict(zip(self.model.bounds, run["x"], strict=False)),
+            "timed_out_evaluations": result.details.get("timed_out", 0),
+            "failures": dict(result.details.get("reasons", ())),
+        }
+
+
+class _Recorded:
+    """The model as a search calls it. A point in the journal is never evaluated again."""
+
+    def __init__(self, settings: OwnModelSettings, process: ModelProcess, journal: Journal) -> None:
+        assert settings.model is not None
+        self._model, self._timeout_s = settings.model, settings.timeout_s
+        self._process, self._journal = process, journal
+        self._known = {tuple(each.x): each for each in journal.evaluations()}
+        self._reasons: Counter[str] = Counter()
+        self._calls = self._timed_out = 0
+        self._seconds = 0.0
+
+    def __call__(self, x: "Floats") -> "Outcome":
+        from algorithms.problem import Outcome
+
+        if self._calls == self._reasons.total() == _HOPELESS_AFTER:
+            reason = self._reasons.most_common(1)[0][0]
+            raise Abandoned(f"The first {_HOPELESS_AFTER} evaluations all failed: {reason}")
+        evaluation = self._known.get(tuple(x.tolist())) or self._evaluate(x.tolist())
+        self._calls += 1
+        self._seconds += evaluation.seconds
+        self._timed_out += evaluation.timed_out
+        if evaluation.values is None:
+            reason = evaluation.error or ""
+            known = reason in self._reasons or len(self._reasons) < _MAX_REASONS
+            self._reasons[reason if known else "other reasons"] += 1
+            raise ModelFailed(reason)
+        return Outcome(evaluation.values[0], evaluation.violation)
+
+    def tally(self) -> dict[str, Any]:
+        mean_s = self._seconds / self._calls if self._calls else math.nan
+        return {
+            "reasons": self._reasons.most_common(),
+            "timed_out": self._timed_out,
+            "mean_s": mean_s,
+        }
+
+    def _evaluate(self, x: list[float]) -> Evaluation:
+        started = perf_counter()
+        try:
+            variables = dict(zip(self._model.bounds, x, strict=True))
+            values, violation = self._model.read_result(
+                self._process.evaluate(variables, self._timeout_s)
+            )
+            evaluation = Evaluation(x, values, violation, perf_counter() - started)
+        except ModelFailed as error:
+            late = isinstance(error, ModelTimedOut)
+            evaluation = Evaluation(x, None, 0.0, perf_counter() - started, str(error), late)
+        try:
+            self._journal.add(evaluation)
+        except InputError as error:  # not the model's failure, and going on would lose its work
+            raise Abandoned(str(error)) from error
+        self._known[tuple(x)] = evaluation
+        return evaluation

@@ -1,0 +1,117 @@
+import csv
+import io
+import subprocess
+import sys
+import time
+
+import pytest
+
+from reservoirs import run_study
+from reservoirs.runs.api import start_study
+from reservoirs.runs.workspace import Workspace
+from tests.cli.calling import call, call_json, refusal
+
+FLAKY = """
+import os, subprocess, sys, time
+BOUNDS = {"a": (-1, 1), "b": (-1, 1)}
+TIMEOUT_SECONDS = 2
+
+def evaluate(a, b):
+    print("chatter")
+    with open("calls.txt", "a") as calls:
+        calls.write(f"{a} {b}\\n")
+    count = len(open("calls.txt").readlines())
+    if count == 2:
+        raise ValueError("unstable")
+    if count == 3:
+        subprocess.run([sys.executable, "-c", "import time; time.sleep(60)"])
+    if count == 4:
+        os._exit(1)
+    return float("nan") if count == 5 else (a - 0.25) ** 2 + (b + 0.5) ** 2
+"""
+
+
+def write(tmp_path, text):
+    (tmp_path / "model.py").write_text(text)
+    return tmp_path / "model.py"
+
+
+def test_failures_are_counted_saved_and_never_win(tmp_path):
+    command = [
+        sys.executable,
+        "-m",
+        "reservoirs.cli",
+        "optimize",
+        write(tmp_path, FLAKY),
+        "--budget",
+        "60",
+    ]
+    printed = subprocess.run(
+        [*command, "--json"], capture_output=True, text=True, check=True
+    ).stdout
+    assert printed.startswith("{")  # the model's own printing stays out of it
+    study = Workspace().store.load(Workspace().store.entries()[0].id).describe()
+    (run,) = study["runs"]
+    assert (run["evaluations"], run["failed_evaluations"], run["timed_out_evaluations"]) == (
+        60,
+        4,
+        1,
+    )
+    assert run["variables"] == pytest.approx({"a": 0.25, "b": -0.5}, abs=0.05)
+    assert "ValueError at line 12: unstable" in run["failures"]
+    saved = list(csv.DictReader(io.StringIO(call("evaluations", study["id"]).stdout)))
+    assert [f"{row['a']} {row['b']}" for row in saved] == (
+        tmp_path / "calls.txt"
+    ).read_text().splitlines()
+    assert min(float(row["objective"]) for row in saved if not row["error"]) == run["best"]
+    assert str(tmp_path) not in printed
+
+
+def test_the_example_runs(tmp_path):
+    (run,) = call_json("optimize", write(tmp_path, call("example").stdout), "--budget", 100)["runs"]
+    assert run["feasible"]
+    x = run["variables"]
+    assert run["best"] == pytest.approx(
+        40 * x["area_acres"] + 3 * x["crest_ft"] ** 2 + 2 * x["outlet_sqft"]
+    )
+
+
+def test_a_maximum_from_a_script(tmp_path):
+    text = 'BOUNDS = {"x": (0, 3)}\nOBJECTIVES = {"gain": "max"}\nevaluate = lambda x: x * (2 - x)'
+    study = run_study("optimize", model=write(tmp_path, text), budget=40)
+    assert study["runs"][0]["best"] == pytest.approx(1, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("def evaluate(x): return x", "BOUNDS must map"),
+        ('BOUNDS = {"x": (0, 1)}', "no function called evaluate"),
+        ('BOUNDS = {"x": (1, 0)}\nevaluate = lambda x: x', "bounds of x"),
+        ('BOUNDS = {"x": (0, 1)}\nevaluate = lambda y: y', "names in BOUNDS"),
+        ("import not_installed", "ModuleNotFoundError at line 1"),
+        ("def broken(:", "SyntaxError"),
+    ],
+)
+def test_a_bad_file_is_explained(tmp_path, text, message):
+    assert message in refusal("optimize", write(tmp_path, text))
+
+
+def test_a_model_that_always_fails_is_given_up(tmp_path):
+    study = run_study(
+        "optimize", model=write(tmp_path, 'BOUNDS = {"x": (0, 1)}\nevaluate = lambda x: "no"')
+    )
+    (run,) = study["runs"]
+    assert (run["status"], run["evaluations"]) == ("failed", 50)
+    assert "must return a number" in run["error"]
+
+
+def test_stop_does_not_wait_for_a_slow_evaluation(tmp_path):
+    text = 'import time\nBOUNDS={"x":(0,1)}\ndef evaluate(x): open("begun","w"); time.sleep(999)'
+    workspace = Workspace()
+    study_id = start_study(workspace, "optimize", None, {"model": write(tmp_path, text)})
+    while not (tmp_path / "begun").exists():
+        time.sleep(0.05)
+    workspace.runner.stop(study_id)
+    (run,) = workspace.runner.wait(study_id).describe()["runs"]
+    assert (run["status"], run["failed_evaluations"]) == ("stopped", 0)
