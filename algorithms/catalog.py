@@ -4,11 +4,13 @@ from algorithms.classic import methods as classic
 from algorithms.method import Method
 from algorithms.shuffled import methods as shuffled
 from algorithms.shuffled.settings import CORE_LABELS
+from algorithms.surrogate import methods as surrogate
 
 __all__ = ["CORE_LABELS", "OPTIMIZERS", "Method", "find_method"]
 
 _METHODS = (
     *shuffled.METHODS,
+    *surrogate.METHODS,
     *classic.METHODS,
 )
 OPTIMIZERS: dict[str, Method] = {method.name: method for method in _METHODS}

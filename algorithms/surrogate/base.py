@@ -1,0 +1,64 @@
+"""What the surrogate methods share."""
+
+from functools import cache
+
+import numpy as np
+import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be limited)
+from threadpoolctl import ThreadpoolController
+
+from algorithms.problem import Floats
+from algorithms.stepwise import Outcomes, StepwiseOptimizer
+from algorithms.surrogate.archive import Archive
+from algorithms.surrogate.rbf import CubicRbf
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="blas")
+
+
+class SurrogateOptimizer(StepwiseOptimizer):
+    """Fits on one thread: that is faster at these sizes, and rounds the same way every time."""
+
+    def tell(self, value: float, violation: float) -> None:
+        with _blas().limit(limits=1):
+            super().tell(value, violation)
+
+    def design_size(self, chosen: int | None, usual: int) -> int:
+        """The default leaves half of the budget for the search."""
+        budget = self.task.budget
+        return max(min(chosen, budget) if chosen else min(usual, budget // 2), 2)
+
+
+class Surface:
+    """An archive and the RBF through it. When full, it keeps the half nearest the best point."""
+
+    def __init__(self, points: Floats, outcomes: Outcomes, memory: int) -> None:
+        self.archive = Archive(points, outcomes)
+        self._capacity = max(memory, 4 * (points.shape[1] + 1))
+        self._rbf: CubicRbf | None = None
+
+    def add(self, points: Floats, outcomes: Outcomes) -> None:
+        self.archive.add(points, outcomes)
+
+    def fitted(self) -> CubicRbf:
+        archive = self.archive
+        if len(archive) > self._capacity:
+            archive.keep_nearest(self._capacity // 2)
+            self._rbf = None
+        # With too few points to fix the tail, there is nothing to build on.
+        if self._rbf is None or self._rbf.size <= archive.points.shape[1]:
+            self._rbf = CubicRbf(archive.points, self._capacity)
+        for point in archive.points[self._rbf.size :]:
+            self._rbf.add(point)
+        self._rbf.fit(archive.scores)
+        return self._rbf
+
+
+def merit(values: Floats, gaps: Floats, weight: float) -> Floats:
+    """Low for a candidate that is predicted to be good, or lies far from all known points."""
+    return weight * _from_0_to_1(values) + (1 - weight) * (1 - _from_0_to_1(gaps))
+
+
+def _from_0_to_1(numbers: Floats) -> Floats:
+    return (numbers - numbers.min()) / (np.ptp(numbers) or 1)
