@@ -1,0 +1,1 @@
+"""The textbook optimizers, local and global, in plain Python."""
