@@ -1,0 +1,108 @@
+"""The month rule, compiled. Volumes are in hm³, energy in GWh and money in millions of euros."""
+
+from functools import cache
+from typing import Any
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from reservoirs.models.cascade.system import MONTH_HOURS, SEASONS, System
+
+Floats = NDArray[np.float64]
+
+RECORDED = 7  # values a station and month, in the order of Operation's series
+_GWH_PER_HM3_M = 9.81 / 3600
+_SEASONS = len(SEASONS)
+_STATION_FIELDS = (
+    "turbine_mw",
+    "pump_mw",
+    "live_storage_hm3",
+    "empty_head_m",
+    "full_head_m",
+    "turbine_efficiency",
+    "pump_efficiency",
+    "lake_km2",
+)
+_HEADER, _CALENDAR, _STATION = 7, 36, len(_STATION_FIELDS)  # lengths of the packed parts
+
+
+def pack(system: System, inflow_hm3: Floats) -> Floats:
+    prices = system.prices
+    header = [len(system.stations), inflow_hm3.size, system.start_share]
+    header += [prices.firm, prices.secondary, prices.deficit, prices.pumping]
+    calendar = [*MONTH_HOURS, *system.irrigation_hm3, *system.net_evaporation_mm]
+    stations = [[getattr(each, name) for name in _STATION_FIELDS] for each in system.stations]
+    return np.concatenate([header, calendar, np.ravel(stations), inflow_hm3.ravel()])
+
+
+@numba.njit(cache=True, nogil=True, error_model="numpy")
+def operate(targets_mw: Floats, data: Floats, record: Floats) -> float:
+    """The mean annual benefit. Fills `record` (series, month, station) unless it is empty."""
+    count, months = int(data[0]), int(data[1])
+    firm, secondary, deficit, pumping = data[3], data[4], data[5], data[6]
+    first_station = _HEADER + _CALENDAR
+    first_inflow = first_station + count * _STATION
+    storage, head_m, water = np.empty(count), np.empty(count), np.empty(count)
+    evaporated, owed = np.empty(count), np.empty(count)
+    for i in range(count):
+        storage[i] = data[2] * data[first_station + i * _STATION + 2]
+    benefit = 0.0
+    for step in range(months):
+        month = step % 12
+        season = month * _SEASONS // 12
+        gwh_per_mw = data[_HEADER + month] * 1e-3
+
+        # Upstream: what irrigation needs of each reservoir, once those below it are empty.
+        demand = data[_HEADER + 12 + month]
+        for i in range(count - 1, -1, -1):
+            at = first_station + i * _STATION
+            head_m[i] = data[at + 3] + (data[at + 4] - data[at + 3]) * storage[i] / data[at + 2]
+            evaporated[i] = min(data[_HEADER + 24 + month] * data[at + 7] * 1e-3, storage[i])
+            water[i], owed[i] = storage[i] - evaporated[i], demand
+            demand = max(demand - water[i], 0.0)
+
+        arriving, pump = data[first_inflow + step], count
+        for i in range(count):
+            at = first_station + i * _STATION
+            turbine_mw, pump_mw, capacity = data[at], data[at + 1], data[at + 2]
+            made_per_hm3 = _GWH_PER_HM3_M * head_m[i] * data[at + 5]
+            used_per_hm3 = _GWH_PER_HM3_M * head_m[i] / data[at + 6]
+            target_gwh = targets_mw[i * _SEASONS + season] * gwh_per_mw
+            wanted, room = target_gwh / made_per_hm3, turbine_mw * gwh_per_mw / made_per_hm3
+            pumped = 0.0
+            if pump_mw > 0:
+                # One machine does both jobs, and lifts only what it lets down in the month.
+                most = pump_mw * gwh_per_mw / used_per_hm3
+                asked = targets_mw[pump * _SEASONS + season] * gwh_per_mw / used_per_hm3
+                pumped = min(asked, wanted, room * most / (room + most))
+                room *= 1 - pumped / most
+                pump += 1
+            held = water[i] + arriving
+            released = min(max(min(wanted, room) - pumped, owed[i], held - capacity), held)
+            turbined = min(released + pumped, room)
+            storage[i], arriving = min(held - released, capacity), released
+
+            made_gwh, used_gwh = turbined * made_per_hm3, pumped * used_per_hm3
+            excess_gwh = made_gwh - target_gwh
+            benefit += firm * target_gwh - pumping * used_gwh
+            benefit += (secondary if excess_gwh > 0 else deficit) * excess_gwh
+            if record.size:
+                record[0, step, i], record[1, step, i] = storage[i], released
+                record[2, step, i] = released + pumped - turbined
+                record[3, step, i], record[4, step, i] = evaporated[i], target_gwh
+                record[5, step, i], record[6, step, i] = made_gwh, used_gwh
+    return benefit * 12 / months
+
+
+def _model(x: Any, dimension: int, data: Any, out: Any) -> None:
+    size = _HEADER + _CALENDAR + int(data[0]) * _STATION + int(data[1])
+    out[0] = operate(numba.carray(x, dimension), numba.carray(data, size), np.empty((0, 0, 0)))
+    out[1] = 0.0
+
+
+@cache
+def compiled_model() -> Any:
+    from algorithms.problem import MODEL_SIGNATURE
+
+    return numba.cfunc(MODEL_SIGNATURE, cache=True)(_model)
