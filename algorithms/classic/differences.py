@@ -9,7 +9,7 @@ from algorithms.problem import Floats
 
 
 class Slopes(NamedTuple):
-    """Along each axis. What is unknown is 0."""
+    """Along each axis. An unknown slope is 0; an unknown curvature is not finite."""
 
     gradient: Floats
     curvature: Floats
@@ -33,9 +33,9 @@ class Stencil:
         """From a parabola on each axis. Infinity marks a failure, and NaN a height to ignore."""
         rises = heights.reshape(2, -1) - height
         near, far = secants = rises / self.offsets
-        curvature = finite(2 * (near - far) / (self.offsets[0] - self.offsets[1]))
+        curvature = 2 * (near - far) / (self.offsets[0] - self.offsets[1])
         one_sided = np.where(np.isfinite(near), near, far)
-        gradient = finite(one_sided - curvature * self.offsets[0] / 2)
+        gradient = finite(one_sided - finite(curvature) * self.offsets[0] / 2)
         failure_ahead = (np.isinf(secants) & (self.offsets * gradient < 0)).any(0)
         bound_ahead = np.where(gradient > 0, self.centre <= 0, self.centre >= 1)
         free = ~(failure_ahead | bound_ahead)

@@ -29,16 +29,19 @@ class Newton(SteepestDescent):
     def _hessian(self, slopes: Slopes) -> Generator[Floats, Outcomes, Floats]:
         """Of the free variables: a matrix, or only its diagonal."""
         free = np.flatnonzero(slopes.free)
+        # An unmeasured curvature counts as the sharpest; as 0 it would take over the whole step.
+        known = slopes.curvature[free]
+        diagonal = np.where(np.isfinite(known), known, np.abs(finite(known)).max())
         pairs = free.size * (free.size - 1) // 2
         if not 0 < pairs * _FEWEST_HESSIANS <= self.task.budget or free.size > _MOST_VARIABLES:
-            return slopes.curvature[free]
+            return diagonal
         rows, columns = np.triu_indices(free.size, 1)
         i, j, moves = free[rows], free[columns], np.diag(slopes.offsets)
         values, _ = yield self.here + moves[i] + moves[j]
         with np.errstate(all="ignore"):
             twist = values - self.here_score.value - slopes.rises[i] - slopes.rises[j]
             mixed = finite(twist / (slopes.offsets[i] * slopes.offsets[j]))
-        hessian = np.diag(slopes.curvature[free])
+        hessian = np.diag(diagonal)
         hessian[rows, columns] = hessian[columns, rows] = mixed
         return hessian
 

@@ -98,3 +98,13 @@ def test_an_infeasible_start_ends_on_a_curved_constraint(name):
 @pytest.mark.parametrize("name", LOCAL)
 def test_a_flat_model_converges(name):
     assert run(name, lambda x: 1.0, 1000)[0].ending == "converged"
+
+
+@pytest.mark.parametrize("name", LOCAL)
+@pytest.mark.parametrize("seed", range(4))
+def test_a_model_that_fails_at_random(name, seed):
+    rng = np.random.default_rng(seed)
+    final, _ = run(
+        name, lambda x: np.nan if rng.random() < 0.2 else np.sum((x - 1) ** 2), 1000, 5, seed=seed
+    )
+    assert final.best < 1e-6
