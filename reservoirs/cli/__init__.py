@@ -7,6 +7,8 @@ from typing import Any
 import click
 
 from reservoirs import __version__
+from reservoirs.cli.calibrate import calibrate
+from reservoirs.cli.cascade import cascade
 from reservoirs.cli.download import download
 from reservoirs.cli.export import export, import_
 from reservoirs.cli.own_model import evaluations, example, optimize
@@ -70,6 +72,8 @@ def _explain(error: InputError) -> str:
         hydropower,
         releases,
         simulate,
+        calibrate,
+        cascade,
         testbed,
         runs,
         export,

@@ -75,6 +75,30 @@ FORMS = {
         rest="More settings",
         roles=("outflow",),
     ),
+    "calibrate": Form(
+        title="Calibration",
+        invitation="Fit a rainfall-runoff model to a catchment",
+        explanation="Press Run. Optimizers tune the model's parameters while you watch its "
+        "hydrograph close on the observed one. Later years, which they never see, test the fit.",
+        rows=(
+            ("first", "last"),
+            ("warm_up_months", "validation_years"),
+            ("model", "objective"),
+            ("optimizers",),
+            ("budget", "repeats"),
+        ),
+        folds={"Parameter bounds": "bounds"},
+        roles=("precipitation", "pet", "streamflow"),
+    ),
+    "cascade": Form(
+        title="Cascade",
+        invitation="Set energy targets for three reservoirs in series",
+        explanation="Press Run. Optimizers choose 20 seasonal targets for turbines and pumps, "
+        "judging each set over centuries of synthetic inflow. The system is an analogue of the "
+        "Nestos cascade in Greece: most of its numbers are assumed.",
+        rows=(("years", "inflow_seed"), ("optimizers",), ("budget", "repeats")),
+        folds={"Prices": "prices."},
+    ),
     "testbed": Form(
         title="Test functions",
         invitation="Try the optimizers where the answer is known",

@@ -7,6 +7,7 @@ from dash import set_props
 
 from reservoirs.dashboard.components import Component, go_to
 from reservoirs.dashboard.context import workspace
+from reservoirs.dashboard.forms import FORMS
 from reservoirs.errors import InputError
 from reservoirs.records import Record
 from reservoirs.runs.saved import SavedStudy
@@ -14,11 +15,11 @@ from reservoirs.runs.saved import SavedStudy
 _KEPT_WITH_STUDY = "study:"
 
 
-def record_select(key: str) -> Component:
+def record_select(key: str, roles: tuple[str, ...] = ()) -> Component:
     return dmc.Select(
         id="record",
         label="Record",
-        data=_options(key),
+        data=_options(key, roles),
         value=key,
         allowDeselect=False,
         size="xs",
@@ -39,18 +40,19 @@ def show_new_record(key: str, path: str) -> None:
     if path.startswith("/reservoirs"):
         go_to(record_address(key))
     else:
-        set_props("record", {"data": _options(key), "value": key})
+        form = FORMS.get(path.strip("/").partition("/")[0])
+        set_props("record", {"data": _options(key, form.roles if form else ()), "value": key})
 
 
-def usable_key(*keys: str | None) -> str:
-    """The first of these whose record can be read, else the default."""
+def usable_key(roles: tuple[str, ...], *keys: str | None) -> str:
+    """The first of these whose record has the series in `roles`, else the default."""
     for key in filter(None, keys):
         try:
-            record_for(key)
+            if all(map(record_for(key).has, roles)):
+                return key
         except InputError:
             continue
-        return key
-    return workspace().library.default_key()
+    return workspace().library.default_key(roles)
 
 
 def record_for(key: str) -> Record:
@@ -73,8 +75,14 @@ def key_for(saved: SavedStudy) -> str:
     return _KEPT_WITH_STUDY + saved.id
 
 
-def _options(key: str) -> list[dict[str, str]]:
-    labels = workspace().library.labels()
+def _options(key: str, roles: tuple[str, ...]) -> list[dict[str, str]]:
+    """The chosen record is listed even if it lacks a series, so that the form can say which."""
+    library = workspace().library
+    labels = {
+        each: label
+        for each, label in library.labels().items()
+        if each == key or library.may_have(each, roles)
+    }
     if key.startswith(_KEPT_WITH_STUDY):
         labels = {key: f"{record_for(key).name}, as saved with this study"} | labels
     return [{"value": value, "label": label} for value, label in labels.items()]

@@ -35,7 +35,7 @@ def study_form(
     key, record = "", None
     if study.needs_record:
         earlier = (draft.record_key if draft else None, key_for(saved) if saved else None)
-        key = usable_key(record_key, *earlier)
+        key = usable_key(form.roles, record_key, *earlier)
         record = record_for(key)
     values = saved.study.settings.model_dump() if saved else default_values(study, record)
     held = draft.held_in(units) if draft else {}
@@ -59,7 +59,8 @@ def study_form(
     presets = html.Div(id="presets", role="group", **aria(label="Presets"))
     source = html.Div([record_select(key), presets], style=HIDDEN)  # callbacks expect them
     if study.needs_record:
-        getting = [record_select(key), folsom_button(), upload_area(), presets]
+        folsom = folsom_button() if "outflow" in form.roles else None
+        getting = [record_select(key, form.roles), folsom, upload_area(), presets]
         source = html.Div(getting, className="stack tight")
     run = dmc.Button("Run", id="run", leftSection=icon("play"), fullWidth=True)
     return html.Section(
@@ -122,7 +123,7 @@ def register(app: Dash) -> None:
             return [], None
         about = f"{'Synthetic daily' if record.synthetic else 'Daily'} data, "
         about += f"{record.first} to {record.last}."
-        with suppress(ValueError):  # a mistyped date stays, with its message
+        with suppress(ValueError, InputError):  # `check` explains a bad date or record
             if form.value("first") < record.first or form.value("last") > record.last:
                 suggested = study_kind(form.kind).suggest(record)
                 form.fill({path: suggested[path] for path in ("first", "last")})

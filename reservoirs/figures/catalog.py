@@ -1,5 +1,7 @@
 """Which presenter shows each kind of study."""
 
+from reservoirs.figures.calibration import CalibrationPresenter
+from reservoirs.figures.cascade import CascadePresenter
 from reservoirs.figures.hydropower import HydropowerPresenter
 from reservoirs.figures.own_model import OwnModelPresenter
 from reservoirs.figures.presenter import Presenter, View
@@ -10,6 +12,8 @@ from reservoirs.runs.saved import SavedStudy
 PRESENTERS: dict[str, type[Presenter]] = {
     "hydropower": HydropowerPresenter,
     "releases": ReleasePresenter,
+    "calibrate": CalibrationPresenter,
+    "cascade": CascadePresenter,
     "testbed": TestbedPresenter,
     "optimize": OwnModelPresenter,
 }

@@ -1,4 +1,4 @@
-"""The records at hand: saved ones, those in a listed folder, and the demonstration."""
+"""The records at hand: saved ones, those in a listed folder, and the demonstrations."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,11 +7,15 @@ from functools import lru_cache
 from pathlib import Path
 
 from reservoirs.errors import InputError
+from reservoirs.models.catchment import ROLES_NEEDED, demo_catchment
 from reservoirs.records import RECORD_SUFFIXES, ReadOptions, Record, demo_record, read_record
+from reservoirs.records.demo_catchment import DEMO_CATCHMENT_NAME
 from reservoirs.runs.database import Database
 from reservoirs.studies.periods import names_folsom
 
 DEMO_KEY = "demo"
+DEMO_CATCHMENT_KEY = "demo-catchment"
+_DEMOS = {DEMO_KEY: demo_record, DEMO_CATCHMENT_KEY: demo_catchment}
 SAVED = "saved:"
 FOLDER = "folder:"
 _MAX_FOLDER_FILES = 2_000
@@ -33,17 +37,26 @@ class Library:
         return (
             {SAVED + row["name"]: row["name"] for row in rows}
             | {FOLDER + name: name for name in self._folder_files()}
-            | {DEMO_KEY: demo_record().name}
+            | {DEMO_KEY: demo_record().name, DEMO_CATCHMENT_KEY: DEMO_CATCHMENT_NAME}
         )
 
     def get(self, key: str) -> Record:
-        if key == DEMO_KEY:
-            return demo_record()
+        if key in _DEMOS:
+            return _DEMOS[key]()
         if key.startswith(SAVED) and (record := self.saved(key.removeprefix(SAVED))):
             return record
         if key.startswith(FOLDER) and (path := self._folder_files().get(key[len(FOLDER) :])):
             return _read_unless_unchanged(path, path.stat().st_mtime_ns)
         raise InputError("That record is no longer at hand. Choose another, or load it again.")
+
+    def may_have(self, key: str, roles: tuple[str, ...]) -> bool:
+        """False if the record lacks one of these series. A folder's files are too many to read."""
+        if key == DEMO_CATCHMENT_KEY:  # known without compiling the model that makes it
+            return set(roles) <= set(ROLES_NEEDED)
+        try:
+            return not roles or key.startswith(FOLDER) or all(map(self.get(key).has, roles))
+        except InputError:
+            return False
 
     def saved(self, name: str) -> Record | None:
         with self._database.connect() as connection:
@@ -67,7 +80,7 @@ class Library:
         name, copy = record.name, 1
         with self._database.connect() as connection:
             connection.execute("BEGIN IMMEDIATE")  # nobody else may take the name meanwhile
-            while name.lower() == DEMO_KEY or ((other := self.saved(name)) and not replaces(other)):
+            while name.lower() in _DEMOS or ((other := self.saved(name)) and not replaces(other)):
                 copy += 1
                 name = f"{record.name} ({copy})"
             connection.execute(
@@ -76,29 +89,35 @@ class Library:
             )
         return SAVED + name
 
-    def default_key(self) -> str:
-        """A real Folsom record if there is one, else the demonstration."""
+    def default_key(self, roles: tuple[str, ...] = ()) -> str:
+        """For a catchment's series, the newest saved record with them; for a reservoir's, Folsom.
+
+        Failing that, the demonstration that has them.
+        """
+        if not self.may_have(DEMO_KEY, roles):
+            read = (key for key in self.labels() if not key.startswith(FOLDER))
+            return next((key for key in read if self.may_have(key, roles)), DEMO_KEY)
         for key, label in self.labels().items():
             if key != DEMO_KEY and names_folsom(Path(label).stem):
                 try:
-                    if self.get(key).has("inflow"):
+                    if all(map(self.get(key).has, ("inflow", *roles))):
                         return key
                 except InputError:
                     continue
         return DEMO_KEY
 
     def find(self, reference: str, options: ReadOptions | None = None) -> tuple[str, Record]:
-        """The key (if any) and record for a file, a saved record's name, or `demo`."""
+        """The key (if any) and record for a file, a saved record's name, or a demonstration."""
         if Path(reference).is_file():
             return "", read_record(reference, options)
-        if reference.lower() == DEMO_KEY:
-            return DEMO_KEY, demo_record()
+        if (key := reference.lower()) in _DEMOS:
+            return key, self.get(key)
         if record := self.saved(reference):
             return SAVED + record.name, record
         saved = [label for key, label in self.labels().items() if key.startswith(SAVED)]
         raise InputError(
             f"'{reference}' is neither a file nor a record in the workspace. "
-            f"Give a file's path, or one of: {', '.join([*saved, DEMO_KEY])}."
+            f"Give a file's path, or one of: {', '.join([*saved, *_DEMOS])}."
         )
 
     def _folder_files(self) -> dict[str, Path]:

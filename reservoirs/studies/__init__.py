@@ -10,6 +10,8 @@ from reservoirs.studies.base import Study
 _KINDS = {
     "hydropower": "hydropower.HydropowerStudy",
     "releases": "releases.ReleaseStudy",
+    "calibrate": "calibration.CalibrationStudy",
+    "cascade": "cascade.CascadeStudy",
     "testbed": "testbed.TestbedStudy",
     "optimize": "own_model.OwnModelStudy",
 }

@@ -25,8 +25,23 @@ def test_a_folder_offers_only_its_own_files_and_folsom_is_the_default(tmp_path):
     for path in ("data/Other.csv", "data/FOL.csv", "secret.csv"):
         (tmp_path / path).write_text(named("x").to_csv())
     library = Workspace(data_folder=tmp_path / "data").library
-    assert list(library.labels()) == ["folder:FOL.csv", "folder:Other.csv", "demo"]
+    assert list(library.labels()) == [
+        "folder:FOL.csv",
+        "folder:Other.csv",
+        "demo",
+        "demo-catchment",
+    ]
     assert library.default_key() == "folder:FOL.csv"
     for key in ("folder:../secret.csv", f"folder:{tmp_path}/secret.csv", f"{tmp_path}/secret.csv"):
         with pytest.raises(InputError, match="no longer at hand"):
             library.get(key)
+
+
+def test_a_study_is_offered_the_records_that_have_its_series():
+    library, roles = Workspace().library, ("precipitation", "pet", "streamflow")
+    lake = library.add(named("Lake"))
+    assert library.default_key(roles) == "demo-catchment"
+    river = library.add(replace(library.get("demo-catchment"), name="River"))
+    assert (library.default_key(roles), library.default_key(("outflow",))) == (river, "demo")
+    for wanted, keys in ((roles, [river, "demo-catchment"]), (("outflow",), [lake, "demo"])):
+        assert [key for key in library.labels() if library.may_have(key, wanted)] == keys

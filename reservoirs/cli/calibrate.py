@@ -1,0 +1,29 @@
+"""The command that calibrates a rainfall-runoff model."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from reservoirs.cli.options import period_options, read_option, study_options
+from reservoirs.cli.studies import run_and_print
+
+
+@click.command()
+@click.argument("record")
+@read_option
+@period_options
+@study_options
+def calibrate(record: str, **options: Any) -> None:
+    """Fit a rainfall-runoff model to a catchment's streamflow.
+
+    RECORD is a file, a record in the workspace, or `demo`, with daily precipitation, potential
+    evapotranspiration and streamflow. --from and --to bound the warm-up and calibration; the years
+    after them validate. --set model=three-store chooses the monthly model, and --set objective=nse
+    or kge another score than RMSE.
+    """
+    from reservoirs.runs.library import DEMO_CATCHMENT_KEY, DEMO_KEY
+
+    if record.lower() == DEMO_KEY and not Path(record).is_file():
+        record = DEMO_CATCHMENT_KEY
+    run_and_print("calibrate", record, **options)

@@ -1,0 +1,59 @@
+"""Simulate a catchment, score a simulation, and pose the calibration as a Problem."""
+
+import math
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reservoirs.models.catchment.catalog import Bounds, RunoffModel
+from reservoirs.models.catchment.steps import Floats, Steps
+
+if TYPE_CHECKING:
+    from algorithms.problem import Problem
+
+
+class Objective(NamedTuple):
+    label: str
+    title: str
+    maximize: bool
+
+
+# In the order that the kernel returns them.
+OBJECTIVES = {
+    "rmse": Objective("RMSE", "RMSE (mm a day)", False),
+    "nse": Objective("NSE", "Nash-Sutcliffe efficiency", True),
+    "kge": Objective("KGE", "Kling-Gupta efficiency", True),
+}
+
+
+def simulate(model: RunoffModel, steps: Steps, x: ArrayLike) -> Floats:
+    """Each step's mean flow in mm a day, from the warm-up through the validation period."""
+    from reservoirs.models.catchment.kernels import flow_mm_a_day
+
+    point = np.array(x, np.float64)
+    if point.shape != (len(model.parameters),):
+        raise ValueError(f"{model.label} takes {len(model.parameters)} parameters.")
+    return flow_mm_a_day(model.monthly, point, steps.precipitation_mm, steps.pet_mm, steps.days)
+
+
+def scores(observed: Floats, simulated: Floats) -> dict[str, float]:
+    """RMSE, NSE, KGE and volume bias, over the observed steps. Undefined scores are NaN."""
+    from reservoirs.models.releases.scores import score
+
+    found, errors = score(observed, simulated), (simulated - observed)[np.isfinite(observed)]
+    rmse = math.sqrt(np.mean(errors**2)) if errors.size else math.nan
+    return {"rmse": rmse} | {name: found[name] for name in ("nse", "kge", "bias")}
+
+
+def build_problem(model: RunoffModel, steps: Steps, bounds: Bounds, objective: str) -> "Problem":
+    """The validation period is left out of its data, so no search can see it."""
+    from algorithms.problem import CompiledModel, Problem
+    from reservoirs.models.catchment.kernels import compiled_objective, pack
+
+    series = (steps.precipitation_mm, steps.pet_mm, steps.days, steps.observed_in("calibration"))
+    known = [each[: steps.validation_start] for each in series]
+    data = pack(model.monthly, list(OBJECTIVES).index(objective), known)
+    lower, upper = zip(*bounds.values(), strict=True)
+    compiled = CompiledModel(compiled_objective(), data)
+    return Problem(lower, upper, compiled, OBJECTIVES[objective].maximize)

@@ -1,0 +1,66 @@
+"""Compiled simulation, compiled scores, and the objective that joins them."""
+
+import math
+from functools import cache
+from typing import Any
+
+import numba
+import numpy as np
+
+from algorithms.problem import MODEL_SIGNATURE, Floats
+from reservoirs.models.catchment import sac_sma, three_store
+
+_HEAD = 3
+_kernel = numba.njit(cache=True, nogil=True, error_model="numpy")
+
+
+@_kernel
+def flow_mm_a_day(
+    monthly: bool, x: Floats, precipitation_mm: Floats, pet_mm: Floats, days: Floats
+) -> Floats:
+    if monthly:
+        return three_store.runoff(x, precipitation_mm, pet_mm, np.empty((0, 0))) / days
+    return sac_sma.streamflow(x, precipitation_mm, pet_mm)
+
+
+@_kernel
+def rmse_nse_kge(observed: Floats, simulated: Floats) -> tuple[float, float, float]:
+    """Over the steps whose observation is not NaN."""
+    count, observed_mean, simulated_mean = 0, 0.0, 0.0
+    for step in range(observed.size):
+        if not math.isnan(observed[step]):
+            count += 1
+            observed_mean += observed[step]
+            simulated_mean += simulated[step]
+    observed_mean, simulated_mean = observed_mean / count, simulated_mean / count
+    error = observed_squares = simulated_squares = products = 0.0
+    for step in range(observed.size):
+        if not math.isnan(observed[step]):
+            seen, made = observed[step] - observed_mean, simulated[step] - simulated_mean
+            error += (simulated[step] - observed[step]) ** 2
+            observed_squares += seen**2
+            simulated_squares += made**2
+            products += seen * made
+    spread = math.sqrt(simulated_squares / observed_squares)
+    correlation = products / observed_squares / spread if spread > 0 else 0.0
+    distance = (correlation - 1) ** 2 + (spread - 1) ** 2
+    distance += (simulated_mean / observed_mean - 1) ** 2
+    return math.sqrt(error / count), 1 - error / observed_squares, 1 - math.sqrt(distance)
+
+
+def pack(monthly: bool, score_index: int, series: list[Floats]) -> Floats:
+    """The objective's data. `series` are precipitation, PET, days a step and the flow to match."""
+    return np.concatenate([[float(monthly), score_index, series[0].size], *series])
+
+
+def _objective(x: Any, dimension: int, data: Any, out: Any) -> None:
+    steps = int(data[2])
+    series = numba.carray(data, _HEAD + 4 * steps)[_HEAD:].reshape(4, steps)
+    flow = flow_mm_a_day(data[0] > 0, numba.carray(x, dimension), series[0], series[1], series[2])
+    out[0] = rmse_nse_kge(series[3], flow)[int(data[1])]
+    out[1] = 0.0
+
+
+@cache
+def compiled_objective() -> Any:
+    return numba.cfunc(MODEL_SIGNATURE, cache=True, error_model="numpy")(_objective)

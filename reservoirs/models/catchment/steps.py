@@ -1,0 +1,139 @@
+"""A record as a model's steps: gaps settled, and warm-up, calibration and validation marked."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from reservoirs.errors import InputError
+from reservoirs.records import ROLES, Record
+
+Floats = NDArray[np.float64]
+
+ROLES_NEEDED = ("precipitation", "pet", "streamflow")
+_MOST_MM_A_DAY = 2_000  # above any day's rain on record
+_MOST_MISSING_WEATHER = 0.1
+_LEAST_OF_A_MONTH = 0.8
+_LEAST_SCORED = {"days": 60, "months": 12}
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """Weather is a step's total and flow its daily mean, NaN where it is not to be scored."""
+
+    dates: NDArray[np.datetime64]
+    days: Floats
+    precipitation_mm: Floats
+    pet_mm: Floats
+    observed_mm_a_day: Floats
+    calibration_start: int
+    validation_start: int
+    notes: tuple[str, ...] = ()
+
+    @property
+    def periods(self) -> dict[str, slice]:
+        """The scored periods that have any observation."""
+        spans = {
+            "calibration": slice(self.calibration_start, self.validation_start),
+            "validation": slice(self.validation_start, self.dates.size),
+        }
+        observed = np.isfinite(self.observed_mm_a_day)
+        return {name: span for name, span in spans.items() if observed[span].any()}
+
+    def observed_in(self, period: str) -> Floats:
+        """The observed flow, NaN outside one period."""
+        flow, span = np.full(self.dates.size, np.nan), self.periods.get(period, slice(0))
+        flow[span] = self.observed_mm_a_day[span]
+        return flow
+
+
+def prepare_steps(record: Record, last: date, warm_up_months: int, monthly: bool) -> Steps:
+    """Warm-up starts with the record, calibration ends on `last`, and the rest validates."""
+    frame, notes = _plausible(record)
+    end = pd.Timestamp(last)
+    for role in ("precipitation", "pet"):
+        missing = frame.loc[:end, ROLES[role].column].isna().mean()
+        if missing > _MOST_MISSING_WEATHER:
+            raise InputError(
+                f"{ROLES[role].label} is missing on {missing:.0%} of the period's days. "
+                f"Choose a period that lacks at most {_MOST_MISSING_WEATHER:.0%}."
+            )
+    frame = frame.loc[: _end_of_validation(frame, end)].copy()
+    notes += _fill_weather(frame)
+    frame["days"] = 1.0
+    if monthly:
+        frame = _whole_months(frame)
+    dates = frame.index.to_numpy("datetime64[D]")
+    days, rain, pet, flow = (
+        np.array(frame[column], np.float64)
+        for column in ("days", "precipitation_mm", "pet_mm", "streamflow_mm")
+    )
+    start = pd.Timestamp(dates[0] if dates.size else end) + pd.DateOffset(months=warm_up_months)
+    warming = int((dates < start.to_datetime64()).sum())
+    known = int((dates + (days - 1).astype("timedelta64[D]") <= np.datetime64(last)).sum())
+    noun, scored = "months" if monthly else "days", flow[warming:known]
+    _check_scored(scored[np.isfinite(scored)], noun)
+    if gaps := int(np.isnan(flow[warming:]).sum()):
+        notes.append(f"Gaps leave {gaps:,} of {flow.size - warming:,} {noun} out of the scores.")
+    if np.nanmean(scored) > rain[:known].sum() / days[:known].sum():
+        notes.append("Streamflow exceeds precipitation, which no model can match. Check the units.")
+    return Steps(dates, days, rain, pet, flow, warming, known, tuple(notes))
+
+
+def _plausible(record: Record) -> tuple[pd.DataFrame, list[str]]:
+    frame = record.frame.reindex(columns=[ROLES[role].column for role in ROLES_NEEDED])
+    impossible = (frame < 0) | (frame > _MOST_MM_A_DAY)
+    notes = [
+        f"{ROLES[role].label} is negative or above {_MOST_MM_A_DAY:,} mm on {count:,} of the days, "
+        "which count as gaps."
+        for role, count in zip(ROLES_NEEDED, impossible.sum(), strict=True)
+        if count
+    ]
+    return frame.mask(impossible), notes
+
+
+def _end_of_validation(frame: pd.DataFrame, end: pd.Timestamp) -> pd.Timestamp:
+    """The last day with every series, up to which little enough weather is missing."""
+    after = frame[frame.index > end]
+    missing = after[["precipitation_mm", "pet_mm"]].isna().any(axis=1).expanding().mean()
+    usable = after.index[after.notna().all(axis=1) & (missing <= _MOST_MISSING_WEATHER)]
+    return usable[-1] if len(usable) else end
+
+
+def _fill_weather(frame: pd.DataFrame) -> list[str]:
+    notes = []
+    unknown = frame["precipitation_mm"].isna()
+    if unknown.any():
+        frame.loc[unknown, ["precipitation_mm", "streamflow_mm"]] = (0.0, np.nan)
+        notes.append(
+            f"Precipitation is missing on {unknown.sum():,} of the days. "
+            "They are taken as dry, and are not scored."
+        )
+    pet = frame["pet_mm"]
+    if count := pet.isna().sum():
+        usual = pet.groupby(pd.DatetimeIndex(frame.index).month).transform("mean")
+        frame["pet_mm"] = pet.fillna(usual).interpolate(limit_direction="both")
+        notes.append(
+            f"Potential evapotranspiration is missing on {count:,} of the days. "
+            "They take their calendar month's mean."
+        )
+    return notes
+
+
+def _whole_months(frame: pd.DataFrame) -> pd.DataFrame:
+    months = frame.resample("MS")
+    totals, flow = months.sum(), months["streamflow_mm"]
+    totals["streamflow_mm"] = flow.mean().where(flow.count() >= _LEAST_OF_A_MONTH * totals["days"])
+    return totals[totals["days"] == pd.DatetimeIndex(totals.index).days_in_month]
+
+
+def _check_scored(flow: Floats, noun: str) -> None:
+    if flow.size < _LEAST_SCORED[noun]:
+        raise InputError(
+            f"Calibration needs {_LEAST_SCORED[noun]} {noun} of streamflow after the warm-up, and "
+            f"this period has {flow.size}. Choose a longer period, or a shorter warm-up."
+        )
+    if np.ptp(flow) == 0:
+        raise InputError("Streamflow never changes in this period. Choose one in which it does.")

@@ -1,0 +1,196 @@
+"""Fit a rainfall-runoff model to a catchment's streamflow."""
+
+from datetime import date
+from typing import TYPE_CHECKING, Any, Literal
+
+import pandas as pd
+from numpy.typing import ArrayLike
+from pydantic import Field
+
+from reservoirs.errors import InputError
+from reservoirs.models import catchment
+from reservoirs.models.catchment import MODELS, OBJECTIVES, ROLES_NEEDED
+from reservoirs.records import ROLES, Record
+from reservoirs.studies.base import RunResult, RunSpec, SearchStudy, fingerprint
+from reservoirs.studies.periods import period_label
+from reservoirs.studies.settings import (
+    SearchSettings,
+    SettingsError,
+    budget_field,
+    optimizers_field,
+)
+
+if TYPE_CHECKING:
+    from algorithms.problem import Problem
+
+_VALIDATION_YEARS = 5
+_SUGGESTED_YEARS = 15
+_FINGERPRINT_SCALE = 100  # a fingerprint keeps two decimals, and low flows need four
+
+
+class CalibrationSettings(SearchSettings):
+    optimizers: tuple[str, ...] = optimizers_field("sc-sahel", "sce-ua")
+    budget: int = budget_field(10_000)
+    first: date = Field(title="From", description="The first day of the warm-up.")
+    last: date = Field(title="To", description="The last day to calibrate on.")
+    model: Literal["sac-sma", "three-store"] = Field(
+        "sac-sma",
+        title="Model",
+        description="Turns rain into streamflow.",
+        json_schema_extra={"choices": {name: model.label for name, model in MODELS.items()}},
+    )
+    objective: Literal["rmse", "nse", "kge"] = Field(
+        "rmse",
+        title="Score",
+        description="What the search improves.",
+        json_schema_extra={"choices": {name: each.label for name, each in OBJECTIVES.items()}},
+    )
+    warm_up_months: int = Field(
+        3,
+        title="Warm-up",
+        description="Simulated, but not scored.",
+        ge=0,
+        le=120,
+        json_schema_extra={"unit": "months"},
+    )
+    validation_years: int = Field(
+        _VALIDATION_YEARS,
+        title="Validation",
+        description="After the period; scored, never searched.",
+        ge=0,
+        le=200,
+        json_schema_extra={"unit": "years"},
+    )
+    bounds: str = Field(
+        "",
+        title="Changed bounds",
+        description="Narrow, widen or fix parameters, as in UZK=0.2..0.5, PCTIM=0.",
+        max_length=2_000,
+    )
+
+
+class CalibrationStudy(SearchStudy[CalibrationSettings]):
+    kind = "calibrate"
+    label = "Calibration"
+    settings_model = CalibrationSettings
+    evaluation_s = 5e-4
+    record: Record
+
+    def __init__(self, settings: CalibrationSettings, record: Record | None) -> None:
+        record = _with_every_series(record)
+        _check_period(record, settings.first, settings.last)
+        self.settings, self.model = settings, MODELS[settings.model]
+        try:
+            self.bounds = catchment.read_bounds(self.model, settings.bounds)
+        except InputError as error:
+            raise SettingsError({"bounds": str(error)}) from None
+        end = pd.Timestamp(settings.last) + pd.DateOffset(years=settings.validation_years)
+        self.record = record.between(settings.first, min(end.date(), record.last))
+        self.steps = catchment.prepare_steps(
+            self.record, settings.last, settings.warm_up_months, self.model.monthly
+        )
+        self.notes = self.steps.notes
+        if settings.validation_years and "validation" not in self.steps.periods:
+            self.notes += ("No usable days follow the period. End it earlier to validate the fit.",)
+        if self.model.monthly:
+            self.notes += ("This model is an analogue of Hydrogeios: its equations are assumed.",)
+
+    @classmethod
+    def suggest(cls, record: Record | None) -> dict[str, Any]:
+        """The latest years with every series, keeping up to a third of them for validation."""
+        record = _with_every_series(record)
+        complete = record.frame[[ROLES[role].column for role in ROLES_NEEDED]].dropna().index
+        first, last = (complete if len(complete) else record.frame.index)[[0, -1]]
+        last -= pd.DateOffset(years=min(_VALIDATION_YEARS, (last - first).days // (3 * 365)))
+        first = max(first, last + pd.DateOffset(days=1) - pd.DateOffset(years=_SUGGESTED_YEARS))
+        return {"first": first.date(), "last": last.date()}
+
+    @property
+    def subject(self) -> str:
+        period = period_label(self.settings.first, self.settings.last)
+        return f"{self.record.name}, {self.model.label}, {period}"
+
+    @property
+    def dimension(self) -> int:
+        return len(self.bounds)
+
+    @property
+    def true_parameters(self) -> dict[str, float] | None:
+        """Known only for the synthetic catchment, under the model that made it."""
+        known = self.settings.model == "sac-sma" and catchment.is_demo_catchment(self.record)
+        return catchment.TRUE_PARAMETERS if known else None
+
+    def identity(self, case: str) -> dict[str, Any]:
+        steps, settings = self.steps, self.settings
+        series = (steps.precipitation_mm, steps.pet_mm, steps.observed_mm_a_day)
+        searched = (_FINGERPRINT_SCALE * each[: steps.validation_start] for each in series)
+        return super().identity(case) | {
+            "model": settings.model,
+            "score": settings.objective,
+            "period": f"{settings.first}/{settings.last}",
+            "warm-up": settings.warm_up_months,
+            "bounds": self.bounds,
+            "the record's values": fingerprint(*searched),
+        }
+
+    def method_text(self) -> str:
+        objective, settings = OBJECTIVES[self.settings.objective], self.settings
+        text = (
+            f"{self.model.method_text} Parameters are chosen to "
+            f"{'maximize' if objective.maximize else 'minimize'} the {objective.title} from "
+            f"{settings.first} to {settings.last}, leaving out gaps and a "
+            f"{settings.warm_up_months}-month warm-up."
+        )
+        if "validation" in self.steps.periods:
+            text += " The simulation then runs on through a validation period that no search saw."
+        return text
+
+    def citations(self) -> list[str]:
+        return list(dict.fromkeys([self.model.citation, *super().citations()]))
+
+    def problem(self, case: str) -> "Problem":
+        return catchment.build_problem(self.model, self.steps, self.bounds, self.settings.objective)
+
+    def scores(self, x: ArrayLike) -> dict[str, dict[str, float]]:
+        """Period -> its scores."""
+        flow = catchment.simulate(self.model, self.steps, x)
+        return {p: catchment.scores(self.steps.observed_in(p), flow) for p in self.steps.periods}
+
+    def describe_summary(self, summary: dict[str, Any]) -> dict[str, Any]:
+        steps, periods = self.steps, {}
+        for name, span in steps.periods.items():
+            last = steps.dates[span][-1] + int(steps.days[span][-1]) - 1
+            periods[name] = {
+                "first": str(steps.dates[span][0]),
+                "last": str(last),
+                "scored_steps": int(pd.notna(steps.observed_mm_a_day[span]).sum()),
+            }
+        return {"periods": periods, "bounds": self.bounds, "true_parameters": self.true_parameters}
+
+    def describe_run(self, spec: RunSpec, result: RunResult) -> dict[str, Any]:
+        run = super().describe_run(spec, result)
+        found = self.scores(run["x"]) if run["x"] else {}
+        return run | {
+            "parameters": dict(zip(self.bounds, run["x"], strict=False)),
+            "calibration": found.get("calibration"),
+            "validation": found.get("validation"),
+        }
+
+
+def _with_every_series(record: Record | None) -> Record:
+    remedy = "Choose a catchment's record, or the synthetic one, `demo-catchment`."
+    if record is None:
+        raise InputError(f"A calibration needs a record. {remedy}")
+    if absent := [ROLES[role].label.lower() for role in ROLES_NEEDED if not record.has(role)]:
+        raise InputError(f"{record.name} has no {' or '.join(absent)}. {remedy}")
+    return record
+
+
+def _check_period(record: Record, first: date, last: date) -> None:
+    span = f"The record runs from {record.first} to {record.last}."
+    if not record.first <= first <= record.last:
+        raise SettingsError({"first": f"{span} Start within it."})
+    if last > record.last:
+        raise SettingsError({"last": f"{span} End within it."})
+    if last < first:
+        raise SettingsError({"last": f"The period starts on {first}. End after that."})

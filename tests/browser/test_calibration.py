@@ -1,0 +1,16 @@
+from playwright.sync_api import expect
+
+from tests.browser.driving import field, finish, run, traces
+
+
+def test_the_synthetic_catchment_is_calibrated_from_the_form(open_dashboard):
+    page = open_dashboard()
+    page.get_by_role("link", name="Calibration").click()
+    expect(field(page, "Record")).to_have_value("Demonstration catchment (synthetic)")
+    field(page, "Budget").fill("500")
+    run(page)
+    finish(page)
+    expect(page.locator("#tiles")).to_contain_text("in validation")
+    expect(page.locator("#card-hydrograph")).to_contain_text("SCE-UA")
+    expect(page.locator("#card-hydrograph")).to_contain_text("Warm-up")
+    assert traces(page, "parameters")[-1]["name"] == "True value"
