@@ -2,20 +2,19 @@
 
 import html
 import textwrap
+import zlib
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from algorithms.catalog import OPTIMIZERS
-from reservoirs.models.releases import RELEASE_METHODS
-
 Trace = dict[str, Any]
 
 # After Okabe and Ito, and Paul Tol; each holds on white and on the dark theme.
 BLUE, VERMILION, GREEN = "#1f7fc4", "#d55e00", "#009e73"
 ORANGE, PURPLE, SKY, OLIVE = "#e69f00", "#cc79a7", "#56b4e9", "#999933"
+WINE, TEAL, INDIGO, SAND, ROSE = "#b0407a", "#44aa99", "#7a6ad8", "#b8a23c", "#e0707f"
 GREY, INK = "#7d8794", "#1f2933"
 PALETTE = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, OLIVE)
 
@@ -27,26 +26,30 @@ CORE_COLOURS = {
     "mgwo": PURPLE,
     "de": SKY,
 }
-# An optimizer with one core shares that core's colour.
-_METHOD_COLOURS = {
-    "sc-sahel-plus": BLUE,
-    "sc-sahel": VERMILION,
-    "sce-ua": OLIVE,
-    "sp-uci": ORANGE,
-    "sc-mfl": GREEN,
-    "sc-mgwo": PURPLE,
-    "sc-de": SKY,
-    "gmt1": BLUE,
-    "gmt-forest": GREEN,
-    "gmt-tuned": PURPLE,
-    "cart": VERMILION,
-    "m5": OLIVE,
-    "random-forest": SKY,
-    "linear": ORANGE,
-}
+# An optimizer with one core shares that core's colour. There are more methods than safe colours, so
+# each family has the palette to itself, and a dash where it is often plotted beside another.
+_FAMILIES = (
+    (
+        "solid",
+        {"sc-sahel-plus": BLUE, "sc-sahel": VERMILION, "sce-ua": OLIVE, "sp-uci": ORANGE}
+        | {"sc-mfl": GREEN, "sc-mgwo": PURPLE, "sc-de": SKY}
+        | {"seeas": WINE, "dycors": TEAL, "asmo": INDIGO, "mlmsrbf": SAND, "dds": ROSE},
+    ),
+    ("dash", dict(zip(("eas", "ga", "sa", "pso", "aco"), PALETTE, strict=False))),
+    ("dashdot", dict(zip(("nelder-mead", "newton", "steepest-descent"), PALETTE, strict=False))),
+    (
+        "solid",
+        {"mo-sahel": BLUE, "nsga2": VERMILION, "mo-asmo": GREEN, "wmo-asmo": PURPLE}
+        | {"mocom-ua": OLIVE, "mospd": SKY},
+    ),
+    (
+        "solid",
+        {"gmt1": BLUE, "gmt-forest": GREEN, "gmt-tuned": PURPLE, "cart": VERMILION, "m5": OLIVE}
+        | {"random-forest": SKY, "linear": ORANGE, "gmt2": WINE, "gmt3": TEAL, "gmt4": INDIGO}
+        | {"gmt5": SAND, "gmt6": ROSE},
+    ),
+)
 _FEW_DAYS = 7
-_OTHER_METHODS = [name for name in (*RELEASE_METHODS, *OPTIMIZERS) if name not in _METHOD_COLOURS]
-_DASHES = ("dash", "dashdot", "longdash", "longdashdot")
 
 _AXIS = {
     "gridcolor": "#e7eaee",
@@ -78,11 +81,11 @@ TEMPLATE = {
 
 
 def method_line(method: str) -> dict[str, Any]:
-    """A method's line. Once the colours run out, dashes tell methods apart."""
-    if method in _METHOD_COLOURS:
-        return {"color": _METHOD_COLOURS[method], "width": 2}
-    turn, index = divmod(_OTHER_METHODS.index(method), len(PALETTE))
-    return {"color": PALETTE[index], "width": 2, "dash": _DASHES[turn % len(_DASHES)]}
+    for dash, colours in _FAMILIES:
+        if method in colours:
+            return {"color": colours[method], "width": 2, "dash": dash}
+    unlisted = PALETTE[zlib.crc32(method.encode()) % len(PALETTE)]
+    return {"color": unlisted, "width": 2, "dash": "longdash"}
 
 
 def translucent(colour: str, opacity: float) -> str:
