@@ -17,14 +17,6 @@ def latin_hypercube(count: int, dimension: int, rng: np.random.Generator) -> Flo
     return np.ascontiguousarray((slices + rng.random((count, dimension))) / count)
 
 
-def symmetric_latin_hypercube(count: int, dimension: int, rng: np.random.Generator) -> Floats:
-    """The same, in pairs mirrored through the centre, which leaves the variables less related."""
-    pairs = count // 2
-    half = latin_hypercube(pairs, dimension, rng) * pairs / count
-    half = np.where(rng.random(half.shape) < 0.5, half, 1 - half)
-    return np.vstack([half, 1 - half, np.full((count % 2, dimension), 0.5)])
-
-
 def good_lattice(count: int, dimension: int, rng: np.random.Generator) -> Floats:
     """The most spread of some randomly shifted lattices, each also a Latin hypercube."""
     # Strides h and count - h give mirrored columns, so only the lower half are of use.

@@ -7,6 +7,18 @@ _FAMILY = "Surrogates, for slow models"
 
 METHODS = (
     Method(
+        "seeas",
+        "SEEAS",
+        _FAMILY,
+        "An annealing simplex whose every move is first screened on a surrogate.",
+        "Tsoukalas, Kossieris, Efstratiadis and Makropoulos (2016). Surrogate-enhanced "
+        "evolutionary annealing simplex algorithm for effective and efficient optimization of "
+        "water resources problems on a budget. Environmental Modelling & Software 77, 122–142.",
+        settings.SeeasSettings,
+        "algorithms.surrogate.seeas:Seeas",
+        thrifty=True,
+    ),
+    Method(
         "dycors",
         "DYCORS",
         _FAMILY,
@@ -28,5 +40,26 @@ METHODS = (
         settings.StochasticRbfSettings,
         "algorithms.surrogate.stochastic_rbf:Mlmsrbf",
         thrifty=True,
+    ),
+    Method(
+        "asmo",
+        "ASMO",
+        _FAMILY,
+        "Evaluates the minimum of a Gaussian process: for smooth models and the smallest budgets.",
+        "Wang et al. (2014). An evaluation of adaptive surrogate modeling based optimization with "
+        "two benchmark problems. Environmental Modelling & Software 60, 167–179.",
+        settings.AsmoSettings,
+        "algorithms.surrogate.asmo:Asmo",
+        thrifty=True,
+    ),
+    Method(
+        "eas",
+        "EAS",
+        "Global search",
+        "Simplex moves within a population, with a temperature that lets some go uphill.",
+        "Efstratiadis and Koutsoyiannis (2002). An evolutionary annealing-simplex algorithm for "
+        "global optimisation of water resource systems. Hydroinformatics 2002, 1423–1428.",
+        settings.EasSettings,
+        "algorithms.classic.eas:Eas",
     ),
 )

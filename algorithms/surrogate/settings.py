@@ -41,7 +41,7 @@ class StochasticRbfSettings(BaseModel):
     memory: int = _MEMORY
 
 
-class _AnnealingSettings(BaseModel):
+class AnnealingSettings(BaseModel):
     model_config = _STRICT
 
     population: int | None = Field(
@@ -67,7 +67,7 @@ class _AnnealingSettings(BaseModel):
     )
 
 
-class EasSettings(_AnnealingSettings):
+class EasSettings(AnnealingSettings):
     cooling: float = Field(
         0.95,
         gt=0,
@@ -77,7 +77,7 @@ class EasSettings(_AnnealingSettings):
     )
 
 
-class SeeasSettings(_AnnealingSettings):
+class SeeasSettings(AnnealingSettings):
     trials: int = Field(
         20,
         ge=2,
@@ -103,10 +103,17 @@ class AsmoSettings(BaseModel):
         title="Length scales",
         description="One for each variable, which learns those that matter, or one for all.",
     )
+    exploration: float = Field(
+        1,
+        ge=0,
+        le=10,
+        title="Exploration",
+        description="Standard deviations of hope added to every other step. Published: 0.",
+    )
     trust_region: bool = Field(
         True,
         title="Stay near the best point",
-        description="Search the surrogate in a box that grows with success. Off, as published.",
+        description="Search the surrogate in a box that grows with success. Published: off.",
     )
     memory: int = Field(
         200,

@@ -1,7 +1,8 @@
 """Every test function by name. A new one is a formula and an entry here.
 
-Ranges, dimensions and budgets are those of Rahnamay Naeini et al. (2018), Tables 1 and 2. The
-minima are given to full precision, since errors are measured from them.
+Ranges, dimensions and budgets are those of Rahnamay Naeini et al. (2018), Tables 1 and 2, or for
+the six with plain names, of Tsoukalas et al. (2016). The minima are given to full precision, since
+errors are measured from them.
 """
 
 import math
@@ -24,6 +25,11 @@ _YAO = (
 _LIANG = (
     "Liang, Suganthan and Deb (2005). Novel composition test functions for numerical global "
     "optimization. IEEE Swarm Intelligence Symposium, 68–75."
+)
+_TSOUKALAS = (
+    "Tsoukalas, Kossieris, Efstratiadis and Makropoulos (2016). Surrogate-enhanced evolutionary "
+    "annealing simplex algorithm for effective and efficient optimization of water resources "
+    "problems on a budget. Environmental Modelling & Software 77, 122–142."
 )
 _SEEDED_OPTIMA = (
     "This composite function has seeded optima and matrices of its own, so its results cannot be "
@@ -57,6 +63,8 @@ class Function:
 
     @property
     def label(self) -> str:
+        if self.name == self.title.lower():
+            return f"{self.title} (small budget)"
         return f"{self.name} {self.title}" + " (seeded optima)" * self.seeded_optima
 
     @property
@@ -151,6 +159,21 @@ def _composite(number: int, title: str) -> Function:
     )
 
 
+def _on_a_budget(name: str, lower: float, upper: float, at: float = 0.0) -> Function:
+    return Function(
+        name,
+        name.title(),
+        f"scalable:{name}",
+        lower,
+        upper,
+        budget=500,
+        dimension=15,
+        dimensions=range(1, 1001),
+        optima=lambda d: at,
+        citation=_TSOUKALAS,
+    )
+
+
 # fmt: off
 _FUNCTIONS = (
     _scalable(1, "Sphere", "sphere", 100, 100_000),
@@ -193,6 +216,12 @@ _FUNCTIONS = (
     _composite(4, "Hybrid 1"),
     _composite(5, "Hybrid 2"),
     _composite(6, "Narrow hybrid"),
+    _on_a_budget("sphere", -5.12, 5.12),
+    _on_a_budget("ackley", -32.768, 32.768),
+    _on_a_budget("griewank", -600, 600),
+    _on_a_budget("zakharov", -5, 10),
+    _on_a_budget("rastrigin", -5.12, 5.12),
+    _on_a_budget("levy", -10, 10, at=1),
 )
 # fmt: on
 

@@ -1,4 +1,4 @@
-"""Functions of any number of variables, f1 to f13. Each has the form of `MODEL_SIGNATURE`.
+"""Functions of any number of variables. Each has the form of `MODEL_SIGNATURE`.
 
 Those marked `register_jitable` are also parts of the composite functions.
 """
@@ -102,6 +102,23 @@ def griewank(x: Floats, d: int, data: Floats, out: Floats) -> None:
         squares += x[i] ** 2
         product *= math.cos(x[i] / math.sqrt(i + 1))
     out[0] = squares / 4000 - product + 1
+
+
+def zakharov(x: Floats, d: int, data: Floats, out: Floats) -> None:
+    squares = slope = 0.0
+    for i in range(d):
+        squares += x[i] ** 2
+        slope += 0.5 * (i + 1) * x[i]
+    out[0] = squares + slope**2 + slope**4
+
+
+def levy(x: Floats, d: int, data: Floats, out: Floats) -> None:
+    total = math.sin(math.pi * (x[0] + 3) / 4) ** 2
+    for i in range(d - 1):
+        w = (x[i] + 3) / 4
+        total += (w - 1) ** 2 * (1 + 10 * math.sin(math.pi * w + 1) ** 2)
+    w = (x[d - 1] + 3) / 4
+    out[0] = total + (w - 1) ** 2 * (1 + math.sin(2 * math.pi * w) ** 2)
 
 
 def first_penalized(x: Floats, d: int, data: Floats, out: Floats) -> None:

@@ -9,9 +9,12 @@ from scipy.optimize import minimize, rosen
 from algorithms.testbed import composite
 from algorithms.testbed.catalog import FUNCTIONS
 
+SMALL_BUDGET = ["sphere", "ackley", "griewank", "zakharov", "rastrigin", "levy"]
 # Yao, Liu and Lin (1999), and Dixon and Szegő (1978): point, minimum, and the digits' precision.
 PUBLISHED = {
     **{f"f{n}": ([0] * 30, 0, 0) for n in (1, 2, 3, 4, 6, 9, 10, 11)},
+    **{name: ([0] * 15, 0, 0) for name in SMALL_BUDGET[:-1]},
+    "levy": ([1] * 15, 0, 1e-30),
     "f5": ([1] * 30, 0, 0),
     "f8": ([420.9687] * 30, -12569.5, 0.05),
     "f12": ([-1] * 30, 0, 1e-30),
@@ -74,6 +77,8 @@ def test_nothing_near_or_far_beats_the_listed_minimum(name):
         ("f11", [0, math.pi * math.sqrt(2)], math.pi**2 / 2000 + 2),
         ("f12", [1, 13], math.pi / 2 * (10 + 0.25 * 11 + 3.5**2) + 100 * 3**4),
         ("f13", [0.5, -6.5], 0.1 * (1 + 0.25 * 2 + 7.5**2) + 100 * 1.5**4),
+        ("zakharov", [2, 1], 5 + 2**2 + 2**4),
+        ("levy", [3, 2], 1 + 0.25 * (1 + 10 * math.cos(1) ** 2) + 0.0625 * 2),
         ("f16", [1, 1], 4 - 2.1 + 1 / 3 + 1),
         ("f18", [1.8, 0.2], 84),
     ],
@@ -130,7 +135,8 @@ def test_a_composite_follows_its_definition(number):
     assert np.linalg.cond(matrices) == pytest.approx(recipe.conditions or (1,) * 10)
 
 
-def test_the_catalogue_has_29_functions_and_loads_without_numba():
-    assert list(FUNCTIONS) == [f"f{n}" for n in range(1, 24)] + [f"cf{n}" for n in range(1, 7)]
+def test_the_catalogue_has_35_functions_and_loads_without_numba():
+    numbered = [f"f{n}" for n in range(1, 24)] + [f"cf{n}" for n in range(1, 7)]
+    assert list(FUNCTIONS) == numbered + SMALL_BUDGET
     script = "import sys, algorithms.testbed.catalog; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

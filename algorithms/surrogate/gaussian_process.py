@@ -1,0 +1,108 @@
+"""A Gaussian process with a Matérn 5/2 kernel, for points in the unit cube."""
+
+import numpy as np
+from scipy.linalg import lapack
+from scipy.optimize import minimize
+from scipy.spatial.distance import cdist
+
+from algorithms.problem import Floats
+
+_LENGTHS = (0.02, 50.0)
+_NUGGETS = (1e-8, 0.1)  # as shares of the amplitude; the least lets points coincide
+_FIRST_NUGGET = 1e-5
+_LENGTH_SPREAD = 1.0  # of their logarithms: a prior that keeps a few points from overfitting
+_TUNING_STEPS = 15
+
+
+class GaussianProcess:
+    """`tune` now and then, which is slow, and `fit` whenever the points change.
+
+    It has one length scale, or with `each_variable`, one for each.
+    """
+
+    def __init__(self, dimension: int, each_variable: bool = True) -> None:
+        count = dimension if each_variable else 1
+        self.lengths = np.full(count, min(0.5 * np.sqrt(dimension), _LENGTHS[1]))
+        self.nugget = _FIRST_NUGGET
+
+    def tune(self, points: Floats, values: Floats) -> None:
+        """Move the length scales and the nugget toward their most probable values."""
+        if np.ptp(values) == 0:
+            return
+        found = minimize(
+            misfit,
+            np.log([*self.lengths, self.nugget]),
+            (points, (values - values.mean()) / np.ptp(values)),
+            "L-BFGS-B",
+            jac=True,
+            bounds=np.log([_LENGTHS] * self.lengths.size + [_NUGGETS]),
+            options={"maxiter": _TUNING_STEPS, "maxfun": 2 * _TUNING_STEPS, "ftol": 1e-4},
+        )
+        self.lengths, self.nugget = np.exp(found.x[:-1]), float(np.exp(found.x[-1]))
+
+    def fit(self, points: Floats, values: Floats) -> None:
+        self._scaled = points / self.lengths
+        self._inverse_root = _inverse_root(_matern(self._scaled, self._scaled)[0], self.nugget)
+        self._level = values.mean()
+        whitened = self._inverse_root @ (values - self._level)
+        self._weights = whitened @ self._inverse_root
+        self._amplitude = np.sqrt(np.mean(whitened**2))
+
+    def predict(self, points: Floats) -> Floats:
+        return self._level + _matern(points / self.lengths, self._scaled)[0] @ self._weights
+
+    def deviation(self, points: Floats) -> Floats:
+        whitened = _matern(points / self.lengths, self._scaled)[0] @ self._inverse_root.T
+        return self._amplitude * np.sqrt(np.maximum(1 - np.square(whitened).sum(axis=1), 0))
+
+    def lower_bound(self, point: Floats, deviations: float) -> tuple[float, Floats]:
+        """The mean less so many standard deviations, and its gradient."""
+        scaled = point / self.lengths
+        (correlations,), (slopes,) = _matern(scaled[np.newaxis], self._scaled)
+        value, weights = self._level + correlations @ self._weights, self._weights
+        if deviations:
+            whitened = self._inverse_root @ correlations
+            unknown = np.sqrt(max(1 - whitened @ whitened, 1e-14))
+            value -= deviations * self._amplitude * unknown
+            factor = deviations * self._amplitude / unknown
+            weights = weights + factor * (whitened @ self._inverse_root)
+        return value, (weights * slopes) @ (self._scaled - scaled) / self.lengths
+
+
+def misfit(logarithms: Floats, points: Floats, values: Floats) -> tuple[float, Floats]:
+    """The negative log posterior of the lengths and the nugget, and its gradient.
+
+    The amplitude takes its most likely value, which has a closed form.
+    """
+    log_lengths, nugget, count = logarithms[:-1], np.exp(logarithms[-1]), len(points)
+    scaled = (points - points.mean(axis=0)) / np.exp(log_lengths)
+    correlations, slopes = _matern(scaled, scaled)
+    root = _inverse_root(correlations, nugget)
+    inverse = root.T @ root
+    weights = inverse @ values
+    variance = max(float(values @ weights) / count, 1e-300)
+    sensitivity = inverse - np.outer(weights, weights / variance)
+    pull = sensitivity * slopes
+    by_length = pull.sum(axis=1) @ scaled**2 - (scaled * (pull @ scaled)).sum(axis=0)
+    if log_lengths.size == 1:
+        by_length = by_length.sum(keepdims=True)
+    unusual = (log_lengths - log_lengths.mean()) / _LENGTH_SPREAD
+    value = count / 2 * np.log(variance) - np.log(root.diagonal()).sum() + unusual @ unusual / 2
+    return value, np.append(by_length + unusual / _LENGTH_SPREAD, nugget * sensitivity.trace() / 2)
+
+
+def _matern(first: Floats, second: Floats) -> tuple[Floats, Floats]:
+    """The correlations k(r), and −k′(r)/r."""
+    reach = np.sqrt(5) * cdist(first, second)
+    decay = np.exp(-reach)
+    near = (1 + reach) * decay
+    return near + reach * reach * decay / 3, 5 / 3 * near
+
+
+def _inverse_root(correlations: Floats, nugget: float) -> Floats:
+    """The inverse of the Cholesky factor. The nugget grows if rounding leaves none."""
+    while True:
+        factor, fault = lapack.dpotrf(correlations + nugget * np.eye(len(correlations)), lower=1)
+        if not fault or nugget > 1:
+            return lapack.dtrtri(factor, lower=1)[0]
+        nugget = max(10 * nugget, _NUGGETS[0])

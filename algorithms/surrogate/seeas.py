@@ -1,0 +1,84 @@
+"""SEEAS: the annealing simplex, with every move screened on an RBF (Tsoukalas et al. 2016)."""
+
+import math
+from collections.abc import Generator
+
+import numpy as np
+
+from algorithms.classic.eas import AnnealingSimplex, Move
+from algorithms.optimizer import Task
+from algorithms.problem import Floats
+from algorithms.stepwise import Outcomes
+from algorithms.surrogate.base import Surface, SurrogateOptimizer, merit
+from algorithms.surrogate.infill import anneal_acquisition
+from algorithms.surrogate.settings import SeeasSettings
+
+_SCALING_SAMPLE = 100
+_LEAST_RANGE = 1e-100
+_INNER_TRIALS, _MOST_INNER_TRIALS = 40, 3000  # for each variable, and in all
+
+
+class Seeas(AnnealingSimplex, SurrogateOptimizer):
+    surface: Surface
+
+    def __init__(self, task: Task, settings: SeeasSettings) -> None:
+        super().__init__(task, settings)
+        self.settings = settings
+        self._fractions = np.linspace(0, 1, settings.trials)
+
+    @property
+    def progress(self) -> float:
+        return math.log(self.evaluations) / math.log(self.task.budget)
+
+    @property
+    def weight(self) -> float:
+        return min(max(self.progress, 0.75), 0.95)
+
+    def cooling(self) -> float:
+        return max(1 - self.progress, 0.5)
+
+    def evaluate(
+        self, rows: int | slice | np.ndarray, points: Floats
+    ) -> Generator[Floats, Outcomes, Outcomes]:
+        outcomes = yield from super().evaluate(rows, points)
+        if isinstance(rows, slice):
+            self.surface = Surface(points, outcomes, self.settings.memory)
+        else:
+            self.surface.add(points, outcomes)
+        return outcomes
+
+    def begin_cycle(self) -> Move:
+        """Offer the population the point that minimizes the acquisition function."""
+        rbf = self.surface.fitted()
+        members, scores = self.points[: self.size], self.scores[: self.size]
+        # The function's two scales are fixed beforehand, so that it holds still for the search.
+        # Taken from the population's own box, they shrink as the population closes in.
+        shape = (_SCALING_SAMPLE, self.dimension)
+        values, gaps = rbf.predict(self.rng.uniform(members.min(0), members.max(0), shape))
+        per_value = self.weight / max(np.ptp(values), _LEAST_RANGE)
+        per_gap = (1 - self.weight) / max(np.ptp(gaps), _LEAST_RANGE)
+        starts = self.rng.random((2 * (self.dimension + 1), self.dimension))
+        starts[0] = members[scores.argmin()]
+        point = anneal_acquisition(
+            starts,
+            (np.ascontiguousarray(rbf.points.T), rbf.weights * per_value, rbf.tail * per_value),
+            per_gap,
+            min(_INNER_TRIALS * self.dimension, _MOST_INNER_TRIALS),
+            self.rng,
+        )
+        yield from self.offer(point, int(scores.argmax()))
+
+    def pick(self, origin: Floats, direction: Floats, least: float, most: float) -> Floats:
+        trials, merits = self._screen(origin, direction, least + (most - least) * self._fractions)
+        return trials[merits.argmin()]
+
+    def extend(self, centroid: Floats, row: int, uphill: bool) -> Generator[Floats, Outcomes, bool]:
+        reaches = 1 + self._fractions.cumsum()[1:]
+        trials, merits = self._screen(centroid, self.points[row] - centroid, reaches)
+        if not uphill:  # go on only while the acquisition function improves
+            merits = merits[: np.append(np.diff(merits) >= 0, True).argmax() + 1]
+        return (yield from self.offer(trials[merits.argmin()], row))
+
+    def _screen(self, origin: Floats, direction: Floats, reaches: Floats) -> tuple[Floats, Floats]:
+        trials = (origin + reaches[:, np.newaxis] * direction).clip(0, 1)
+        return trials, merit(*self.surface.fitted().predict(trials), self.weight)
