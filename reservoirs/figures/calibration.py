@@ -71,10 +71,10 @@ class CalibrationPresenter(SearchPresenter):
         days, logarithmic = theme.days(steps.dates), self.view.chosen(SCALE) == "log"
         rain_style = {"color": theme.SKY, "width": 1, "shape": "hvh"}
         rain = (steps.precipitation_mm / steps.days).round(2)
-        observed_style = {"color": theme.GREY, "width": 2.5}
+        observed = steps.observed_mm_a_day.round(4)
         traces = [
             theme.line("Precipitation", days, rain, rain_style, yaxis="y2", fill="tozeroy"),
-            theme.line("Observed", days, steps.observed_mm_a_day.round(4), observed_style),
+            theme.line("Observed", days, observed, {"color": theme.GREY, "width": 2}),
         ]
         for method, search in self.best_by_method.items():
             flow = simulate(study.model, steps, search.x).round(4)
@@ -83,14 +83,16 @@ class CalibrationPresenter(SearchPresenter):
         title = "Streamflow (mm a day)"
         flow_axis = theme.axis(title, type="linear", rangemode="tozero")
         if logarithmic:
-            flow_axis = theme.log_axis(title, steps.observed_mm_a_day, tickformat="~g")
+            flow_axis = theme.log_axis(title, observed, tickformat="~g")
         return theme.figure(
             "Hydrograph",
             self.subtitle,
             traces,
             xaxis=theme.date_axis(days) | ({"hoverformat": "%b %Y"} if study.model.monthly else {}),
             yaxis=flow_axis | {"domain": [0, 0.74], "hoverformat": ".3f"},
-            yaxis2=theme.axis("Rain", domain=[0.77, 0.94], autorange="reversed", nticks=3),
+            yaxis2=theme.axis(
+                "Rain<br>(mm a day)", domain=[0.77, 0.94], autorange="reversed", nticks=3
+            ),
             hoversubplots="axis",
             **self._period_marks(days),
         )
@@ -110,7 +112,7 @@ class CalibrationPresenter(SearchPresenter):
             else:
                 annotations.append(label | {"x": days[(span.start + span.stop) // 2]})
             if name != "calibration":
-                colour = theme.translucent(theme.GREY if name == "warm-up" else theme.GREEN, 0.12)
+                colour = theme.translucent(theme.GREY if name == "warm-up" else theme.GREEN, 0.09)
                 shade = {"type": "rect", "fillcolor": colour, "line": {"width": 0}}
                 place = {"x0": first, "x1": last, "y0": 0, "y1": 1, "yref": "paper"}
                 shapes.append(shade | place | {"layer": "below"})

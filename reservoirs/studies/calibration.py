@@ -31,24 +31,24 @@ _FINGERPRINT_SCALE = 100  # a fingerprint keeps two decimals, and low flows need
 class CalibrationSettings(SearchSettings):
     optimizers: tuple[str, ...] = optimizers_field("sc-sahel", "sce-ua")
     budget: int = budget_field(10_000)
-    first: date = Field(title="From", description="The first day of the warm-up.")
-    last: date = Field(title="To", description="The last day to calibrate on.")
+    first: date = Field(title="From", description="Warm-up starts here.")
+    last: date = Field(title="To", description="Calibration ends here.")
     model: Literal["sac-sma", "three-store"] = Field(
         "sac-sma",
         title="Model",
-        description="Turns rain into streamflow.",
+        description="Turns rain into flow.",
         json_schema_extra={"choices": {name: model.label for name, model in MODELS.items()}},
     )
     objective: Literal["rmse", "nse", "kge"] = Field(
         "rmse",
         title="Score",
-        description="What the search improves.",
+        description="What to improve.",
         json_schema_extra={"choices": {name: each.label for name, each in OBJECTIVES.items()}},
     )
     warm_up_months: int = Field(
         3,
         title="Warm-up",
-        description="Simulated, but not scored.",
+        description="Run, but not scored.",
         ge=0,
         le=120,
         json_schema_extra={"unit": "months"},
@@ -56,7 +56,7 @@ class CalibrationSettings(SearchSettings):
     validation_years: int = Field(
         _VALIDATION_YEARS,
         title="Validation",
-        description="After the period; scored, never searched.",
+        description="Later years test the fit.",
         ge=0,
         le=200,
         json_schema_extra={"unit": "years"},
@@ -193,4 +193,5 @@ def _check_period(record: Record, first: date, last: date) -> None:
     if last > record.last:
         raise SettingsError({"last": f"{span} End within it."})
     if last < first:
-        raise SettingsError({"last": f"The period starts on {first}. End after that."})
+        backwards = f"The period would run from {first} back to {last}."
+        raise SettingsError({"last": f"{backwards} Give both ends, the earlier first."})

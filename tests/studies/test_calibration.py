@@ -84,7 +84,7 @@ def test_bounds_can_be_changed_or_fixed():
         ({"record": demo_record()}, "has no precipitation or"),
         ({"first": "1990-01-01"}, "Start within it"),
         ({"last": "2030-01-01"}, "End within it"),
-        ({"first": "2012-01-01", "last": "2011-01-01"}, "End after that"),
+        ({"first": "2012-01-01", "last": "2011-01-01"}, "Give both ends"),
         ({"last": "2009-01-31"}, "this period has 31"),
         ({"last": "2008-10-05", "model": "three-store", "validation_years": 0}, "needs 12 months"),
         ({"bounds": "UZK=0.5..2"}, "within 0 to 1"),
