@@ -17,4 +17,11 @@
       if (open.has(title(fold))) fold.open = true;
     }
   }).observe(document.documentElement, { childList: true, subtree: true });
+
+  // A box that is ticked for the user comes into view.
+  new MutationObserver((changes) => {
+    for (const { target } of changes) {
+      if (target.dataset.checked) target.closest(".family")?.setAttribute("open", "");
+    }
+  }).observe(document.documentElement, { attributeFilter: ["data-checked"], subtree: true });
 })();
