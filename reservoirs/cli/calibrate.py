@@ -1,6 +1,5 @@
 """The command that calibrates a rainfall-runoff model."""
 
-from pathlib import Path
 from typing import Any
 
 import click
@@ -22,8 +21,4 @@ def calibrate(record: str, **options: Any) -> None:
     after them validate. --set model=three-store chooses the monthly model, and --set objective=nse
     or kge another score than RMSE.
     """
-    from reservoirs.runs.library import DEMO_CATCHMENT_KEY, DEMO_KEY
-
-    if record.lower() == DEMO_KEY and not Path(record).is_file():
-        record = DEMO_CATCHMENT_KEY
     run_and_print("calibrate", record, **options)

@@ -39,10 +39,15 @@ def what_if_tools() -> Component:
             debounce=400,
         )
 
+    library = workspace().library
     records = dmc.Select(
         id=part("switch", what_if.INFLOW_RECORD),
         label="Inflow from another record",
-        data=[{"value": key, "label": name} for key, name in workspace().library.labels().items()],
+        data=[
+            {"value": key, "label": name}
+            for key, name in library.labels().items()
+            if library.may_have(key, ("inflow",))
+        ],
         placeholder="This study's own",
         clearable=True,
         size="xs",

@@ -100,6 +100,8 @@ def allocation_figure(
     for column, (method, allocations) in enumerate(shown.items()):
         number = theme.axis_number(column)
         shuffles, complexes = mean_allocation(allocations)
+        if len(shuffles) == 1:  # an area needs two edges
+            shuffles, complexes = np.array([0.0, shuffles[0]]), complexes[[0, 0]]
         for core, counts in zip(allocations[0].cores, complexes.T, strict=True):
             colour, label = theme.CORE_COLOURS[core], CORE_LABELS[core]
             traces.append(

@@ -80,7 +80,9 @@ def check_sizes(frame: pd.DataFrame, plant: Plant) -> list[str]:
 def _knots(storage_af: np.ndarray) -> np.ndarray:
     """Recorded values, closer together where the lake is low and its rating bends most."""
     ordered = np.sort(storage_af)
-    wanted = np.linspace(ordered[0] ** 0.5, ordered[-1] ** 0.5, min(_KNOTS, len(ordered) // 10)) ** 2
+    wanted = (
+        np.linspace(ordered[0] ** 0.5, ordered[-1] ** 0.5, min(_KNOTS, len(ordered) // 10)) ** 2
+    )
     return np.unique(ordered[np.searchsorted(ordered, wanted).clip(max=len(ordered) - 1)].round())
 
 

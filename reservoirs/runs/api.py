@@ -6,6 +6,7 @@ from typing import Any
 
 from reservoirs.models.own.declaration import offer
 from reservoirs.records import ReadOptions, Record
+from reservoirs.runs.library import DEMO_CATCHMENT_KEY, DEMO_KEY
 from reservoirs.runs.workspace import Workspace
 from reservoirs.studies import study_kind
 from reservoirs.studies.building import build_settings
@@ -52,4 +53,6 @@ def start_study(
         given = {key: value for key, value in given.items() if key != "model"}
     if isinstance(record, str | Path):
         record_key, record = workspace.library.find(str(record), read_options)
+        if record_key == DEMO_KEY and kind == "calibrate":
+            record_key, record = workspace.library.find(DEMO_CATCHMENT_KEY)
     return workspace.runner.start(study(build_settings(study, record, given), record), record_key)
