@@ -2,21 +2,38 @@
 
 from algorithms.classic import methods as classic
 from algorithms.method import Method
+from algorithms.pareto import methods as pareto
 from algorithms.shuffled import methods as shuffled
 from algorithms.shuffled.settings import CORE_LABELS
 from algorithms.surrogate import methods as surrogate
 
-__all__ = ["CORE_LABELS", "OPTIMIZERS", "Method", "find_method"]
+__all__ = ["CORE_LABELS", "OPTIMIZERS", "Method", "check_objectives", "find_method"]
 
 _METHODS = (
     *shuffled.METHODS,
     *surrogate.METHODS,
     *classic.METHODS,
 )
-OPTIMIZERS: dict[str, Method] = {method.name: method for method in _METHODS}
+OPTIMIZERS: dict[str, Method] = {method.name: method for method in (*_METHODS, *pareto.METHODS)}
 
 
 def find_method(name: str) -> Method:
     if name not in OPTIMIZERS:
         raise ValueError(f"There is no optimizer '{name}'. Choose from {', '.join(OPTIMIZERS)}.")
     return OPTIMIZERS[name]
+
+
+def check_objectives(name: str, objectives: int) -> None:
+    """Raises ValueError unless the optimizer suits this many objectives."""
+    method = find_method(name)
+    if method.multi_objective and objectives == 1:
+        raise ValueError(
+            f"{method.label} searches for trade-offs. Choose two or more objectives, or an "
+            "optimizer for one."
+        )
+    if objectives > 1 and not method.multi_objective:
+        able = ", ".join(each.label for each in OPTIMIZERS.values() if each.multi_objective)
+        raise ValueError(
+            f"{method.label} optimizes one objective, and there are {objectives}. Keep one "
+            f"objective, or choose from {able}."
+        )

@@ -23,6 +23,7 @@ class Method:
     settings: type[BaseModel]
     factory: str
     has_complexes: bool = False  # so it reports their allocation
+    multi_objective: bool = False  # it needs two or more, where the others need one
     thrifty: bool = False  # it spends time to save evaluations, so it suits small budgets
 
     def configure(self, changes: Mapping[str, Any] | None = None) -> BaseModel:

@@ -18,6 +18,8 @@ class Task:
     upper: Floats
     budget: int
     rng: np.random.Generator
+    objectives: int = 1
+    reference: Floats | None = None  # objective values to beat, lower being better
 
 
 class Optimizer(ABC):
@@ -43,6 +45,9 @@ class Optimizer(ABC):
     def upcoming(self) -> Floats:
         """The points that `ask` will give next whatever their outcomes, a row each."""
         return self.ask()[np.newaxis]
+
+    def load_kernels(self) -> None:  # noqa: B027
+        """Compile whatever the search will call, so that its clock does not count that."""
 
     def allocation(self) -> Allocation | None:
         return None

@@ -1,6 +1,6 @@
 """What is optimized: bounds, a direction, and a model that gives a value and a violation."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ Floats = NDArray[np.float64]
 
 _DOUBLES = types.CPointer(types.float64)
 MODEL_SIGNATURE = types.void(_DOUBLES, types.intp, _DOUBLES, _DOUBLES)
-"""`model(x, dimension, data, out)`: the objective goes to out[0], the violation to out[1]."""
+"""`model(x, dimension, data, out)`: the objectives go to out[0]..., then the violation."""
 
 LARGEST_BOUND = 1e100
 
@@ -20,7 +20,7 @@ LARGEST_BOUND = 1e100
 class Outcome(NamedTuple):
     """One evaluation: the objective, and the total constraint violation (0 is feasible)."""
 
-    value: float
+    value: Any  # a number, or one for each objective
     violation: float = 0.0
 
 
@@ -33,6 +33,7 @@ class CompiledModel:
 
     function: Any
     data: Floats
+    objectives: int = 1
 
     def __post_init__(self) -> None:
         # It is called by address, where any other signature would corrupt memory.
@@ -41,7 +42,11 @@ class CompiledModel:
         object.__setattr__(self, "data", np.array(self.data, np.float64).ravel())
 
     def __call__(self, x: Floats) -> Outcome:
-        x, data, out = np.array(x, np.float64), self.data.copy(), np.array([np.nan, 0.0])
+        x, data, out = (
+            np.array(x, np.float64),
+            self.data.copy(),
+            np.array([np.nan] * self.objectives + [0.0]),
+        )
         call = self.function.ctypes
         pointer = call.argtypes[0]
         call(
@@ -50,23 +55,34 @@ class CompiledModel:
             data.ctypes.data_as(pointer),
             out.ctypes.data_as(pointer),
         )
-        return Outcome(float(out[0]), float(out[1]))
+        return Outcome(out[:-1] if self.objectives > 1 else float(out[0]), float(out[-1]))
 
 
 class Problem:
-    """A model to minimize (or maximize) between bounds. Equal bounds fix a variable."""
+    """A model to minimize (or maximize) between bounds. Equal bounds fix a variable.
+
+    For several objectives, `maximize` has an entry for each, and `reference` may hold values that
+    a point should beat, such as those of today's practice.
+    """
 
     def __init__(
         self,
         lower: ArrayLike,
         upper: ArrayLike,
-        model: CompiledModel | Callable[[Floats], float | Outcome],
-        maximize: bool = False,
+        model: CompiledModel | Callable[[Floats], Any],
+        maximize: bool | Sequence[bool] = False,
+        reference: ArrayLike | None = None,
     ) -> None:
         self.lower: Floats = np.array(lower, np.float64)
         self.upper: Floats = np.array(upper, np.float64)
         self.model = model
-        self.maximize = maximize
+        self.signs: Floats = np.where(np.atleast_1d(maximize), -1.0, 1.0)
+        self.maximize = bool(self.signs[0] < 0)  # the first objective
+        self.reference = None if reference is None else np.array(reference, np.float64)
+        if isinstance(model, CompiledModel) and model.objectives != self.objectives:
+            raise ValueError(f"Say for each of {model.objectives} objectives whether to maximize.")
+        if self.reference is not None and self.reference.shape != self.signs.shape:
+            raise ValueError(f"Give a reference value for each of {self.objectives} objectives.")
         _check_bounds(self.lower, self.upper)
         if not callable(model):
             raise ValueError("The model must be a function of one array, or a CompiledModel.")
@@ -75,12 +91,21 @@ class Problem:
     def dimension(self) -> int:
         return self.lower.size
 
+    @property
+    def objectives(self) -> int:
+        return self.signs.size
+
     def evaluate(self, x: ArrayLike) -> Outcome:
         """Run the model once, on a copy of `x`. Whatever it raises passes through."""
         point = np.array(x, np.float64)
         if point.shape != self.lower.shape:
             raise ValueError(f"Give {self.dimension} values in a row, not shape {point.shape}.")
         result = self.model(point)
+        if self.objectives > 1:
+            values, violation = result if isinstance(result, Outcome) else (result, 0.0)
+            if np.shape(values) != self.signs.shape:
+                raise ValueError(f"The model must return {self.objectives} numbers.")
+            return Outcome(np.array(values, np.float64), float(violation))
         if isinstance(result, Outcome):
             return Outcome(float(result.value), float(result.violation))
         if isinstance(result, np.ndarray) and result.size == 1:

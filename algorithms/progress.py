@@ -39,6 +39,23 @@ class Allocation:
 
 
 @dataclass(frozen=True, eq=False)
+class Front:
+    """Up to 400 feasible points, none dominating another, with the first objective's best first.
+
+    `values` are in the objectives' own directions. The values at each of the history's snapshots
+    follow one another in `snapshot_values`.
+    """
+
+    values: NDArray[np.float64]
+    x: NDArray[np.float64]
+    snapshot_sizes: NDArray[np.int64]
+    snapshot_values: NDArray[np.float64]
+
+    def snapshots(self) -> list[NDArray[np.float64]]:
+        return np.split(self.snapshot_values, np.cumsum(self.snapshot_sizes))[:-1]
+
+
+@dataclass(frozen=True, eq=False)
 class Progress:
     """A search at one moment. It shares no memory with the search, so it is safe to keep.
 
@@ -62,6 +79,7 @@ class Progress:
     history: History
     allocation: Allocation | None
     populations: NDArray[np.float64] | None = None
+    front: Front | None = None  # with several objectives; `best` and `x` then follow the first
 
     @property
     def feasible(self) -> bool:

@@ -9,11 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.catalog import find_method
+from algorithms.catalog import check_objectives, find_method
 from algorithms.ledger import open_ledger, record
-from algorithms.optimizer import CompiledOptimizer, Optimizer, Task
-from algorithms.problem import CompiledModel, Floats, Problem
+from algorithms.optimizer import CompiledOptimizer, Task
+from algorithms.pareto.books import FrontBooks
+from algorithms.pareto.optimizer import ParetoOptimizer
+from algorithms.problem import CompiledModel, Floats, Outcome, Problem
 from algorithms.progress import History, Progress
+from algorithms.stepwise import Steps
 
 CHUNK_SECONDS = 0.05
 LARGEST_BUDGET = 10**12
@@ -49,19 +52,31 @@ class Search:
         self.problem = problem
         self.budget = int(budget)
         self.method = find_method(optimizer)
+        check_objectives(optimizer, problem.objectives)
         self.settings = self.method.configure(settings)
 
         self._ledger = open_ledger(problem, self.budget)
         free = self._ledger.free
         rng = np.random.default_rng(seed)
-        task = Task(problem.lower[free], problem.upper[free], self.budget, rng)
-        self._optimizer = self.method.create(task, self.settings) if free.size else _OnlyPoint()
+        reference = None if problem.reference is None else problem.signs * problem.reference
+        task = Task(
+            problem.lower[free],
+            problem.upper[free],
+            self.budget,
+            rng,
+            problem.objectives,
+            reference,
+        )
+        self._optimizer = self.method.create(task, self.settings) if free.size else _OnlyPoint(task)
         self._data = problem.model.data.copy() if isinstance(problem.model, CompiledModel) else None
+        self._books = (
+            FrontBooks(problem, self._ledger, self._data) if problem.objectives > 1 else None
+        )
         self._seconds = 0.0
         self._mark_seconds = np.zeros(self._ledger.marks.size)
         self._sprint_length = 1
         self._first_exception: str | None = None
-        self._in_plane = problem.dimension == free.size == 2
+        self._in_plane = problem.dimension == free.size == 2 and not self._books
         self._populations: list[Floats] = []  # one for each snapshot mark passed
         self._recent: deque[Floats] = deque(maxlen=RECENT_POINTS)
 
@@ -76,6 +91,9 @@ class Search:
         """
         stop = stop or threading.Event()
         _load_kernels()
+        self._optimizer.load_kernels()
+        if self._books:
+            self._books.load_kernels()
         if self._data is not None:
             _use_one_blas_thread()
         while not self._ending() and not stop.is_set():
@@ -102,6 +120,7 @@ class Search:
             history=self._history(),
             allocation=self._optimizer.allocation(),
             populations=self._populations_up_to_now() if self._in_plane else None,
+            front=self._books.front() if self._books else None,
         )
 
     @property
@@ -144,15 +163,21 @@ class Search:
 
     def _step(self) -> None:
         ledger = self._ledger
+        if self._books:
+            assert isinstance(self._optimizer, ParetoOptimizer)
+            self._books.step(self._optimizer, self._evaluate)
+            return
         ledger.x[ledger.free] = self._optimizer.ask()
-        try:
-            value, violation = self.problem.evaluate(ledger.x)
-        except Exception as error:  # Ctrl-C is no Exception, and passes through
-            value, violation = np.nan, 0.0
-            if ledger.tally["failures"] == 0:
-                self._first_exception = f"The model raised {type(error).__name__}: {error}"[:500]
-        self._optimizer.tell(*record(ledger, value, violation))
+        self._optimizer.tell(*record(ledger, *self._evaluate(ledger.x)))
         self._note_population()
+
+    def _evaluate(self, x: Floats) -> Outcome:
+        try:
+            return self.problem.evaluate(x)
+        except Exception as error:  # Ctrl-C is no Exception, and passes through
+            if self._ledger.tally["failures"] == 0:
+                self._first_exception = f"The model raised {type(error).__name__}: {error}"[:500]
+            return Outcome(np.nan)
 
     @property
     def _next_snapshot(self) -> int:
@@ -203,14 +228,12 @@ class Search:
         )
 
 
-class _OnlyPoint(Optimizer):
+class _OnlyPoint(ParetoOptimizer):
     """Stands in when the bounds fix every variable."""
 
-    def ask(self) -> Floats:
-        return np.empty(0)
-
-    def tell(self, value: float, violation: float) -> None:
-        self.ending = "converged"
+    def steps(self) -> Steps:
+        yield np.empty((1, 0))
+        return "converged"
 
 
 def warm_up() -> None:

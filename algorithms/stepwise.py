@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Generator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,7 +34,8 @@ class StepwiseOptimizer(Optimizer):
         self.evaluations = 0
         self._steps: Steps | None = None
         self._points = np.empty((0, self.dimension))
-        self._told: list[tuple[float, float]] = []
+        self._told: list[tuple[Any, Any]] = []
+        self._answered = 0
 
     @abstractmethod
     def steps(self) -> Steps: ...
@@ -46,21 +47,25 @@ class StepwiseOptimizer(Optimizer):
         if self._steps is None:
             self._steps = self.steps()
             self._take(next(self._steps))
-        return self._points[len(self._told) :]
+        return self._points[self._answered :]
 
     def tell(self, value: float, violation: float) -> None:
+        self._note([value], [violation])
+
+    def _note(self, values: Any, violations: Any) -> None:
         assert self._steps is not None
-        self.evaluations += 1
-        self._told.append((value, violation))
-        if len(self._told) < len(self._points) or self.evaluations >= self.task.budget:
+        self.evaluations += len(values)
+        self._answered += len(values)
+        self._told.append((values, violations))
+        if self._answered < len(self._points) or self.evaluations >= self.task.budget:
             return
-        values, violations = zip(*self._told, strict=True)
+        outcomes = Outcomes(*(np.concatenate(part) for part in zip(*self._told, strict=True)))
         try:
-            self._take(self._steps.send(Outcomes(np.array(values), np.array(violations))))
+            self._take(self._steps.send(outcomes))
         except StopIteration as end:
             self.ending = end.value or "converged"
 
     def _take(self, unit_points: Floats) -> None:
         lower, upper = self.task.lower, self.task.upper
         self._points = np.clip(lower + np.atleast_2d(unit_points) * (upper - lower), lower, upper)
-        self._told = []
+        self._told, self._answered = [], 0

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.progress import Allocation, History, Progress
+from algorithms.progress import Allocation, Front, History, Progress
 from reservoirs.studies.base import RunResult
 
 _HEADER_LENGTH_BYTES = 4
@@ -53,5 +53,7 @@ def unpack_result(packed: bytes | None) -> RunResult:
     if search := result["search"]:
         if allocation := search["allocation"]:
             search["allocation"] = Allocation(**allocation | {"cores": tuple(allocation["cores"])})
+        if front := search.get("front"):
+            search["front"] = Front(**front)
         result["search"] = Progress(**search | {"history": History(**search["history"])})
     return RunResult(**result)

@@ -1,0 +1,1 @@
+"""Several objectives: fronts, their measures, and the methods that search for them."""

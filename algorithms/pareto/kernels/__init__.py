@@ -1,0 +1,1 @@
+"""The compiled parts that every multi-objective search shares. Lower is better throughout."""

@@ -1,0 +1,57 @@
+"""Non-dominated sorting and crowding distance (Deb et al. 2002)."""
+
+import numpy as np
+from numba import njit
+
+from algorithms.ledger import Integers
+from algorithms.problem import Floats
+
+
+@njit(cache=True, nogil=True)
+def pareto_ranks(values: Floats, violations: Floats) -> Integers:
+    """0 for the non-dominated rows, 1 for those that only they dominate, and so on.
+
+    A smaller violation dominates a larger one, whatever the values.
+    """
+    count, objectives = values.shape
+    dominates = np.zeros((count, count), np.bool_)
+    dominated_by = np.zeros(count, np.int64)
+    for a in range(count):
+        for b in range(a + 1, count):
+            a_leads, b_leads = violations[a] < violations[b], violations[b] < violations[a]
+            if not (a_leads or b_leads):
+                for j in range(objectives):
+                    a_leads |= values[a, j] < values[b, j]
+                    b_leads |= values[b, j] < values[a, j]
+            dominates[a, b], dominates[b, a] = a_leads and not b_leads, b_leads and not a_leads
+            dominated_by[b] += dominates[a, b]
+            dominated_by[a] += dominates[b, a]
+    ranks, queue, queued = np.zeros(count, np.int64), np.empty(count, np.int64), 0
+    for row in range(count):
+        if dominated_by[row] == 0:
+            queue[queued] = row
+            queued += 1
+    for position in range(count):
+        row = queue[position]
+        for other in range(count):
+            if dominates[row, other]:
+                dominated_by[other] -= 1
+                if dominated_by[other] == 0:
+                    ranks[other], queue[queued] = ranks[row] + 1, other
+                    queued += 1
+    return ranks
+
+
+def crowding_distances(values: Floats, ranks: Integers, at_the_ends: float = np.inf) -> Floats:
+    """Within each rank, the sum over objectives of the scaled gap between a row's neighbours."""
+    distances = np.zeros(len(values))
+    for column in np.where(np.isfinite(values), values, 0.0).T:
+        order = np.lexsort((column, ranks))
+        ordered, rank = column[order], ranks[order]
+        first = np.searchsorted(rank, rank)
+        last = np.searchsorted(rank, rank, "right") - 1
+        rows, span = np.arange(len(order)), ordered[last] - ordered[first]
+        gaps = ordered[np.minimum(rows + 1, last)] - ordered[np.maximum(rows - 1, first)]
+        inside = (rows > first) & (rows < last)
+        distances[order] += np.where(inside, gaps / np.where(span > 0, span, 1), at_the_ends)
+    return distances
