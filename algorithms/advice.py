@@ -14,7 +14,11 @@ class Advice(NamedTuple):
     reason: str
 
 
-def recommend(budget: int, dimension: int, evaluation_s: float) -> Advice:
+def recommend(budget: int, dimension: int, evaluation_s: float, objectives: int = 1) -> Advice:
+    if objectives > 1:
+        if budget <= 2 * _SURROGATE_BUDGET and dimension <= 2 * _FEW_VARIABLES:
+            return Advice("mo-asmo", "evaluations are few, and surrogates make the most of each")
+        return Advice("mo-sahel", "its cores compete to improve the front")
     if budget >= _EVALUATIONS_A_POPULATION_NEEDS * dimension:
         if dimension <= _FEW_VARIABLES:
             return Advice("sc-sahel", "the budget lets a population explore these few variables")

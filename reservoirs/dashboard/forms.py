@@ -60,7 +60,13 @@ FORMS = {
         explanation="The form is filled in: press Run. Optimizers then choose each day's release "
         "within the reservoir's rules, and you watch convergence, complex allocation and storage "
         "as they search.",
-        rows=(("first", "last"), ("more_periods",), ("optimizers",), ("budget", "repeats")),
+        rows=(
+            ("first", "last"),
+            ("more_periods",),
+            ("objectives",),
+            ("optimizers",),
+            ("budget", "repeats"),
+        ),
         folds={"Plant": "plant.", "Rules": "rules."},
         roles=("inflow", "outflow", "storage"),
         presets=_springs,

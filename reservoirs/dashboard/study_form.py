@@ -24,7 +24,7 @@ from reservoirs.studies import study_kind
 from reservoirs.studies.base import SearchStudy, Study
 from reservoirs.studies.building import default_values, value_at
 from reservoirs.studies.fields import Setting, optimizer_settings, settings_of
-from reservoirs.studies.settings import SettingsError
+from reservoirs.studies.settings import SettingsError, UnsuitedOptimizer
 
 
 def study_form(
@@ -95,6 +95,8 @@ def register(app: Dash) -> None:
             _advise(form.study())
         except SettingsError as error:
             problems, message = error.problems, _summary(error, form.settings)
+            if isinstance(error, UnsuitedOptimizer):
+                set_props("advice", {"children": _use_button(error.suited)})
         except InputError as error:
             message = form.units.reword(str(error))
         errors = [problems.get(field) for field in form.held]
@@ -187,16 +189,19 @@ def _advise(study: Study[Any]) -> None:
     if not isinstance(study, SearchStudy):
         return
     name, reason = study.advice()
-    label = OPTIMIZERS[name].label
-    advice = [html.P(f"{label} is recommended: {reason}.", className="hint")]
-    if name not in study.settings.optimizers:
-        button_id = {"type": "advised", "optimizer": name}
-        advice.append(
-            dmc.Button(
-                f"Use {label}", id=button_id, variant="light", size="compact-xs", className="accent"
-            )
-        )
-    set_props("advice", {"children": advice})
+    hint = html.P(f"{OPTIMIZERS[name].label} is recommended: {reason}.", className="hint")
+    button = None if name in study.settings.optimizers else _use_button(name)
+    set_props("advice", {"children": [hint, button]})
+
+
+def _use_button(optimizer: str) -> Component:
+    return dmc.Button(
+        f"Use {OPTIMIZERS[optimizer].label}",
+        id={"type": "advised", "optimizer": optimizer},
+        variant="light",
+        size="compact-xs",
+        className="accent",
+    )
 
 
 def _start(form: Filled) -> None:

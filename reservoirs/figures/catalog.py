@@ -6,8 +6,11 @@ from reservoirs.figures.hydropower import HydropowerPresenter
 from reservoirs.figures.own_model import OwnModelPresenter
 from reservoirs.figures.presenter import Presenter, View
 from reservoirs.figures.releases import ReleasePresenter
+from reservoirs.figures.search import SearchPresenter
 from reservoirs.figures.testbed import TestbedPresenter
+from reservoirs.figures.trade_off import TradeOffPresenter
 from reservoirs.runs.saved import SavedStudy
+from reservoirs.studies.base import SearchStudy
 
 PRESENTERS: dict[str, type[Presenter]] = {
     "hydropower": HydropowerPresenter,
@@ -20,4 +23,11 @@ PRESENTERS: dict[str, type[Presenter]] = {
 
 
 def present(saved: SavedStudy, view: View | None = None) -> Presenter:
-    return PRESENTERS[saved.study.kind](saved, view)
+    own = PRESENTERS[saved.study.kind]
+    if (
+        issubclass(own, SearchPresenter)
+        and isinstance(saved.study, SearchStudy)
+        and saved.study.goals
+    ):
+        return TradeOffPresenter(saved, view, own)
+    return own(saved, view)

@@ -14,8 +14,11 @@ from reservoirs.figures import distributions, theme
 from reservoirs.figures.catalog import present
 from reservoirs.figures.contenders import Contender, Group
 from reservoirs.figures.entrants import gather, shared_problems
+from reservoirs.figures.front_series import Box, front_of
+from reservoirs.figures.fronts import FRONT, PARALLEL, Fronts
 from reservoirs.figures.presenter import CASE, Column, Panel, Table, View, labelled
 from reservoirs.figures.search import SearchPresenter, allocation_figure, convergence_figure
+from reservoirs.figures.trade_off import HYPERVOLUME, TradeOffPresenter
 from reservoirs.records.options import listed
 from reservoirs.runs.saved import SavedStudy, Status
 
@@ -40,6 +43,10 @@ class Comparison:
         ]
         self.subtitle = labelled(shared.label, studies[0].study.synthetic)
         self.score = self._presenters[0].score()
+        if trade_offs := [p for p in self._presenters if isinstance(p, TradeOffPresenter)]:
+            box = Box.around((f for p in trade_offs for f in p.final_fronts), trade_offs[0].goals)
+            for presenter in trade_offs:
+                presenter.box = box
         everyone, self._repeated = gather(self._presenters)
         self.labels = [contender.label for contender in everyone]
         groups = {c: group for c, group in everyone.items() if c.label not in left_out}
@@ -78,6 +85,8 @@ class Comparison:
             titles = {key: titles[key] for key in ("results", "distributions", "success")}
         elif not any(s.allocation for searches in self._searches.values() for s in searches):
             del titles["allocation"]
+        if isinstance(self._presenters[0], TradeOffPresenter):
+            titles = {"front": FRONT, "parallel": PARALLEL} | titles | {"convergence": HYPERVOLUME}
         return tuple(Panel(key, title, height_px, wide=False) for key, title in titles.items())
 
     def figure(self, key: str) -> go.Figure:
@@ -105,6 +114,13 @@ class Comparison:
                     subtitle,
                     distributions.NOTHING_YET,
                 )
+            case "front" | "parallel" if isinstance(lead, TradeOffPresenter):
+                found = {
+                    c: np.concatenate([front_of(s).values for s in each])
+                    for c, each in self._searches.items()
+                }
+                fronts = Fronts(lead.goals, found, lead.units, subtitle, lead.reference)
+                return fronts.scatter() if key == "front" else fronts.parallel()
             case "allocation":
                 return allocation_figure(self._searches, subtitle, "No run has shuffled complexes")
         return theme.empty_figure(key.capitalize(), subtitle, distributions.NOTHING_YET)

@@ -82,6 +82,7 @@ class Table:
     title: str
     columns: tuple[Column, ...]
     rows: list[tuple[Any, ...]]
+    in_report: bool = True  # a very long one goes only into the workbook and the CSV
 
 
 class Presenter(ABC):

@@ -13,7 +13,16 @@ from algorithms.progress import Allocation, Progress
 from reservoirs.figures import theme
 from reservoirs.figures.contenders import Contender, Sample, Score
 from reservoirs.figures.distributions import box_figure
-from reservoirs.figures.presenter import CASE, Column, Panel, Presenter, Switch, Table, labelled
+from reservoirs.figures.presenter import (
+    CASE,
+    Column,
+    Panel,
+    Presenter,
+    Switch,
+    Table,
+    View,
+    labelled,
+)
 from reservoirs.figures.search_series import (
     Against,
     as_it_stood,
@@ -41,6 +50,7 @@ class Measure:
     levels: dict[str, float] = field(default_factory=dict)  # name -> objective
     log: bool = False
     hover_format: str = ",.6~g"
+    name: str = "Convergence"
 
 
 def convergence_figure(
@@ -67,7 +77,7 @@ def convergence_figure(
         median = measure.of_objective(spread.median[shown])
         traces.append(theme.line(label, x, median, style))
     if not span:
-        return theme.empty_figure("Convergence", subtitle, waiting)
+        return theme.empty_figure(measure.name, subtitle, waiting)
     for (name, objective), dash in zip(measure.levels.items(), _LEVEL_DASHES, strict=False):
         level, style = measure.of_objective(objective), {"color": theme.GREY, "width": 1.5}
         ends = [min(span), max(span)]
@@ -79,7 +89,7 @@ def convergence_figure(
         values = [y for trace in traces for y in trace["y"]]
         y_axis = theme.log_axis(measure.title, values, tickformat="~g")
     y_axis["hoverformat"] = measure.hover_format
-    return theme.figure("Convergence", subtitle, traces, xaxis=x_axis, yaxis=y_axis)
+    return theme.figure(measure.name, subtitle, traces, xaxis=x_axis, yaxis=y_axis)
 
 
 def allocation_figure(
@@ -135,6 +145,11 @@ class SearchPresenter(Presenter):
     """The parts that all optimizer studies share. Subclasses say what the objective means."""
 
     maximize = False
+    # For a trade-off: each is drawn by a method that takes every contender's points, as rows of x.
+    front_panels: tuple[Panel, ...] = ()
+
+    def for_view(self, view: View) -> "SearchPresenter":
+        return type(self)(self.saved, view)
 
     def measure(self) -> Measure:
         return Measure("Objective")
@@ -187,7 +202,7 @@ class SearchPresenter(Presenter):
         for case in list(cases)[:_MAX_BOX_COLUMNS]:
             view = replace(self.view, switches={**self.view.switches, CASE: case})
             groups: dict[Contender, list[float]] = {contender: [] for contender in self._contenders}
-            for sample in type(self)(self.saved, view).samples():
+            for sample in self.for_view(view).samples():
                 if np.isfinite(sample.value):
                     groups[Contender(sample.method)].append(number(sample))
             columns[cases[case].rpartition(", ")[2] if len(cases) > 1 else ""] = groups

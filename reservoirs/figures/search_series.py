@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from algorithms.progress import Allocation, History, Progress
+from algorithms.progress import Allocation, Front, History, Progress
 
 Floats = NDArray[np.float64]
 Against = Literal["evaluations", "seconds"]
@@ -82,8 +82,18 @@ def as_it_stood(search: Progress, evaluations: int) -> Progress:
             evaluations=allocation.evaluations[rows],
             complexes=allocation.complexes[rows],
         )
+    if (front := search.front) is not None:
+        # Earlier fronts keep their values but not their points.
+        sizes = front.snapshot_sizes[:snapshots]
+        front = Front(
+            front.snapshots()[snapshots - 1],
+            front.x[:0],
+            sizes,
+            front.snapshot_values[: sizes.sum()],
+        )
     return replace(
         search,
+        front=front,
         evaluations=moment,
         seconds=float(history.seconds[kept - 1]),
         best=float(history.best[kept - 1]),

@@ -2,13 +2,13 @@
 
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from threading import Event
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from algorithms.advice import Advice, recommend
 from algorithms.catalog import OPTIMIZERS
@@ -48,6 +48,23 @@ class RunResult:
     fraction_done: float = 0.0
     search: Progress | None = None
     details: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Goal:
+    """One of several objectives."""
+
+    label: str
+    unit: str = ""
+    maximize: bool = False
+
+
+def beats(values: NDArray[np.float64], reference: ArrayLike, goals: Sequence[Goal]) -> Any:
+    """For each row: no worse than the reference in any objective, and better in one."""
+    lead = (values - np.asarray(reference)) * np.array(
+        [1 if goal.maximize else -1 for goal in goals]
+    )
+    return (lead >= 0).all(axis=1) & (lead > 0).any(axis=1)
 
 
 Report = Callable[[RunResult], None]
@@ -132,6 +149,7 @@ class Study(ABC, Generic[Settings]):
 class SearchStudy(Study[Searching]):
     """A study whose runs are optimizers on a Problem."""
 
+    front_optimizers: ClassVar[tuple[str, ...]] = ("mo-sahel",)  # the default for a trade-off
     evaluation_s: ClassVar[float] = 1e-5  # roughly, for recommending an optimizer
 
     @abstractmethod
@@ -147,7 +165,26 @@ class SearchStudy(Study[Searching]):
         return self.settings.budget
 
     def advice(self) -> Advice:
-        return recommend(self.budget, self.dimension, self.evaluation_s)
+        return recommend(self.budget, self.dimension, self.evaluation_s, len(self.goals))
+
+    @classmethod
+    def count_objectives(cls, values: Mapping[str, Any]) -> int:
+        """From settings that have not been checked yet."""
+        return len(values.get("objectives") or "1")
+
+    @property
+    def goals(self) -> tuple[Goal, ...]:
+        """The objectives of a trade-off, in the problem's order; none in a study of one."""
+        return ()
+
+    def reference_point(
+        self, case: str, results: Sequence[RunResult]
+    ) -> tuple[str, NDArray[np.float64]] | None:
+        """A named point to mark beside the fronts, such as observed operation."""
+        return None
+
+    def identity(self, case: str) -> dict[str, Any]:
+        return super().identity(case) | {"objectives": self.goals}
 
     def setup(self, method: str) -> dict[str, Any]:
         return {"budget": self.budget} | self.settings.options.get(method, {})
@@ -169,11 +206,13 @@ class SearchStudy(Study[Searching]):
     ) -> RunResult:
         return self.follow(self.new_search(spec, self.problem(spec.case)), report, stop)
 
-    def new_search(self, spec: RunSpec, problem: "Problem") -> "Search":
+    def new_search(self, spec: RunSpec, problem: "Problem", spent: int = 0) -> "Search":
         from algorithms.search import Search
 
         options = self.settings.options.get(spec.method)
-        return Search(problem, spec.method, budget=self.budget, seed=spec.seed, settings=options)
+        return Search(
+            problem, spec.method, budget=self.budget - spent, seed=spec.seed, settings=options
+        )
 
     def follow(self, search: "Search", report: Report, stop: Event) -> RunResult:
         final = search.run(lambda progress: report(self.result_of(progress)), stop)
@@ -188,7 +227,10 @@ class SearchStudy(Study[Searching]):
     def describe_run(self, spec: RunSpec, result: RunResult) -> dict[str, Any]:
         search = result.search
         found = search if search is not None and search.evaluations > search.failures else None
-        return {
+        front: dict[str, Any] = {"front": [], "front_x": []} if self.goals else {}
+        if search and search.front:
+            front = {"front": search.front.values.tolist(), "front_x": search.front.x.tolist()}
+        return front | {
             "optimizer": spec.method,
             "seed": spec.seed,
             "best": found.best if found else None,

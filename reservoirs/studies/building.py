@@ -7,11 +7,11 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from algorithms.catalog import OPTIMIZERS
+from algorithms.catalog import OPTIMIZERS, check_objectives
 from reservoirs.records import Record
-from reservoirs.studies.base import Study
+from reservoirs.studies.base import SearchStudy, Study
 from reservoirs.studies.fields import Setting, optimizer_settings, settings_of
-from reservoirs.studies.settings import SettingsError
+from reservoirs.studies.settings import SettingsError, UnsuitedOptimizer
 
 _BOUND_WORDS = {"ge": "at least", "gt": "more than", "le": "at most", "lt": "less than"}
 
@@ -23,7 +23,8 @@ def default_values(kind: type[Study[Any]], record: Record | None) -> dict[str, A
         for name, info in kind.settings_model.model_fields.items()
         if not info.is_required()
     }
-    return _plain(defaults | kind.suggest(record))
+    values = _plain(defaults | kind.suggest(record))
+    return values | _front_defaults(kind, values)
 
 
 def build_settings(kind: type[Study[Any]], record: Record | None, given: Mapping[str, Any]) -> Any:
@@ -50,6 +51,8 @@ def build_settings(kind: type[Study[Any]], record: Record | None, given: Mapping
             values[key] = _merged(values[key], _plain(value))  # a whole group, such as a plant
         else:
             left[key] = value
+    if "optimizers" not in given:
+        values |= _front_defaults(kind, values)
     chosen = [name for name in values.get("optimizers", ()) if name in OPTIMIZERS]
     theirs = tuple(setting for name in chosen for setting in optimizer_settings(name))
     for key, value in left.items():
@@ -69,12 +72,29 @@ def build_settings(kind: type[Study[Any]], record: Record | None, given: Mapping
     settings = _validate(kind.settings_model, values, "", problems)
     if problems:
         raise SettingsError(problems)
+    if issubclass(kind, SearchStudy):
+        _check_optimizers(kind, chosen, kind.count_objectives(values))
     return settings
 
 
 def value_at(values: Mapping[str, Any], path: str) -> Any:
     head, _, rest = path.partition(".")
     return value_at(values[head], rest) if rest else values.get(head)
+
+
+def _front_defaults(kind: type[Study[Any]], values: dict[str, Any]) -> dict[str, Any]:
+    several = issubclass(kind, SearchStudy) and kind.count_objectives(values) > 1
+    return {"optimizers": kind.front_optimizers} if several else {}  # type: ignore[attr-defined]
+
+
+def _check_optimizers(kind: type[SearchStudy[Any]], chosen: list[str], objectives: int) -> None:
+    try:
+        for name in chosen:
+            check_objectives(name, objectives)
+    except ValueError as error:
+        usual = kind.settings_model.model_fields["optimizers"].default
+        suited = kind.front_optimizers if objectives > 1 else usual
+        raise UnsuitedOptimizer({"optimizers": str(error)}, suited[0]) from None
 
 
 def _matching(settings: tuple[Setting, ...], key: str) -> list[Setting]:

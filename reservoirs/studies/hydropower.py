@@ -1,9 +1,10 @@
 """Schedule daily releases for the most energy, as in Chapter 3 of the SC-SAHEL dissertation."""
 
+from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import TYPE_CHECKING, Any, Self
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from reservoirs.errors import InputError
 from reservoirs.models import hydropower
@@ -11,7 +12,8 @@ from reservoirs.models.fitting import check_sizes, fit_rating
 from reservoirs.models.plant import Plant, folsom_plant
 from reservoirs.models.rules import Rules
 from reservoirs.records import Record
-from reservoirs.studies.base import DISSERTATION, RunResult, RunSpec, SearchStudy, fingerprint
+from reservoirs.records.options import listed
+from reservoirs.studies.base import DISSERTATION, Goal, RunResult, RunSpec, SearchStudy, fingerprint
 from reservoirs.studies.periods import (
     Period,
     check_period,
@@ -20,7 +22,12 @@ from reservoirs.studies.periods import (
     period_label,
     spring,
 )
-from reservoirs.studies.settings import SearchSettings, SettingsError
+from reservoirs.studies.settings import (
+    SearchSettings,
+    SettingsError,
+    checked_objectives,
+    objectives_field,
+)
 
 if TYPE_CHECKING:
     from algorithms.problem import Problem
@@ -28,6 +35,13 @@ if TYPE_CHECKING:
 _DEFAULT_YEAR = 2015
 _SPRING_DAYS = 91
 _ENERGIES = ("observed_gwh", "reference_gwh", "reference_equal_end_gwh")
+_GOALS = {
+    "energy": Goal("Energy", "GWh", maximize=True),
+    "final_storage": Goal("Final storage", "af", maximize=True),
+    "spill": Goal("Spill", "af"),
+    "smoothness": Goal("Daily change", "cfs"),
+}
+_GOAL_CHOICES = {name: name.replace("_", " ").capitalize() for name in _GOALS}
 _CAVEAT = (
     "Every schedule has perfect foresight of inflow and ignores downstream demand. "
     "Observed energy is this model's energy for the observed releases, not metered generation."
@@ -43,8 +57,14 @@ class HydropowerSettings(SearchSettings):
         description="The same days in other years (2010, 2011), or 2012-01-01/2012-03-31.",
         max_length=2_000,
     )
+    objectives: tuple[str, ...] = objectives_field(_GOAL_CHOICES)
     plant: Plant = Field(default_factory=folsom_plant)
     rules: Rules = Rules()
+
+    @field_validator("objectives")
+    @classmethod
+    def _known(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        return checked_objectives(names, _GOAL_CHOICES)
 
     @property
     def periods(self) -> list[Period]:
@@ -137,8 +157,11 @@ class HydropowerStudy(SearchStudy[HydropowerSettings]):
         }
 
     def method_text(self) -> str:
+        aim = "generate the most energy"
+        if self.goals:
+            aim = f"trade off {listed([goal.label.lower() for goal in self.goals])}"
         return (
-            "Each day's release is chosen to generate the most energy. Storage follows the water "
+            f"Each day's release is chosen to {aim}. Storage follows the water "
             "balance, closed so that the observed releases give the observed storage. Power is "
             "that of the turbine flow through the head between lake and tailwater, up to the "
             "plant's capacity. A feasible schedule keeps the limits on release, ramping, storage "
@@ -150,7 +173,19 @@ class HydropowerStudy(SearchStudy[HydropowerSettings]):
         return [DISSERTATION, *super().citations()]
 
     def problem(self, case: str) -> "Problem":
-        return hydropower.build_problem(self.windows[case])
+        if not self.goals:
+            return hydropower.build_problem(self.windows[case])
+        from reservoirs.models.hydropower.trade_offs import build_trade_off
+
+        return build_trade_off(self.windows[case], self.settings.objectives)
+
+    @property
+    def goals(self) -> tuple[Goal, ...]:
+        names = self.settings.objectives
+        return tuple(_GOALS[name] for name in names) if len(names) > 1 else ()
+
+    def reference_point(self, case: str, results: Sequence[RunResult]) -> tuple[str, Any]:
+        return "Observed", self.problem(case).reference
 
     def summarize(self) -> dict[str, Any]:
         return {case: _references(window) for case, window in self.windows.items()}

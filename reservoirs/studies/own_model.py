@@ -2,26 +2,34 @@
 
 import math
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from threading import Event
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, Self
 
+import numpy as np
 from pydantic import Field
 
 from reservoirs.errors import InputError
 from reservoirs.models.own.declaration import OwnModel, file_of, latest_offered
 from reservoirs.models.own.process import Abandoned, ModelFailed, ModelProcess, ModelTimedOut
 from reservoirs.records import Record
-from reservoirs.studies.base import Report, RunResult, RunSpec, SearchStudy
+from reservoirs.studies.base import Goal, Report, RunResult, RunSpec, SearchStudy
 from reservoirs.studies.journal import FORGETFUL, Evaluation, Journal
-from reservoirs.studies.settings import SearchSettings, budget_field, optimizers_field
+from reservoirs.studies.settings import (
+    SearchSettings,
+    SettingsError,
+    budget_field,
+    optimizers_field,
+)
 
 if TYPE_CHECKING:
     from algorithms.problem import Floats, Outcome, Problem
 
 _HOPELESS_AFTER = 50  # failures from the start, with no success
+_NEEDS_REFERENCE = "wmo-asmo"
 _MAX_REASONS = 20
 
 
@@ -44,6 +52,7 @@ class OwnModelStudy(SearchStudy[OwnModelSettings]):
     label = "Your model"
     settings_model = OwnModelSettings
     needs_record = False
+    front_optimizers = ("mo-asmo",)
     evaluation_s = 1.0  # unknown beforehand; a user's model is taken to be slow
 
     def __init__(self, settings: OwnModelSettings, record: Record | None) -> None:
@@ -53,6 +62,11 @@ class OwnModelStudy(SearchStudy[OwnModelSettings]):
                 "start Headrace with --model FILE.py. `headrace example` prints such a file."
             )
         file_of(settings.model)
+        if _NEEDS_REFERENCE in settings.optimizers and not (
+            settings.model.defaults and settings.budget > 1
+        ):
+            problem = "WMO-ASMO first evaluates the file's DEFAULTS. Add them, or use MO-ASMO."
+            raise SettingsError({"optimizers": problem})
         self.settings, self.record, self.model = settings, None, settings.model
 
     @classmethod
@@ -75,9 +89,18 @@ class OwnModelStudy(SearchStudy[OwnModelSettings]):
     def dimension(self) -> int:
         return len(self.model.bounds)
 
+    @classmethod
+    def count_objectives(cls, values: Mapping[str, Any]) -> int:
+        return len(values["model"]["objectives"]) if values["model"] else 1
+
     @property
-    def maximize(self) -> bool:
-        return next(iter(self.model.objectives.values())) == "max"
+    def goals(self) -> tuple[Goal, ...]:
+        goals = [Goal(name, "", way == "max") for name, way in self.model.objectives.items()]
+        return tuple(goals) if len(goals) > 1 else ()
+
+    def reference_point(self, case: str, results: Sequence[RunResult]) -> tuple[str, Any] | None:
+        known = (result.details.get("default") for result in results)
+        return next((("Default", np.array(values)) for values in known if values), None)
 
     def identity(self, case: str) -> dict[str, Any]:
         return super().identity(case) | {"the model's file": self.model.digest}
@@ -89,34 +112,45 @@ class OwnModelStudy(SearchStudy[OwnModelSettings]):
             "no finite number or exceeds the time limit counts as failed and never wins."
         )
 
-    def problem(self, case: str, model: Any = None) -> "Problem":
+    def problem(self, case: str, model: Any = None, reference: Any = None) -> "Problem":
         from algorithms.problem import Problem
 
         lower, upper = zip(*self.model.bounds.values(), strict=True)
-        return Problem(lower, upper, model, self.maximize)
+        maximize = [way == "max" for way in self.model.objectives.values()]
+        return Problem(lower, upper, model, maximize, reference)
 
     def execute(
         self, spec: RunSpec, report: Report, stop: Event, journal: Journal = FORGETFUL
     ) -> RunResult:
         with closing(ModelProcess(file_of(self.model), stop)) as process:
-            model = _Recorded(self.settings, process, journal)
-            search = self.new_search(spec, self.problem(spec.case, model))
+            model, search, default = _Recorded(self.settings, process, journal), None, None
 
-            def with_failures(result: RunResult) -> RunResult:
-                return replace(result, details=model.tally())
+            def detailed(result: RunResult) -> RunResult:
+                return replace(result, details=model.tally() | {"default": default})
 
             try:
-                return with_failures(self.follow(search, lambda r: report(with_failures(r)), stop))
+                default = self._default_values(model) if spec.method == _NEEDS_REFERENCE else None
+                problem = self.problem(spec.case, model, default)
+                search = self.new_search(spec, problem, spent=int(default is not None))
+                return detailed(self.follow(search, lambda result: report(detailed(result)), stop))
             except Abandoned as reason:
-                result = with_failures(self.result_of(search.progress(stopped=True)))
+                result = self.result_of(search.progress(stopped=True)) if search else RunResult()
                 if reason.args:
-                    report(result)
+                    report(detailed(result))
                     raise RuntimeError(reason.args[0]) from None
-                return result
+                return detailed(result)
+
+    def _default_values(self, model: "_Recorded") -> list[float]:
+        assert self.model.defaults is not None
+        try:
+            return model(np.array([self.model.defaults[name] for name in self.model.bounds])).value
+        except ModelFailed as error:
+            raise RuntimeError(f"The model fails at its DEFAULTS: {error}") from None
 
     def describe_run(self, spec: RunSpec, result: RunResult) -> dict[str, Any]:
         run = super().describe_run(spec, result)
         return run | {
+            "evaluations": run["evaluations"] + bool(result.details.get("default")),
             "variables": dict(zip(self.model.bounds, run["x"], strict=False)),
             "timed_out_evaluations": result.details.get("timed_out", 0),
             "failures": dict(result.details.get("reasons", ())),
@@ -150,7 +184,8 @@ class _Recorded:
             known = reason in self._reasons or len(self._reasons) < _MAX_REASONS
             self._reasons[reason if known else "other reasons"] += 1
             raise ModelFailed(reason)
-        return Outcome(evaluation.values[0], evaluation.violation)
+        values = evaluation.values
+        return Outcome(values if len(values) > 1 else values[0], evaluation.violation)
 
     def tally(self) -> dict[str, Any]:
         mean_s = self._seconds / self._calls if self._calls else math.nan

@@ -22,6 +22,14 @@ class SettingsError(InputError):
         )
 
 
+class UnsuitedOptimizer(SettingsError):
+    """An optimizer does not suit the number of objectives; `suited` does."""
+
+    def __init__(self, problems: dict[str, str], suited: str) -> None:
+        super().__init__(problems)
+        self.suited = suited
+
+
 class StudySettings(BaseModel):
     """Everything a user chooses for a study, apart from its record."""
 
@@ -62,6 +70,26 @@ def optimizers_field(*default: str) -> Any:
             "families": {name: m.family for name, m in OPTIMIZERS.items()},
         },
     )
+
+
+def objectives_field(goals: dict[str, str]) -> Any:
+    """The first of `goals`, name -> label, is the study's single objective."""
+    return Field(
+        (next(iter(goals)),),
+        title="Objectives",
+        description="Tick more than one to see how they trade off.",
+        json_schema_extra={"choices": dict(goals)},
+    )
+
+
+def checked_objectives(names: tuple[str, ...], goals: dict[str, str]) -> tuple[str, ...]:
+    names = tuple(dict.fromkeys(names))
+    if unknown := [name for name in names if name not in goals]:
+        raise ValueError(f"There is no '{unknown[0]}'. Choose from {', '.join(goals)}.")
+    single = next(iter(goals))
+    if len(names) < 2 and names != (single,):
+        raise ValueError(f"Choose {goals[single].lower()} alone, or two or more objectives.")
+    return names
 
 
 class SearchSettings(StudySettings):

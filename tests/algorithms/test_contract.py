@@ -12,7 +12,9 @@ from algorithms.catalog import OPTIMIZERS
 from algorithms.problem import Outcome, Problem
 from algorithms.search import Search
 
-every_optimizer = pytest.mark.parametrize("optimizer", OPTIMIZERS)
+# Those for several objectives have their own suite, in pareto/.
+NAMES = [name for name, method in OPTIMIZERS.items() if not method.multi_objective]
+every_optimizer = pytest.mark.parametrize("optimizer", NAMES)
 
 
 def is_compiled(optimizer):
@@ -95,7 +97,7 @@ def test_seed_decides_the_result(optimizer, bowl):
 
 
 def test_seed_decides_the_result_in_another_process():
-    budgets = [(name, by_kind(name, 500, 150, 35)) for name in OPTIMIZERS]
+    budgets = [(name, by_kind(name, 500, 150, 35)) for name in NAMES]
     script = (
         "from algorithms import minimize\n"
         "f = lambda x: float(((x - 1) ** 2).sum())\n"

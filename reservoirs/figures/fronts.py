@@ -1,0 +1,134 @@
+"""Fronts as a scatter and as parallel coordinates. A point's custom data are its values."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from reservoirs.figures import theme
+from reservoirs.figures.contenders import Contender
+from reservoirs.figures.front_series import Box, thinned
+from reservoirs.figures.search_series import Floats
+from reservoirs.figures.units import Units
+from reservoirs.studies.base import Goal
+
+FRONT, PARALLEL = "Trade-off", "Parallel coordinates"
+_NOTHING = "No feasible point yet"
+_MOST_POINTS, _MOST_LINES = 1_200, 50
+_SYMBOLS = ("circle", "diamond", "square", "triangle-up")
+
+
+@dataclass(frozen=True)
+class Fronts:
+    """Each contender's points, and single points to mark beside them."""
+
+    goals: Sequence[Goal]
+    values: Mapping[Contender, Floats]
+    units: Units
+    subtitle: str
+    reference: tuple[str, Floats] | None = None
+    chosen: Floats | None = None
+
+    def title_of(self, goal: Goal) -> str:
+        return self.units.titled(goal.label, goal.unit) if goal.unit else goal.label
+
+    def converted(self, values: Floats) -> Floats:
+        return values * np.array([self.units.factor(goal.unit) for goal in self.goals])
+
+    def scatter(self, across: int = 1, up: int = 0) -> go.Figure:
+        def marks(name: str, values: Floats, marker: dict[str, Any], **more: Any) -> theme.Trace:
+            shown = self.converted(np.atleast_2d(values))
+            x = theme.points(shown[:, across])
+            return theme.line(
+                theme.literal(name), x, shown[:, up], {}, mode="markers", marker=marker, **more
+            )
+
+        traces = []
+        for index, (contender, values) in enumerate(self.values.items()):
+            marker = {
+                "color": contender.line["color"],
+                "size": 6,
+                "opacity": 0.8,
+                "symbol": _SYMBOLS[index % len(_SYMBOLS)],
+            }
+            values = thinned(values, _MOST_POINTS)
+            traces.append(marks(contender.label, values, marker, customdata=values.tolist()))
+        if not any(trace["x"] for trace in traces):
+            return theme.empty_figure(FRONT, self.subtitle, _NOTHING)
+        if self.reference:
+            traces.append(marks(*self.reference, {"symbol": "x", "size": 11, "color": theme.GREY}))
+        if self.chosen is not None:
+            ring = {
+                "symbol": "circle-open",
+                "size": 15,
+                "color": theme.ORANGE,
+                "line": {"width": 2.5},
+            }
+            traces.append(marks("Chosen", self.chosen, ring, hoverinfo="skip"))
+        x_axis, y_axis = (
+            theme.axis(
+                theme.literal(self.title_of(self.goals[index])), hoverformat=",.6~g", nticks=6
+            )
+            for index in (across, up)
+        )
+        return theme.figure(
+            FRONT, self.subtitle, traces, xaxis=x_axis, yaxis=y_axis, hovermode="closest"
+        )
+
+    def parallel(self) -> go.Figure:
+        """Drawn with ordinary lines: plotly's own kind needs WebGL, and exports as a bitmap."""
+        if not any(map(len, self.values.values())):
+            return theme.empty_figure(PARALLEL, self.subtitle, _NOTHING)
+        every = np.vstack([*self.values.values(), *(self.reference[1:] if self.reference else ())])
+        box, count = Box.around([every], self.goals), len(self.goals)
+        far = np.maximum(box.scaled(every).max(axis=0), 1e-12)
+
+        def lines(name: str, values: Floats, style: dict[str, Any], **more: Any) -> theme.Trace:
+            rows = np.atleast_2d(values)
+            heights = np.column_stack(
+                [100 * (1 - box.scaled(rows) / far), np.full(len(rows), np.nan)]
+            )
+            x = [*range(count), None] * len(rows)
+            return theme.line(
+                theme.literal(name), x, heights.ravel(), style, hoverinfo="none", **more
+            )
+
+        traces = []
+        for contender, values in self.values.items():
+            values = thinned(values, _MOST_LINES)
+            style = {"color": theme.translucent(contender.line["color"], 0.45), "width": 1}
+            picks = np.repeat(values, count + 1, axis=0).tolist()
+            traces.append(lines(contender.label, values, style, customdata=picks))
+        if self.reference:
+            traces.append(
+                lines(*self.reference, {"color": theme.GREY, "width": 2.5, "dash": "dot"})
+            )
+        if self.chosen is not None:
+            traces.append(lines("Chosen", self.chosen, {"color": theme.ORANGE, "width": 3}))
+        shown, labels = self.converted(every), []
+        for index, goal in enumerate(self.goals):
+            ends = np.sort(shown[:, index])[[0, -1] if goal.maximize else [-1, 0]]
+            for value, y in zip(ends, (-7, 107), strict=True):
+                text = format(value, ",.0f" if abs(value) >= 1000 else ".4g")
+                labels.append({"x": index, "y": y, "text": text, "showarrow": False})
+        titles = [theme.wrapped(self.title_of(goal), 18) for goal in self.goals]
+        return theme.figure(
+            PARALLEL,
+            self.subtitle,
+            traces,
+            annotations=labels,
+            xaxis=theme.axis(
+                "",
+                tickvals=list(range(count)),
+                ticktext=titles,
+                tickangle=0,
+                range=[-0.3, count - 0.7],
+                showline=False,
+            ),
+            yaxis=theme.axis(
+                "From worst to best (%)", range=[-14, 114], tickvals=[0, 50, 100], showgrid=False
+            ),
+            hovermode="closest",
+        )

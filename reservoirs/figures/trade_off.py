@@ -1,0 +1,226 @@
+"""Any study with several objectives: its fronts, and one chosen point in the study's own terms."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from algorithms.progress import Progress
+from reservoirs.figures import fronts
+from reservoirs.figures.contenders import Contender, Sample, Score
+from reservoirs.figures.front_series import Box, as_hypervolume, front_of
+from reservoirs.figures.presenter import NO_VALUE, Column, Panel, Switch, Table, Tile, View
+from reservoirs.figures.search import AGAINST, Measure, SearchPresenter
+from reservoirs.figures.search_series import Floats
+from reservoirs.runs.saved import Run, SavedStudy
+from reservoirs.studies.base import Goal, beats, method_label
+
+HYPERVOLUME = "Hypervolume"
+_DRAWN_HERE = ("convergence", "allocation", "population", "result_boxes", "evaluation_boxes")
+
+
+class TradeOffPresenter(SearchPresenter):
+    """`own` is the study's presenter for one objective, which draws the chosen point."""
+
+    maximize = True  # of hypervolume
+
+    def __init__(self, saved: SavedStudy, view: View | None, own: type[SearchPresenter]) -> None:
+        super().__init__(saved, view)
+        self._own = own
+        self.goals: tuple[Goal, ...] = saved.study.goals  # type: ignore[attr-defined]
+        self.box = Box.around(self.final_fronts, self.goals)  # Compare sets one for all studies
+
+    def for_view(self, view: View) -> "TradeOffPresenter":
+        return TradeOffPresenter(self.saved, view, self._own)
+
+    @property
+    def final_fronts(self) -> list[Floats]:
+        return [front_of(run.result.search).values for run in self.runs if run.result.search]
+
+    @property
+    def panels(self) -> tuple[Panel, ...]:
+        switches = self._axis_switches if len(self.goals) > 2 else ()
+        panels = [
+            Panel("front", fronts.FRONT, 330, wide=False, switches=switches, pickable=True),
+            Panel("parallel", fronts.PARALLEL, 330, wide=False, pickable=True),
+        ]
+        own = [panel for panel in self._detail.panels if panel.key not in _DRAWN_HERE]
+        own = [replace(panel, title=f"{panel.title}: the chosen point") for panel in own]
+        search = self.search_panels(260, (AGAINST,))
+        search = (replace(search[0], title=HYPERVOLUME), *search[1:])
+        return (
+            *panels,
+            *own[:1],
+            *search,
+            *own[1:],
+            *self._detail.front_panels,
+            *self.spread_panels,
+        )
+
+    def figure(self, key: str) -> go.Figure:
+        if key in ("front", "parallel", *_DRAWN_HERE):
+            return super().figure(key)
+        if key in (panel.key for panel in self._detail.front_panels):
+            return getattr(self._detail, key)(
+                {c: self._x_of(c.method) for c in self._fronts.values}
+            )
+        return self._detail.figure(key)
+
+    def front(self) -> go.Figure:
+        return self._fronts.scatter(*(int(self.view.chosen(s)) for s in self._axis_switches))
+
+    def parallel(self) -> go.Figure:
+        return self._fronts.parallel()
+
+    def measure(self) -> Measure:
+        return Measure(HYPERVOLUME, hover_format=".4f", name=HYPERVOLUME)
+
+    def score(self) -> Score:
+        return Score(HYPERVOLUME, True, ".4f")
+
+    def value_of(self, search: Progress) -> float:
+        return self.box.hypervolume(front_of(search).values)
+
+    def samples(self) -> list[Sample]:
+        return [replace(s, search=as_hypervolume(s.search, self.box)) for s in super().samples()]
+
+    def tiles(self) -> list[Tile]:
+        chosen, tiles = self._chosen, []
+        for index, goal in enumerate(self.goals[:3]):
+            value = self._spell(chosen[2][index], goal) if chosen else NO_VALUE
+            detail = "Click a point of the front to choose it"
+            if self.reference:
+                detail = f"{self.reference[0]}: {self._spell(self.reference[1][index], goal)}"
+            tiles.append(Tile(f"Chosen: {goal.label[:1].lower()}{goal.label[1:]}", value, detail))
+        count = sum(map(len, self._fronts.values.values()))
+        tiles.append(Tile("Points on the fronts", f"{count:,}", "Click one to choose it"))
+        if self.reference and len(tiles) < 4:
+            better = sum(self._beating(values) for values in self._fronts.values.values())
+            tiles.append(
+                Tile(
+                    "Better in every objective", f"{better:,}", f"Than {self.reference[0].lower()}"
+                )
+            )
+        return tiles
+
+    def result_columns(self) -> tuple[Column, ...]:
+        return Column(HYPERVOLUME, ".4f"), Column("Points", ",d")
+
+    def result_cells(self, run: Run, search: Progress) -> tuple[Any, ...]:
+        return self.value_of(search), len(front_of(search).values)
+
+    def tables(self) -> list[Table]:
+        rows = [
+            (method_label(run.spec.method), run.spec.seed, *values)
+            for run in self.runs
+            if run.result.search
+            for values in self._fronts.converted(front_of(run.result.search).values).tolist()
+        ]
+        columns = (Column(self._fronts.title_of(goal), ",.7g") for goal in self.goals)
+        points = Table(
+            "Points of the fronts",
+            (Column("Optimizer"), Column("Seed", "d"), *columns),
+            rows,
+            in_report=False,
+        )
+        return [*super().tables(), *[points] * (not self.saved.status.active)]
+
+    def warnings(self) -> list[str]:
+        warnings = []
+        for contender, values in self._fronts.values.items() if self._is_final else ():
+            if not len(values):
+                warnings.append(
+                    f"{contender.label} found no feasible point. Give it a larger budget."
+                )
+            elif contender.method == "wmo-asmo" and self.reference and not self._beating(values):
+                warnings.append(
+                    f"{contender.label} found nothing that beats the reference point "
+                    f"({self.reference[0].lower()}) in every objective. Give it a "
+                    "larger budget, or use MO-ASMO, which needs no reference."
+                )
+        return warnings
+
+    def notes(self) -> list[str]:
+        return [
+            *super().notes(),
+            "Hypervolume is the share of a box that a front dominates. The box runs from the best "
+            "to a tenth past the worst value on these fronts, so it compares only them.",
+        ]
+
+    @cached_property
+    def reference(self) -> tuple[str, Floats] | None:
+        return self.saved.study.reference_point(self.case, [run.result for run in self.runs])  # type: ignore[attr-defined]
+
+    @property
+    def _is_final(self) -> bool:
+        return not self.saved.status.active and self.view.replay_evaluations is None
+
+    @property
+    def _contenders(self) -> dict[Contender, list[Progress]]:
+        return {
+            c: [as_hypervolume(s, self.box) for s in each]
+            for c, each in super()._contenders.items()
+        }
+
+    @property
+    def _axis_switches(self) -> tuple[Switch, Switch]:
+        options = {str(index): goal.label for index, goal in enumerate(self.goals)}
+        return Switch("across", "Across", {"1": options["1"]} | options), Switch(
+            "up", "Up", options
+        )
+
+    @cached_property
+    def _fronts(self) -> fronts.Fronts:
+        values = {
+            Contender(method): np.concatenate([front_of(search).values for search in searches])
+            for method, searches in self.groups.items()
+            if searches
+        }
+        chosen = self._chosen[2] if self._chosen else None
+        return fronts.Fronts(self.goals, values, self.units, self.subtitle, self.reference, chosen)
+
+    def _x_of(self, method: str) -> Floats:
+        return np.concatenate(
+            [
+                front_of(r.result.search).x
+                for r in self.runs
+                if r.spec.method == method and r.result.search
+            ]
+        )
+
+    @cached_property
+    def _chosen(self) -> tuple[Run, Floats, Floats] | None:
+        """A run, x and values: the point nearest the click, or else nearest the ideal."""
+        picked = self.view.picked
+        clicked = isinstance(picked, list) and len(picked) == len(self.goals)
+        wanted = self.box.scaled(np.array(picked, float)) if clicked else 0.0
+        found = []
+        for run in self.runs:
+            if run.result.search and len((front := front_of(run.result.search)).values):
+                distances = np.linalg.norm(self.box.scaled(front.values) - wanted, axis=1)
+                row = int(distances.argmin())
+                found.append((distances[row], (run, front.x[row], front.values[row])))
+        return min(found, key=lambda each: each[0])[1] if found else None
+
+    @cached_property
+    def _detail(self) -> SearchPresenter:
+        """The study's own presenter, shown a run that ended at the chosen point."""
+        runs = [replace(run, result=replace(run.result, search=None)) for run in self.runs]
+        if self._chosen:
+            run, x, values = self._chosen
+            assert run.result.search is not None
+            ended = replace(run.result.search, x=x, best=float(values[0]), violation=0.0)
+            runs = [replace(run, result=replace(run.result, search=ended))]
+        view = replace(self.view, replay_evaluations=None)
+        return self._own(replace(self.saved, runs=tuple(runs)), view)
+
+    def _beating(self, values: Floats) -> int:
+        assert self.reference is not None
+        return int(beats(values, self.reference[1], self.goals).sum())
+
+    def _spell(self, value: float, goal: Goal) -> str:
+        value = self.units.convert(value, goal.unit)
+        number = format(value, ",.0f" if abs(value) >= 1000 else ".4g")
+        return f"{number} {self.units.label(goal.unit)}".strip()
