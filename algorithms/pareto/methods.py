@@ -1,9 +1,14 @@
 """The multi-objective methods' entries in the catalogue."""
 
 from algorithms.method import Method
-from algorithms.pareto import settings
+from algorithms.pareto import mo_asmo_settings, settings
 
 FAMILY = "Several objectives"
+_GONG = (
+    "Gong, Duan, Li, Wang, Di, Ye, Miao and Dai (2016). Multiobjective adaptive surrogate "
+    "modeling-based optimization for parameter estimation of large, complex geophysical models. "
+    "Water Resources Research 52, 1984–2008."
+)
 
 METHODS = (
     Method(
@@ -16,5 +21,27 @@ METHODS = (
         settings.Nsga2Settings,
         "algorithms.pareto.nsga2:Nsga2",
         multi_objective=True,
+    ),
+    Method(
+        "mo-asmo",
+        "MO-ASMO",
+        FAMILY,
+        "For slow models: it searches Gaussian processes, and evaluates a spread of their front.",
+        _GONG,
+        mo_asmo_settings.MoAsmoSettings,
+        "algorithms.pareto.mo_asmo:MoAsmo",
+        multi_objective=True,
+        thrifty=True,
+    ),
+    Method(
+        "wmo-asmo",
+        "WMO-ASMO",
+        FAMILY,
+        "MO-ASMO, aimed at the points that beat a reference point in every objective.",
+        _GONG,
+        mo_asmo_settings.WmoAsmoSettings,
+        "algorithms.pareto.mo_asmo:WmoAsmo",
+        multi_objective=True,
+        thrifty=True,
     ),
 )

@@ -1,0 +1,117 @@
+"""MO-ASMO and WMO-ASMO (Gong et al. 2016): NSGA-II on surrogates picks what to evaluate."""
+
+import math
+
+import numpy as np
+from scipy.spatial.distance import cdist
+from threadpoolctl import ThreadpoolController
+
+from algorithms.ledger import Integers
+from algorithms.optimizer import Task
+from algorithms.pareto.kernels.sorting import crowding_distances, pareto_ranks
+from algorithms.pareto.mo_asmo_settings import MoAsmoSettings, WmoAsmoSettings
+from algorithms.pareto.mo_asmo_surrogate import Surrogate
+from algorithms.pareto.nsga2 import crossover, mutate
+from algorithms.pareto.optimizer import ParetoOptimizer
+from algorithms.problem import Floats
+from algorithms.stepwise import Outcomes, Steps
+from algorithms.surrogate.designs import good_lattice
+
+_DESIGN_PER_VARIABLE = 10
+_FEWEST_ROUNDS = 5
+_CROSSOVER, _INDEX = 0.9, 20
+_SAME_POINT = 1e-6  # in the unit cube
+
+
+class MoAsmo(ParetoOptimizer):
+    def __init__(self, task: Task, settings: MoAsmoSettings) -> None:
+        super().__init__(task)
+        self.settings = settings
+        self._blas = ThreadpoolController().select(user_api="blas")
+
+    def tell_rows(self, values: Floats, violations: Floats) -> None:
+        # One thread is faster at these sizes, and rounds the same way every time.
+        with self._blas.limit(limits=1):
+            super().tell_rows(values, violations)
+
+    def load_kernels(self) -> None:
+        pareto_ranks(np.zeros((1, 2)), np.zeros(1))
+
+    def weights(self, values: Floats) -> Floats:
+        """What each row's distance from its neighbours counts for."""
+        return np.ones(len(values))
+
+    def steps(self) -> Steps:
+        settings, budget, dimension = self.settings, self.task.budget, self.dimension
+        usual = min(_DESIGN_PER_VARIABLE * dimension, budget // 2, settings.memory)
+        design = max(min(settings.design or usual, budget), 2)
+        batch = min(settings.batch, math.ceil((budget - design) / _FEWEST_ROUNDS))
+        surrogate = Surrogate(
+            dimension, self.task.objectives, settings.memory, settings.scales == "each"
+        )
+        points = good_lattice(design, dimension, self.rng)
+        while True:
+            surrogate.learn(points, (yield points))
+            points = np.empty((0, dimension))
+            if surrogate.ran.any():
+                points = self._resample(surrogate, *self._evolve(surrogate), batch)
+            # Surrogates with nothing new to offer need to be told about somewhere else.
+            points = np.concatenate([points, self.rng.random((batch - len(points), dimension))])
+
+    def _best_first(self, values: Floats, violations: Floats) -> Integers:
+        ranks = pareto_ranks(values, violations)
+        # An infinite distance at the ends could not be weighted down.
+        distances = crowding_distances(values, ranks, at_the_ends=1.0)
+        return np.lexsort((-distances * self.weights(values), ranks))
+
+    def _evolve(self, surrogate: Surrogate) -> tuple[Floats, Outcomes]:
+        """NSGA-II on the surrogates, from the best points known and as many random ones."""
+        size, rng = self.settings.population, self.rng
+        known = surrogate.points[self._best_first(surrogate.values, surrogate.violations)[:size]]
+        points = np.concatenate([known, rng.random((size, self.dimension))])
+        values, violations = surrogate.predict(points)
+        for _ in range(self.settings.generations):
+            kept = self._best_first(values, violations)[:size]
+            first, second = points[kept[rng.integers(size, size=(2, 2, size // 2)).min(axis=0)]]
+            children = crossover(first, second, _CROSSOVER, _INDEX, rng)
+            children = mutate(children, 1 / self.dimension, _INDEX, rng)
+            predicted = surrogate.predict(children)
+            points = np.concatenate([points[kept], children])
+            values = np.concatenate([values[kept], predicted.values])
+            violations = np.concatenate([violations[kept], predicted.violations])
+        return points, Outcomes(values, violations)
+
+    def _resample(
+        self, surrogate: Surrogate, points: Floats, predicted: Outcomes, count: int
+    ) -> Floats:
+        """Up to `count` new points: by rank, then the farthest from the front and each other."""
+        ranks, weights = pareto_ranks(*predicted), self.weights(predicted.values)
+        spans = np.ptp(predicted.values[ranks == 0], axis=0)
+        spans[spans == 0] = 1
+        scaled = predicted.values / spans
+        front = surrogate.values[pareto_ranks(surrogate.values, surrogate.violations) == 0]
+        gaps = cdist(scaled, front / spans).min(axis=1).clip(max=1e100)
+        is_new = cdist(points, surrogate.points).min(axis=1) > _SAME_POINT
+        chosen: list[int] = []
+        while len(chosen) < count and is_new.any():
+            row = np.lexsort((-gaps * weights, ranks, ~is_new))[0]
+            chosen.append(row)
+            gaps = np.minimum(gaps, cdist(scaled[[row]], scaled)[0])
+            is_new &= cdist(points[[row]], points)[0] > _SAME_POINT
+        return points[chosen]
+
+
+class WmoAsmo(MoAsmo):
+    """Spends its evaluations on the part of the front that beats `task.reference`."""
+
+    def __init__(self, task: Task, settings: WmoAsmoSettings) -> None:
+        if task.reference is None or np.isnan(task.reference).any():
+            raise ValueError(
+                "WMO-ASMO needs a reference point: a value to beat for each objective. "
+                "Give one, or use MO-ASMO."
+            )
+        super().__init__(task, settings)
+        self._reference, self._weight = task.reference, settings.weight
+
+    def weights(self, values: Floats) -> Floats:
+        return self._weight ** (values >= self._reference).sum(axis=1)

@@ -1,0 +1,84 @@
+"""What MO-ASMO remembers of a model, and the Gaussian processes that stand in for it."""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from algorithms.pareto.nsga2 import best_first
+from algorithms.problem import Floats
+from algorithms.stepwise import Outcomes
+from algorithms.surrogate.gaussian_process import GaussianProcess
+
+_LARGEST = 1e100  # so that squares stay finite
+_NEWS_TO_TUNE = 0.25  # as a share of the points
+_LEAST_SLACK = 0.1  # of what the violation's usual slope would give
+
+
+class Surrogate:
+    """Predicts outcomes from at most `memory` points, which stay in the order of evaluation."""
+
+    def __init__(self, dimension: int, objectives: int, memory: int, each_variable: bool) -> None:
+        self.points, self.values = np.empty((0, dimension)), np.empty((0, objectives))
+        self.violations = np.empty(0)
+        self._memory, self._news = memory, 0
+        self._objectives = [GaussianProcess(dimension, each_variable) for _ in range(objectives)]
+        self._constraint = GaussianProcess(dimension, each_variable)
+
+    def learn(self, points: Floats, outcomes: Outcomes) -> None:
+        self.points = np.concatenate([self.points, points])
+        self.values = np.concatenate([self.values, outcomes.values.clip(-_LARGEST, _LARGEST)])
+        self.violations = np.concatenate([self.violations, outcomes.violations])
+        if len(self.points) > self._memory:
+            self._forget()
+        self._news += len(points)
+        self.ran = np.isfinite(self.violations)
+        self._constrained = bool(self.violations[self.ran].any())
+        if not self.ran.any():
+            return
+        tune = self._news >= _NEWS_TO_TUNE * self.ran.sum()
+        self._news = 0 if tune else self._news
+        points = self.points[self.ran]
+        for process, column in zip(self._objectives, self.values[self.ran].T, strict=True):
+            if tune:
+                process.tune(points, column)
+            process.fit(points, column)
+        if self._constrained:
+            self._fit_constraint(points, np.minimum(self.violations[self.ran], _LARGEST), tune)
+
+    def predict(self, points: Floats) -> Outcomes:
+        """A point is expected to fail if its nearest known neighbour did."""
+        values = np.column_stack([process.predict(points) for process in self._objectives])
+        violations = np.zeros(len(points))
+        if self._constrained:
+            violations = np.maximum(self._constraint.predict(points), 0)
+        if not self.ran.all():
+            violations[~self.ran[cdist(points, self.points).argmin(axis=1)]] = np.inf
+        return Outcomes(values, violations)
+
+    def _fit_constraint(self, points: Floats, violations: Floats, tune: bool) -> None:
+        """Continue the violation below zero, so that the fit crosses zero at the boundary.
+
+        Fitted to the zeros themselves, it would ripple about them and rule out feasible points.
+        """
+        process, broken, heights = self._constraint, violations > 0, violations.copy()
+        if not broken.all():
+            distances = np.maximum(cdist(points[~broken], points[broken]), 1e-12)
+            slope = np.median(violations[broken] / distances.min(axis=0))
+            process.fit(points[broken], violations[broken])
+            least = _LEAST_SLACK * slope * distances.min(axis=1)
+            heights[~broken] = np.minimum(process.predict(points[~broken]), -least)
+        if tune:
+            process.tune(points, heights)
+        process.fit(points, heights)
+
+    def _forget(self) -> None:
+        """Keep the best third, the latest quarter, then the points farthest from those kept."""
+        kept = np.zeros(len(self.points), bool)
+        kept[best_first(self.values, self.violations)[: self._memory // 3]] = True
+        kept[-(self._memory // 4) :] = True
+        gaps = np.where(kept, -1, cdist(self.points, self.points[kept]).min(axis=1))
+        for _ in range(self._memory - kept.sum()):
+            row = gaps.argmax()
+            gaps = np.minimum(gaps, cdist(self.points[[row]], self.points)[0])
+            kept[row], gaps[row] = True, -1
+        self.points, self.values = self.points[kept], self.values[kept]
+        self.violations = self.violations[kept]
