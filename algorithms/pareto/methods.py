@@ -2,6 +2,7 @@
 
 from algorithms.method import Method
 from algorithms.pareto import mo_asmo_settings, settings
+from algorithms.pareto.complexes import settings as complexes
 
 FAMILY = "Several objectives"
 _GONG = (
@@ -11,6 +12,18 @@ _GONG = (
 )
 
 METHODS = (
+    Method(
+        "mo-sahel",
+        "MO-SAHEL",
+        FAMILY,
+        "Our SC-SAHEL for trade-offs: cores compete for complexes by improving the front.",
+        "Extends Rahnamay Naeini et al. (2018). Shuffled Complex-Self Adaptive Hybrid EvoLution "
+        "(SC-SAHEL) optimization framework. Environmental Modelling & Software 104, 215–235.",
+        complexes.MoSahelSettings,
+        "algorithms.pareto.complexes.mo_sahel:MoSahel",
+        has_complexes=True,
+        multi_objective=True,
+    ),
     Method(
         "nsga2",
         "NSGA-II",

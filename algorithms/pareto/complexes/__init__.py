@@ -1,0 +1,1 @@
+"""Shuffled complexes for several objectives: MO-SAHEL, MOCOM-UA and MOSPD."""

@@ -1,0 +1,40 @@
+"""The contest between MO-SAHEL's cores, and its record."""
+
+import numpy as np
+
+from algorithms.ledger import Integers
+from algorithms.problem import Floats
+from algorithms.progress import Allocation
+
+_LOG_ROWS = 1000
+_MEMORY = 0.8  # the share of a score that outlasts a shuffle
+
+
+class Contest:
+    def __init__(self, cores: tuple[str, ...], complexes: int) -> None:
+        self._cores = cores
+        self.shares = np.bincount(np.arange(complexes) % len(cores))
+        self._scores = np.zeros(len(cores))
+        self._log: list[tuple[int, ...]] = []
+        self._shuffles, self._stride = 0, 1
+
+    def begin_shuffle(self, evaluations: int) -> Integers:
+        """Each complex's core. A full log drops every second row and halves its pace."""
+        if self._shuffles % self._stride == 0:
+            if len(self._log) == _LOG_ROWS:
+                self._log, self._stride = self._log[::2], 2 * self._stride
+            self._log.append((self._shuffles + 1, evaluations, *self.shares.tolist()))
+        self._shuffles += 1
+        return np.repeat(np.arange(len(self._cores)), self.shares)
+
+    def settle(self, owners: Integers, gains: Floats) -> None:
+        """The worst core that can spare a complex gives one to the best, by gain per complex."""
+        scores = self._scores = _MEMORY * self._scores + np.bincount(owners, gains) / self.shares
+        spare = np.where(self.shares > 1, scores, np.inf)
+        if spare.min() < scores.max():
+            self.shares[spare.argmin()] -= 1
+            self.shares[scores.argmax()] += 1
+
+    def allocation(self) -> Allocation:
+        log = np.array(self._log, np.int64).reshape(-1, 2 + len(self._cores))
+        return Allocation(self._cores, log[:, 0].copy(), log[:, 1].copy(), log[:, 2:].copy())
