@@ -73,11 +73,7 @@ class Function:
 
     def checked_dimension(self, dimension: int | None) -> int:
         """The paper's, if none is given."""
-        if dimension is None or dimension in self.dimensions:
-            return dimension or self.dimension
-        fewest, most = self.dimensions[0], self.dimensions[-1]
-        allowed = f"exactly {most}" if fewest == most else f"{fewest} to {most:,}"
-        raise ValueError(f"{self.name} takes {allowed} variables. Enter that, or leave it out.")
+        return checked_dimension(self.name, dimension, self.dimensions) or self.dimension
 
     def bounds(self, dimension: int) -> tuple[Floats, Floats]:
         return np.full(dimension, self.lower, float), np.full(dimension, self.upper, float)
@@ -97,6 +93,15 @@ class Function:
         d = self.checked_dimension(dimension)
         model = CompiledModel(compiled(self.formula), np.asarray(self.data(d, seed), float))
         return Problem(*self.bounds(d), model)
+
+
+def checked_dimension(name: str, dimension: int | None, dimensions: range) -> int | None:
+    if dimension is None or dimension in dimensions:
+        return dimension
+    fewest, most = dimensions[0], dimensions[-1]
+    allowed = f"exactly {most}" if fewest == most else f"{fewest} to {most:,}"
+    noun = "variable" if most == 1 else "variables"
+    raise ValueError(f"{name} takes {allowed} {noun}. Enter that, or leave it out.")
 
 
 def _noise_key(d: int, seed: int) -> int:
