@@ -117,7 +117,7 @@ _PROBLEMS = (
     TradeOffFunction("fon", "Fonseca", "fonseca", _FON, (0.8, 0.8), 3, range(3, 4), (-4, 4)),
     TradeOffFunction("zdt1", "Convex", "zdt1", _ZDT1, (0.5, 2), 30, _FROM_2),
     TradeOffFunction("zdt2", "Concave", "zdt2", _ZDT2, (0.5, 3), 30, _FROM_2),
-    TradeOffFunction("zdt3", "Broken", "zdt3", _ZDT3, (0.5, 2), 30, _FROM_2),
+    TradeOffFunction("zdt3", "In pieces", "zdt3", _ZDT3, (0.5, 2), 30, _FROM_2),
     TradeOffFunction("zdt4", "Rugged", "zdt4", _ZDT1, (0.5, 100), 10, _FROM_2, (-5, 5), (0, 1)),
     TradeOffFunction("zdt6", "Uneven", "zdt6", _ZDT6, (0.7, 7), 10, _FROM_2),
     TradeOffFunction("dtlz1", "Rugged plane", "dtlz1", _plane, (100, 100, 100), 6, _FROM_3),

@@ -18,7 +18,8 @@ def calibrate(record: str, **options: Any) -> None:
 
     RECORD is a file, a record in the workspace, or `demo`, with daily precipitation, potential
     evapotranspiration and streamflow. --from and --to bound the warm-up and calibration; the years
-    after them validate. --set model=three-store chooses the monthly model, and --set objective=nse
-    or kge another score than RMSE.
+    after them validate. --set model=three-store chooses the monthly model, and --set score=nse or
+    kge another score than RMSE. To see a trade-off, --set objectives= takes two or more of score,
+    high_flows, low_flows and volume.
     """
     run_and_print("calibrate", record, **options)

@@ -13,9 +13,15 @@ from reservoirs.cli.studies import run_and_print
 @click.option("--dimension", metavar="N", help="The number of variables. Default: the paper's.")
 @study_options
 def testbed(function: str, **options: Any) -> None:
-    """Minimize a test function whose minimum is known.
+    """Minimize a test function whose minimum or front is known.
 
-    FUNCTION is f1 to f23 or cf1 to cf6, as in the SC-SAHEL paper, whose budget is the default.
+    \b
+    FUNCTION comes from one of three papers, whose budget is the default:
+      SC-SAHEL  f1 to f23, cf1 to cf6
+      SEEAS     sphere, ackley, griewank, zakharov, rastrigin, levy
+      MO-ASMO   sch1, sch2, bin, kit, fon, zdt1 to zdt4, zdt6, dtlz1 to dtlz3
+
+    The MO-ASMO paper's have two or three objectives.
     cf1 to cf6 have seeded optima, so their results cannot be compared with the paper's.
     """
     run_and_print("testbed", None, function=function.lower(), **options)

@@ -89,7 +89,8 @@ FORMS = {
         rows=(
             ("first", "last"),
             ("warm_up_months", "validation_years"),
-            ("model", "objective"),
+            ("model", "score"),
+            ("objectives",),
             ("optimizers",),
             ("budget", "repeats"),
         ),
@@ -108,9 +109,9 @@ FORMS = {
     "testbed": Form(
         title="Test functions",
         invitation="Try the optimizers where the answer is known",
-        explanation="Choose one of the SC-SAHEL paper's 29 functions and press Run. You see how "
-        "close each optimizer comes to the minimum and, with two variables, its population as it "
-        "moves over the function's contours.",
+        explanation="Choose a function and press Run: one of the SC-SAHEL paper's 29, the SEEAS "
+        "paper's six for small budgets, or the MO-ASMO paper's 13 trade-offs. You see how close "
+        "each optimizer comes to the known minimum, or to the true front.",
         rows=(("function",), ("dimension",), ("optimizers",), ("budget", "repeats")),
         folds={},
     ),

@@ -1,17 +1,23 @@
 """Results of a calibration: the hydrograph, the scores, and parameters against their bounds."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, cast
 
+import numpy as np
 import plotly.graph_objects as go
 
 from algorithms.progress import Progress
 from reservoirs.figures import theme
-from reservoirs.figures.contenders import Score
+from reservoirs.figures.contenders import Contender, Score
+from reservoirs.figures.front_series import thinned
 from reservoirs.figures.presenter import Column, Panel, Switch, Table, Tile, View
 from reservoirs.figures.search import AGAINST, Measure, SearchPresenter
+from reservoirs.figures.search_series import Floats
+from reservoirs.figures.taylor import TAYLOR, taylor_figure, taylor_point
 from reservoirs.figures.variables import variables_figure, variables_height_px
-from reservoirs.models.catchment import OBJECTIVES, simulate
+from reservoirs.models.catchment import SCORES, simulate
 from reservoirs.runs.saved import Run, SavedStudy
 from reservoirs.studies.base import method_label
 from reservoirs.studies.calibration import CalibrationStudy
@@ -19,14 +25,17 @@ from reservoirs.studies.calibration import CalibrationStudy
 SCALE = Switch("scale", "Flow axis", {"linear": "Linear", "log": "Logarithmic"})
 _NEAR_A_BOUND = 0.01  # of the range
 _SCORE_FORMAT = "z.4f"
+_MOST_TAYLOR_POINTS = 60  # each is simulated anew at every redraw
 
 
 class CalibrationPresenter(SearchPresenter):
+    front_panels = (Panel("taylor", TAYLOR, 440, pickable=True),)
+
     def __init__(self, saved: SavedStudy, view: View | None = None) -> None:
         super().__init__(saved, view)
         self.study = cast(CalibrationStudy, saved.study)
-        self.objective = OBJECTIVES[self.study.settings.objective]
-        self.maximize = self.objective.maximize
+        self.fit_score = SCORES[self.study.settings.score]
+        self.maximize = self.fit_score.maximize
 
     @property
     def panels(self) -> tuple[Panel, ...]:
@@ -38,10 +47,10 @@ class CalibrationPresenter(SearchPresenter):
         )
 
     def measure(self) -> Measure:
-        return Measure(self.objective.title, log=not self.maximize, hover_format=".4f")
+        return Measure(self.fit_score.title, log=not self.maximize, hover_format=".4f")
 
     def score(self) -> Score:
-        return Score(self.objective.title, self.maximize, _SCORE_FORMAT)
+        return Score(self.fit_score.title, self.maximize, _SCORE_FORMAT)
 
     @cached_property
     def _scores(self) -> dict[str, dict[str, dict[str, float]]]:
@@ -60,7 +69,7 @@ class CalibrationPresenter(SearchPresenter):
             return Tile(label, spell("calibration", name, number_format), detail)
 
         return [
-            tile(OBJECTIVES["rmse"].title, "rmse", "z.3f"),
+            tile(SCORES["rmse"].title, "rmse", "z.3f"),
             tile("NSE", "nse", "z.3f"),
             tile("KGE", "kge", "z.3f"),
             tile("Volume bias", "bias", "+z.1%"),
@@ -126,24 +135,42 @@ class CalibrationPresenter(SearchPresenter):
             return theme.empty_figure("Parameters", self.subtitle, self._waiting("No result"))
         return variables_figure("Parameters", self.study.bounds, best, self.subtitle, known)
 
+    def taylor(self, points: Mapping[Contender, Floats]) -> go.Figure:
+        study, problem = self.study, self.study.problem(self.case)
+        observed = study.steps.observed_in("calibration")
+
+        def place(x: Floats) -> tuple[float, float]:
+            return taylor_point(observed, simulate(study.model, study.steps, x))
+
+        few = {c: thinned(x, _MOST_TAYLOR_POINTS // len(points)) for c, x in points.items()}
+        return taylor_figure(
+            {c: np.reshape([place(x) for x in rows], (-1, 2)) for c, rows in few.items()},
+            {c: [problem.evaluate(x).value.tolist() for x in rows] for c, rows in few.items()},
+            place(self.leader[1].x) if self.leader else None,
+            self.subtitle,
+        )
+
+    def point_tables(self) -> list[Table]:
+        return [self._score_table(), replace(self._parameter_table(), title="Parameter values")]
+
     def result_columns(self) -> tuple[Column, ...]:
-        validation = Column(f"Validation {self.objective.label}", _SCORE_FORMAT)
-        return Column(self.objective.title, _SCORE_FORMAT), validation
+        validation = Column(f"Validation {self.fit_score.label}", _SCORE_FORMAT)
+        return Column(self.fit_score.title, _SCORE_FORMAT), validation
 
     def result_cells(self, run: Run, search: Progress) -> tuple[Any, ...]:
         validation = self.study.scores(search.x).get("validation", {})
-        return search.best, validation.get(self.study.settings.objective)
+        return search.best, validation.get(self.study.settings.score)
 
     def tables(self) -> list[Table]:
         return [self._score_table(), self._parameter_table(), *super().tables()]
 
     def _score_table(self) -> Table:
         rows = [
-            (method_label(method), period.capitalize(), *map(s.get, OBJECTIVES), 100 * s["bias"])
+            (method_label(method), period.capitalize(), *map(s.get, SCORES), 100 * s["bias"])
             for method, periods in self._scores.items()
             for period, s in periods.items()
         ]
-        titles = (OBJECTIVES["rmse"].title, "NSE", "KGE")
+        titles = (SCORES["rmse"].title, "NSE", "KGE")
         numbers = (*(Column(t, _SCORE_FORMAT) for t in titles), Column("Volume bias (%)", "+z.1f"))
         return Table("Scores", (Column("Optimizer"), Column("Period"), *numbers), rows)
 

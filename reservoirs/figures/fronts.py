@@ -18,6 +18,14 @@ FRONT, PARALLEL = "Trade-off", "Parallel coordinates"
 _NOTHING = "No feasible point yet"
 _MOST_POINTS, _MOST_LINES = 1_200, 50
 _SYMBOLS = ("circle", "diamond", "square", "triangle-up")
+_MOST_TRUE_POINTS = 1_500
+CROSS = {"symbol": "x", "size": 11, "color": theme.GREY}
+RING = {"symbol": "circle-open", "size": 15, "color": theme.ORANGE, "line": {"width": 2.5}}
+
+
+def marker(contender: Contender, index: int) -> dict[str, Any]:
+    symbol = _SYMBOLS[index % len(_SYMBOLS)]
+    return {"color": contender.line["color"], "size": 6, "opacity": 0.8, "symbol": symbol}
 
 
 @dataclass(frozen=True)
@@ -30,6 +38,12 @@ class Fronts:
     subtitle: str
     reference: tuple[str, Floats] | None = None
     chosen: Floats | None = None
+    true_front: Floats | None = None
+
+    @property
+    def usual_axes(self) -> tuple[int, int]:
+        """Across and up. The first objective goes up, but by custom a test problem's across."""
+        return (1, 0) if self.true_front is None else (0, 1)
 
     def title_of(self, goal: Goal) -> str:
         return self.units.titled(goal.label, goal.unit) if goal.unit else goal.label
@@ -37,36 +51,30 @@ class Fronts:
     def converted(self, values: Floats) -> Floats:
         return values * np.array([self.units.factor(goal.unit) for goal in self.goals])
 
-    def scatter(self, across: int = 1, up: int = 0) -> go.Figure:
-        def marks(name: str, values: Floats, marker: dict[str, Any], **more: Any) -> theme.Trace:
+    def scatter(self, *axes: int) -> go.Figure:
+        across, up = axes or self.usual_axes
+
+        def marks(name: str, values: Floats, style: dict[str, Any], **more: Any) -> theme.Trace:
             shown = self.converted(np.atleast_2d(values))
             x = theme.points(shown[:, across])
             return theme.line(
-                theme.literal(name), x, shown[:, up], {}, mode="markers", marker=marker, **more
+                theme.literal(name), x, shown[:, up], {}, mode="markers", marker=style, **more
             )
 
         traces = []
         for index, (contender, values) in enumerate(self.values.items()):
-            marker = {
-                "color": contender.line["color"],
-                "size": 6,
-                "opacity": 0.8,
-                "symbol": _SYMBOLS[index % len(_SYMBOLS)],
-            }
-            values = thinned(values, _MOST_POINTS)
-            traces.append(marks(contender.label, values, marker, customdata=values.tolist()))
+            values, style = thinned(values, _MOST_POINTS), marker(contender, index)
+            traces.append(marks(contender.label, values, style, customdata=values.tolist()))
         if not any(trace["x"] for trace in traces):
             return theme.empty_figure(FRONT, self.subtitle, _NOTHING)
+        if self.true_front is not None:  # as dots, since it may be broken, or a surface
+            dots = {"size": 3, "color": theme.GREY, "opacity": 0.8 if len(self.goals) == 2 else 0.3}
+            true = thinned(self.true_front, _MOST_TRUE_POINTS)
+            traces.insert(0, marks("True front", true, dots, hoverinfo="skip"))
         if self.reference:
-            traces.append(marks(*self.reference, {"symbol": "x", "size": 11, "color": theme.GREY}))
+            traces.append(marks(*self.reference, CROSS))
         if self.chosen is not None:
-            ring = {
-                "symbol": "circle-open",
-                "size": 15,
-                "color": theme.ORANGE,
-                "line": {"width": 2.5},
-            }
-            traces.append(marks("Chosen", self.chosen, ring, hoverinfo="skip"))
+            traces.append(marks("Chosen", self.chosen, RING, hoverinfo="skip"))
         x_axis, y_axis = (
             theme.axis(
                 theme.literal(self.title_of(self.goals[index])), hoverformat=",.6~g", nticks=6

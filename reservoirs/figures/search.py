@@ -255,6 +255,10 @@ class SearchPresenter(Presenter):
     def result_cells(self, run: Run, search: Progress) -> tuple[Any, ...]:
         return (search.best,)
 
+    def point_tables(self) -> list[Table]:
+        """For a trade-off: tables of the chosen point, at which this presenter's one run ends."""
+        return []
+
     def tables(self) -> list[Table]:
         results = self.result_columns()
         rows = []

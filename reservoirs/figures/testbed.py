@@ -7,7 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from algorithms.progress import Progress
-from algorithms.testbed.catalog import FUNCTIONS
+from algorithms.testbed.catalog import FUNCTIONS, Function
 from reservoirs.figures import theme
 from reservoirs.figures.contenders import Score
 from reservoirs.figures.presenter import NO_VALUE, Column, Panel, Tile
@@ -29,10 +29,14 @@ class TestbedPresenter(SearchPresenter):
         return cast(TestbedStudy, self.saved.study)
 
     @property
+    def _function(self) -> Function:
+        return FUNCTIONS[self.study.settings.function]
+
+    @property
     def subtitle(self) -> str:
         """A name of the user's own must not hide that the optima are seeded."""
         name, mark = super().subtitle, "(seeded optima)"
-        return f"{name} {mark}" if self.study.function.seeded_optima and mark not in name else name
+        return f"{name} {mark}" if self._function.seeded_optima and mark not in name else name
 
     @property
     def panels(self) -> tuple[Panel, ...]:
@@ -80,7 +84,7 @@ class TestbedPresenter(SearchPresenter):
         ]
 
     def population(self) -> go.Figure:
-        function = self.study.function
+        function = self._function
         traces = [dict(_contours(function.name))]
         for index, (method, searches) in enumerate(self.groups.items()):
             for search in searches:
@@ -103,7 +107,7 @@ class TestbedPresenter(SearchPresenter):
         return theme.figure("Population", self.subtitle, traces, **layout)
 
     def warnings(self) -> list[str]:
-        return list(self.study.notes) if self.study.function.seeded_optima else []
+        return list(self.study.notes) if self._function.seeded_optima else []
 
     def notes(self) -> list[str]:
         notes = [note for note in super().notes() if note not in self.warnings()]
@@ -122,7 +126,7 @@ class TestbedPresenter(SearchPresenter):
 
     @property
     def _success_error(self) -> float:
-        return _NOISY_SUCCESS_ERROR if self.study.function.noisy else _SUCCESS_ERROR
+        return _NOISY_SUCCESS_ERROR if self._function.noisy else _SUCCESS_ERROR
 
 
 def _markers(name: str, points: Any, marker: dict[str, Any]) -> theme.Trace:

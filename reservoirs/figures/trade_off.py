@@ -1,12 +1,13 @@
 """Any study with several objectives: its fronts, and one chosen point in the study's own terms."""
 
 from dataclasses import replace
-from functools import cached_property
-from typing import Any
+from functools import cached_property, lru_cache
+from typing import Any, cast
 
 import numpy as np
 import plotly.graph_objects as go
 
+from algorithms.pareto.metrics import convergence, diversity
 from algorithms.progress import Progress
 from reservoirs.figures import fronts
 from reservoirs.figures.contenders import Contender, Sample, Score
@@ -15,10 +16,15 @@ from reservoirs.figures.presenter import NO_VALUE, Column, Panel, Switch, Table,
 from reservoirs.figures.search import AGAINST, Measure, SearchPresenter
 from reservoirs.figures.search_series import Floats
 from reservoirs.runs.saved import Run, SavedStudy
-from reservoirs.studies.base import Goal, beats, method_label
+from reservoirs.studies.base import Goal, SearchStudy, beats, method_label
 
 HYPERVOLUME = "Hypervolume"
 _DRAWN_HERE = ("convergence", "allocation", "population", "result_boxes", "evaluation_boxes")
+_CLOSENESS = {
+    "Convergence": "Convergence is the points' mean distance from the true front; 0 is best.",
+    "Diversity": "Diversity is 0 if the points are evenly spaced and reach both ends of the true "
+    "front, and larger otherwise.",
+}
 
 
 class TradeOffPresenter(SearchPresenter):
@@ -29,7 +35,8 @@ class TradeOffPresenter(SearchPresenter):
     def __init__(self, saved: SavedStudy, view: View | None, own: type[SearchPresenter]) -> None:
         super().__init__(saved, view)
         self._own = own
-        self.goals: tuple[Goal, ...] = saved.study.goals  # type: ignore[attr-defined]
+        self._study = cast(SearchStudy[Any], saved.study)
+        self.goals, self.true_front = self._study.goals, self._study.true_front
         self.box = Box.around(self.final_fronts, self.goals)  # Compare sets one for all studies
 
     def for_view(self, view: View) -> "TradeOffPresenter":
@@ -93,7 +100,7 @@ class TradeOffPresenter(SearchPresenter):
             detail = "Click a point of the front to choose it"
             if self.reference:
                 detail = f"{self.reference[0]}: {self._spell(self.reference[1][index], goal)}"
-            tiles.append(Tile(f"Chosen: {goal.label[:1].lower()}{goal.label[1:]}", value, detail))
+            tiles.append(Tile(f"Chosen: {goal.in_a_sentence}", value, detail))
         count = sum(map(len, self._fronts.values.values()))
         tiles.append(Tile("Points on the fronts", f"{count:,}", "Click one to choose it"))
         if self.reference and len(tiles) < 4:
@@ -103,13 +110,26 @@ class TradeOffPresenter(SearchPresenter):
                     "Better in every objective", f"{better:,}", f"Than {self.reference[0].lower()}"
                 )
             )
+        if self.true_front is not None and len(tiles) < 4:
+            found = [_closeness(self._study, s)[0] for each in self.groups.values() for s in each]
+            least = Column("", ".3g").spell(min(filter(np.isfinite, found), default=None))
+            tiles.append(Tile("Best convergence", least, "Mean distance from the true front"))
         return tiles
 
     def result_columns(self) -> tuple[Column, ...]:
-        return Column(HYPERVOLUME, ".4f"), Column("Points", ",d")
+        closeness = (Column(title, "#.3g") for title in self._closeness_titles)
+        return Column(HYPERVOLUME, ".4f"), *closeness, Column("Points", ",d")
 
     def result_cells(self, run: Run, search: Progress) -> tuple[Any, ...]:
-        return self.value_of(search), len(front_of(search).values)
+        count = len(self._closeness_titles)
+        closeness = _closeness(self._study, search)[:count] if count else ()
+        return self.value_of(search), *closeness, len(front_of(search).values)
+
+    @property
+    def _closeness_titles(self) -> tuple[str, ...]:
+        if self.true_front is None:
+            return ()
+        return ("Convergence", "Diversity") if len(self.goals) == 2 else ("Convergence",)
 
     def tables(self) -> list[Table]:
         rows = [
@@ -125,7 +145,10 @@ class TradeOffPresenter(SearchPresenter):
             rows,
             in_report=False,
         )
-        return [*super().tables(), *[points] * (not self.saved.status.active)]
+        own = [
+            replace(t, title=f"{t.title}: the chosen point") for t in self._detail.point_tables()
+        ]
+        return [*own, *super().tables(), *[points] * (not self.saved.status.active)]
 
     def warnings(self) -> list[str]:
         warnings = []
@@ -147,11 +170,12 @@ class TradeOffPresenter(SearchPresenter):
             *super().notes(),
             "Hypervolume is the share of a box that a front dominates. The box runs from the best "
             "to a tenth past the worst value on these fronts, so it compares only them.",
+            *[_CLOSENESS[title] for title in self._closeness_titles],
         ]
 
     @cached_property
     def reference(self) -> tuple[str, Floats] | None:
-        return self.saved.study.reference_point(self.case, [run.result for run in self.runs])  # type: ignore[attr-defined]
+        return self._study.reference_point(self.case, [run.result for run in self.runs])
 
     @property
     def _is_final(self) -> bool:
@@ -167,9 +191,8 @@ class TradeOffPresenter(SearchPresenter):
     @property
     def _axis_switches(self) -> tuple[Switch, Switch]:
         options = {str(index): goal.label for index, goal in enumerate(self.goals)}
-        return Switch("across", "Across", {"1": options["1"]} | options), Switch(
-            "up", "Up", options
-        )
+        across, up = ({str(i): options[str(i)]} | options for i in self._fronts.usual_axes)
+        return Switch("across", "Across", across), Switch("up", "Up", up)
 
     @cached_property
     def _fronts(self) -> fronts.Fronts:
@@ -179,7 +202,9 @@ class TradeOffPresenter(SearchPresenter):
             if searches
         }
         chosen = self._chosen[2] if self._chosen else None
-        return fronts.Fronts(self.goals, values, self.units, self.subtitle, self.reference, chosen)
+        return fronts.Fronts(
+            self.goals, values, self.units, self.subtitle, self.reference, chosen, self.true_front
+        )
 
     def _x_of(self, method: str) -> Floats:
         return np.concatenate(
@@ -223,4 +248,11 @@ class TradeOffPresenter(SearchPresenter):
     def _spell(self, value: float, goal: Goal) -> str:
         value = self.units.convert(value, goal.unit)
         number = format(value, ",.0f" if abs(value) >= 1000 else ".4g")
-        return f"{number} {self.units.label(goal.unit)}".strip()
+        return f"{number} {self.units.label(goal.unit)}".strip().replace(" %", "%")
+
+
+@lru_cache(maxsize=512)
+def _closeness(study: SearchStudy[Any], search: Progress) -> tuple[float, float]:
+    found, true = front_of(search).values, study.true_front
+    assert true is not None
+    return convergence(found, true), diversity(found, true)

@@ -58,6 +58,11 @@ class Goal:
     unit: str = ""
     maximize: bool = False
 
+    @property
+    def in_a_sentence(self) -> str:
+        """The label, without its capital unless it is an acronym."""
+        return self.label if self.label[:2].isupper() else self.label[:1].lower() + self.label[1:]
+
 
 def beats(values: NDArray[np.float64], reference: ArrayLike, goals: Sequence[Goal]) -> Any:
     """For each row: no worse than the reference in any objective, and better in one."""
@@ -181,6 +186,11 @@ class SearchStudy(Study[Searching]):
         self, case: str, results: Sequence[RunResult]
     ) -> tuple[str, NDArray[np.float64]] | None:
         """A named point to mark beside the fronts, such as observed operation."""
+        return None
+
+    @property
+    def true_front(self) -> NDArray[np.float64] | None:
+        """Rows of objectives, where the best possible front is known."""
         return None
 
     def identity(self, case: str) -> dict[str, Any]:

@@ -1,22 +1,27 @@
 """Fit a rainfall-runoff model to a catchment's streamflow."""
 
+from collections.abc import Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 from numpy.typing import ArrayLike
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from reservoirs.errors import InputError
 from reservoirs.models import catchment
-from reservoirs.models.catchment import MODELS, OBJECTIVES, ROLES_NEEDED
+from reservoirs.models.catchment import MODELS, ROLES_NEEDED, SCORES
+from reservoirs.models.catchment.evaluation import HIGH_SHARE, LOW_SHARE
 from reservoirs.records import ROLES, Record
-from reservoirs.studies.base import RunResult, RunSpec, SearchStudy, fingerprint
+from reservoirs.records.options import listed
+from reservoirs.studies.base import Goal, RunResult, RunSpec, SearchStudy, fingerprint
 from reservoirs.studies.periods import period_label
 from reservoirs.studies.settings import (
     SearchSettings,
     SettingsError,
     budget_field,
+    checked_objectives,
+    objectives_field,
     optimizers_field,
 )
 
@@ -26,6 +31,23 @@ if TYPE_CHECKING:
 _VALIDATION_YEARS = 5
 _SUGGESTED_YEARS = 15
 _FINGERPRINT_SCALE = 100  # a fingerprint keeps two decimals, and low flows need four
+_GOAL_CHOICES = {
+    "score": "The score",
+    "high_flows": "High flows",
+    "low_flows": "Low flows",
+    "volume": "Volume",
+}
+_GOALS = {
+    "high_flows": Goal("High-flow error", "mm a day"),
+    "low_flows": Goal("Low-flow error"),
+    "volume": Goal("Volume error", "%"),
+}
+_MEANINGS = {
+    "high_flows": f"High-flow error is the RMSE on the highest {HIGH_SHARE:.0%} of observed flows.",
+    "low_flows": f"Low-flow error is the RMSE of log flow on the lowest {LOW_SHARE:.0%}"
+    " of observed flows.",
+    "volume": "Volume error is the size of the volume bias.",
+}
 
 
 class CalibrationSettings(SearchSettings):
@@ -39,12 +61,13 @@ class CalibrationSettings(SearchSettings):
         description="Turns rain into flow.",
         json_schema_extra={"choices": {name: model.label for name, model in MODELS.items()}},
     )
-    objective: Literal["rmse", "nse", "kge"] = Field(
+    score: Literal["rmse", "nse", "kge"] = Field(
         "rmse",
         title="Score",
         description="What to improve.",
-        json_schema_extra={"choices": {name: each.label for name, each in OBJECTIVES.items()}},
+        json_schema_extra={"choices": {name: each.label for name, each in SCORES.items()}},
     )
+    objectives: tuple[str, ...] = objectives_field(_GOAL_CHOICES)
     warm_up_months: int = Field(
         3,
         title="Warm-up",
@@ -67,6 +90,11 @@ class CalibrationSettings(SearchSettings):
         description="Narrow, widen or fix parameters, as in UZK=0.2..0.5, PCTIM=0.",
         max_length=2_000,
     )
+
+    @field_validator("objectives")
+    @classmethod
+    def _known(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        return checked_objectives(names, _GOAL_CHOICES)
 
 
 class CalibrationStudy(SearchStudy[CalibrationSettings]):
@@ -94,6 +122,8 @@ class CalibrationStudy(SearchStudy[CalibrationSettings]):
             self.notes += ("No usable days follow the period. End it earlier to validate the fit.",)
         if self.model.monthly:
             self.notes += ("This model is an analogue of Hydrogeios: its equations are assumed.",)
+        if self._meanings:
+            self.notes += (self._meanings,)
 
     @classmethod
     def suggest(cls, record: Record | None) -> dict[str, Any]:
@@ -126,7 +156,7 @@ class CalibrationStudy(SearchStudy[CalibrationSettings]):
         searched = (_FINGERPRINT_SCALE * each[: steps.validation_start] for each in series)
         return super().identity(case) | {
             "model": settings.model,
-            "score": settings.objective,
+            "score": settings.score if "score" in settings.objectives else None,
             "period": f"{settings.first}/{settings.last}",
             "warm-up": settings.warm_up_months,
             "bounds": self.bounds,
@@ -134,22 +164,45 @@ class CalibrationStudy(SearchStudy[CalibrationSettings]):
         }
 
     def method_text(self) -> str:
-        objective, settings = OBJECTIVES[self.settings.objective], self.settings
+        score, settings = SCORES[self.settings.score], self.settings
+        aim = f"{'maximize' if score.maximize else 'minimize'} the {score.title}"
+        if self.goals:
+            aim = f"trade off {listed([goal.in_a_sentence for goal in self.goals])}"
         text = (
-            f"{self.model.method_text} Parameters are chosen to "
-            f"{'maximize' if objective.maximize else 'minimize'} the {objective.title} from "
+            f"{self.model.method_text} Parameters are chosen to {aim} from "
             f"{settings.first} to {settings.last}, leaving out gaps and a "
             f"{settings.warm_up_months}-month warm-up."
         )
         if "validation" in self.steps.periods:
             text += " The simulation then runs on through a validation period that no search saw."
-        return text
+        return f"{text} {self._meanings}".strip()
+
+    @property
+    def _meanings(self) -> str:
+        return " ".join(_MEANINGS[name] for name in self.settings.objectives if name in _MEANINGS)
 
     def citations(self) -> list[str]:
         return list(dict.fromkeys([self.model.citation, *super().citations()]))
 
     def problem(self, case: str) -> "Problem":
-        return catchment.build_problem(self.model, self.steps, self.bounds, self.settings.objective)
+        fit = (self.model, self.steps, self.bounds, self.settings.score)
+        if not self.goals:
+            return catchment.build_problem(*fit)
+        from reservoirs.models.catchment.trade_offs import build_trade_off
+
+        return build_trade_off(*fit, self.settings.objectives)
+
+    @property
+    def goals(self) -> tuple[Goal, ...]:
+        names, score = self.settings.objectives, SCORES[self.settings.score]
+        unit = "mm a day" if self.settings.score == "rmse" else ""
+        goals = _GOALS | {"score": Goal(score.label, unit, score.maximize)}
+        return tuple(goals[name] for name in names) if len(names) > 1 else ()
+
+    def reference_point(self, case: str, results: Sequence[RunResult]) -> tuple[str, Any] | None:
+        """Only where a search aims by it, since it lies far enough off to dwarf the front."""
+        aimed = "wmo-asmo" in self.settings.optimizers
+        return ("Mid-range parameters", self.problem(case).reference) if aimed else None
 
     def scores(self, x: ArrayLike) -> dict[str, dict[str, float]]:
         """Period -> its scores."""

@@ -18,7 +18,7 @@ def test_the_synthetic_catchments_parameters_are_recovered():
 
 
 @pytest.mark.parametrize(
-    "settings", [(), ("model=three-store", "objective=kge"), ("validation_years=0",)]
+    "settings", [(), ("model=three-store", "score=kge"), ("validation_years=0",)]
 )
 def test_a_study_is_drawn_and_exported(settings, tmp_path):
     flags = [part for setting in settings for part in ("--set", setting)]

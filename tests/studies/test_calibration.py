@@ -32,13 +32,13 @@ def test_scores_by_hand():
 
 
 @pytest.mark.parametrize("model", catchment.MODELS)
-@pytest.mark.parametrize("objective", catchment.OBJECTIVES)
-def test_the_compiled_objective_is_the_reported_score(model, objective):
-    made = study(model=model, objective=objective)
+@pytest.mark.parametrize("score", catchment.SCORES)
+def test_the_compiled_objective_is_the_reported_score(model, score):
+    made = study(model=model, score=score)
     problem = made.problem("")
-    assert problem.maximize == (objective != "rmse")
+    assert problem.maximize == (score != "rmse")
     for x in np.random.default_rng(1).uniform(problem.lower, problem.upper, (5, made.dimension)):
-        assert problem.evaluate(x).value == pytest.approx(made.scores(x)["calibration"][objective])
+        assert problem.evaluate(x).value == pytest.approx(made.scores(x)["calibration"][score])
 
 
 @pytest.mark.parametrize(

@@ -13,18 +13,19 @@ if TYPE_CHECKING:
     from algorithms.problem import Problem
 
 
-class Objective(NamedTuple):
+class FitScore(NamedTuple):
     label: str
     title: str
     maximize: bool
 
 
 # In the order that the kernel returns them.
-OBJECTIVES = {
-    "rmse": Objective("RMSE", "RMSE (mm a day)", False),
-    "nse": Objective("NSE", "Nash-Sutcliffe efficiency", True),
-    "kge": Objective("KGE", "Kling-Gupta efficiency", True),
+SCORES = {
+    "rmse": FitScore("RMSE", "RMSE (mm a day)", False),
+    "nse": FitScore("NSE", "Nash-Sutcliffe efficiency", True),
+    "kge": FitScore("KGE", "Kling-Gupta efficiency", True),
 }
+HIGH_SHARE, LOW_SHARE = 0.1, 0.3  # of the observed steps, that count as high and as low flows
 
 
 def simulate(model: RunoffModel, steps: Steps, x: ArrayLike) -> Floats:
@@ -46,14 +47,17 @@ def scores(observed: Floats, simulated: Floats) -> dict[str, float]:
     return {"rmse": rmse} | {name: found[name] for name in ("nse", "kge", "bias")}
 
 
-def build_problem(model: RunoffModel, steps: Steps, bounds: Bounds, objective: str) -> "Problem":
-    """The validation period is left out of its data, so no search can see it."""
+def searched_series(steps: Steps) -> list[Floats]:
+    """A problem's data. The validation period is left out, so no search can see it."""
+    series = (steps.precipitation_mm, steps.pet_mm, steps.days, steps.observed_in("calibration"))
+    return [each[: steps.validation_start] for each in series]
+
+
+def build_problem(model: RunoffModel, steps: Steps, bounds: Bounds, score: str) -> "Problem":
     from algorithms.problem import CompiledModel, Problem
     from reservoirs.models.catchment.kernels import compiled_objective, pack
 
-    series = (steps.precipitation_mm, steps.pet_mm, steps.days, steps.observed_in("calibration"))
-    known = [each[: steps.validation_start] for each in series]
-    data = pack(model.monthly, list(OBJECTIVES).index(objective), known)
+    data = pack(model.monthly, list(SCORES).index(score), searched_series(steps))
     lower, upper = zip(*bounds.values(), strict=True)
     compiled = CompiledModel(compiled_objective(), data)
-    return Problem(lower, upper, compiled, OBJECTIVES[objective].maximize)
+    return Problem(lower, upper, compiled, SCORES[score].maximize)
