@@ -96,7 +96,8 @@ def print_study(saved: "SavedStudy", as_json: bool) -> None:
     for tile in presenter.tiles():
         print_text(f"{tile.label + ':':30}{tile.value:>12}   {tile.detail}")
     for table in presenter.tables():
-        print_table(table)
+        if table.in_report:
+            print_table(table)
     for warning in presenter.warnings():
         print_text(f"Warning: {warning}", "yellow")
     for note in presenter.notes():
