@@ -4,6 +4,7 @@ It passes if ours is significantly worse on no problem, and five times as fast o
 Quality is the inverted generational distance (IGD): the mean distance from the true front to the
 points found, which counts both closeness and cover. Ours returns an archive of its best points and
 pymoo its last population, so ours is first cut to the population's size, by crowding.
+Ours also clips children to the bounds, where most ZDT optima lie; those of DTLZ and ZDT4 do not.
 """
 
 import argparse

@@ -67,10 +67,10 @@ class Fronts:
             traces.append(marks(contender.label, values, style, customdata=values.tolist()))
         if not any(trace["x"] for trace in traces):
             return theme.empty_figure(FRONT, self.subtitle, _NOTHING)
-        if self.true_front is not None:  # as dots, since it may be broken, or a surface
-            dots = {"size": 3, "color": theme.GREY, "opacity": 0.8 if len(self.goals) == 2 else 0.3}
+        if self.true_front is not None:  # as dots, since it may be in pieces, or a surface
+            dots = {"size": 12, "color": theme.GREY}  # wider than the points that come to lie on it
             true = thinned(self.true_front, _MOST_TRUE_POINTS)
-            traces.insert(0, marks("True front", true, dots, hoverinfo="skip"))
+            traces.insert(0, marks("True front", true, dots, opacity=0.25, hoverinfo="skip"))
         if self.reference:
             traces.append(marks(*self.reference, CROSS))
         if self.chosen is not None:

@@ -44,7 +44,8 @@ def taylor_figure(
             f"{r:.3f}<br>Standard deviation {s:.3f} of the observed"
             for r, s in zip(x / np.maximum(spread, 1e-300), spread, strict=True)
         ]
-        more |= {"text": text, "hovertemplate": _HOVER, "cliponaxis": False}
+        hover = {"text": text, "hovertemplate": _HOVER}
+        more |= {"cliponaxis": False} | (hover if "customdata" in more else {"hoverinfo": "skip"})
         return theme.line(name, theme.points(x), y, {}, mode="markers", marker=marker, **more)
 
     traces = [

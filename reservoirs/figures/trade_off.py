@@ -60,9 +60,9 @@ class TradeOffPresenter(SearchPresenter):
         return (
             *panels,
             *own[:1],
+            *self._detail.front_panels,  # next to what a click on them changes
             *search,
             *own[1:],
-            *self._detail.front_panels,
             *self.spread_panels,
         )
 
@@ -97,7 +97,7 @@ class TradeOffPresenter(SearchPresenter):
         chosen, tiles = self._chosen, []
         for index, goal in enumerate(self.goals[:3]):
             value = self._spell(chosen[2][index], goal) if chosen else NO_VALUE
-            detail = "Click a point of the front to choose it"
+            detail = "Higher is better" if goal.maximize else "Lower is better"
             if self.reference:
                 detail = f"{self.reference[0]}: {self._spell(self.reference[1][index], goal)}"
             tiles.append(Tile(f"Chosen: {goal.in_a_sentence}", value, detail))
@@ -114,6 +114,10 @@ class TradeOffPresenter(SearchPresenter):
             found = [_closeness(self._study, s)[0] for each in self.groups.values() for s in each]
             least = Column("", ".3g").spell(min(filter(np.isfinite, found), default=None))
             tiles.append(Tile("Best convergence", least, "Mean distance from the true front"))
+        if len(tiles) < 4:
+            volumes = [self.value_of(s) for each in self.groups.values() for s in each]
+            most = Column("", ".4f").spell(max(filter(np.isfinite, volumes), default=None))
+            tiles.append(Tile("Largest hypervolume", most, "Of any one run"))
         return tiles
 
     def result_columns(self) -> tuple[Column, ...]:
