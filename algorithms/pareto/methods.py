@@ -36,6 +36,29 @@ METHODS = (
         multi_objective=True,
     ),
     Method(
+        "mocom-ua",
+        "MOCOM-UA",
+        FAMILY,
+        "Our reconstruction: simplex steps move the worst points until none is dominated.",
+        "Yapo, Gupta and Sorooshian (1998). Multi-objective global optimization for hydrologic "
+        "models. Journal of Hydrology 204, 83–97.",
+        complexes.MocomSettings,
+        "algorithms.pareto.complexes.mocom:Mocom",
+        multi_objective=True,
+    ),
+    Method(
+        "mospd",
+        "MOSPD",
+        FAMILY,
+        "Our reconstruction: shuffled complexes that keep their best and least crowded points.",
+        "Yang, Gao, Sellars and Sorooshian (2015). Improving the multi-objective evolutionary "
+        "optimization algorithm for hydropower reservoir operations in the California "
+        "Oroville–Thermalito complex. Environmental Modelling & Software 69, 262–279.",
+        complexes.MospdSettings,
+        "algorithms.pareto.complexes.mospd:Mospd",
+        multi_objective=True,
+    ),
+    Method(
         "mo-asmo",
         "MO-ASMO",
         FAMILY,

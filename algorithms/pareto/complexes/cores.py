@@ -95,14 +95,19 @@ def _differ(
     home: Floats, centre: Floats, a: Floats, b: Floats, stream: Stream, trial: Floats
 ) -> None:
     """Every variable, which follows a slanted valley, or a few, which suits independent ones."""
-    share = 1.0 if uniform(stream) < 0.5 else 0.3 * uniform(stream)
-    pull, scale, forced = uniform(stream), uniform(stream), below(stream, trial.size)
-    if share < 1:
-        pull = 1.0
+    pull, scale = uniform(stream), uniform(stream)
+    if uniform(stream) < 0.3:
+        for j in range(trial.size):
+            trial[j] = home[j] + pull * (centre[j] - home[j]) + scale * (a[j] - b[j])
+        return
+    share = 0.5 * uniform(stream)
     for j in range(trial.size):
-        trial[j] = home[j]
-        if j == forced or uniform(stream) < share:
-            trial[j] += pull * (centre[j] - home[j]) + scale * (a[j] - b[j])
+        trial[j] = centre[j]
+        if uniform(stream) < share:
+            trial[j] = home[j] + (scale * (a[j] - b[j]) if pull < 0.5 else 0.0)
+    # A mutation, since differences vanish where the population agrees.
+    if uniform(stream) < 0.7:
+        trial[below(stream, trial.size)] += (2 * uniform(stream) - 1) * uniform(stream) ** 2
 
 
 @kernel

@@ -13,7 +13,7 @@ from algorithms.progress import Allocation
 from algorithms.stepwise import Steps
 
 _TRIALS_A_STEP = 5  # for each complex
-_FIRST_CENTRES = 3  # beside the front's ends
+_FIRST_CENTRES = 1  # beside the front's ends
 _WIDENING = 4.0  # the power of the budget's spent share with which centres are added
 
 
@@ -30,12 +30,12 @@ class MoSahel(ParetoOptimizer):
         one, rows = np.zeros((1, 1)), np.zeros(0, np.int64)
         niches = open_niches(one, one, one, np.zeros(1))
         rescale(niches)
-        admit(niches, one[:0], one[:0], np.zeros(0), rows, np.zeros(0))
+        admit(niches, one[:0], one[:0], np.zeros(0), rows, 0, np.zeros(0))
         propose(one, np.zeros((0, 1), np.int64), rows, np.zeros(1, np.uint64), one[:0], rows)
 
     def steps(self) -> Steps:
         settings, rng, objectives = self.settings, self.rng, self.task.objectives
-        size = max(settings.population, 2 * objectives)
+        size = max(settings.population, objectives + _FIRST_CENTRES)
         targets, stream = spread_targets(size, objectives, rng), open_stream(rng)
         neighbours = np.array(
             [((targets - each) ** 2).sum(axis=1).argsort()[: settings.points] for each in targets]
@@ -49,12 +49,13 @@ class MoSahel(ParetoOptimizer):
         while True:
             rescale(niches)
             owners = self._contest.begin_shuffle(self.evaluations)
-            complexes = neighbours[rng.integers(self._centres(size), size=settings.complexes)]
+            centres = self._centres(size)
+            complexes = neighbours[rng.integers(centres, size=settings.complexes)]
             cores = numbers[owners]
             for step in range(settings.steps):
                 propose(niches.points, complexes, cores, stream, trials, homes)
                 values, violations = yield trials
-                admit(niches, trials, values, violations, homes, gains[step])
+                admit(niches, trials, values, violations, homes, centres, gains[step])
             self._contest.settle(np.repeat(owners, _TRIALS_A_STEP), gains.sum(axis=0))
 
     def _centres(self, size: int) -> int:

@@ -16,6 +16,7 @@ from algorithms.problem import Floats
 _CANDIDATES = 20  # drawn for each target that is kept
 _SUM_WEIGHT = 0.02  # so that a gain in any objective counts for something
 _END_SUM_WEIGHT = 1e-3
+_ROUNDING = 1e-9
 _LARGEST = 1e100  # so that ranges stay finite
 
 
@@ -75,11 +76,18 @@ def rescale(n: Niches) -> None:
 
 @entry_kernel
 def admit(
-    n: Niches, trials: Floats, values: Floats, violations: Floats, homes: Integers, gains: Floats
+    n: Niches,
+    trials: Floats,
+    values: Floats,
+    violations: Floats,
+    homes: Integers,
+    centres: int,
+    gains: Floats,
 ) -> None:
     """Offer each trial to the niche it came from, the one it suits best, and the front's ends.
 
-    Its gain is how far it lowered their costs, or by what share their violations.
+    Its gain is how far it advanced them, or by what share it lowered their violations. Only the
+    first `centres` niches count: the rest lag behind the front, where catching up is easy.
     """
     count, objectives = n.values.shape
     for row in range(len(trials)):
@@ -95,7 +103,8 @@ def admit(
                     nearest, least = niche, cost
         for k in range(objectives + 2):
             niche = k if k < objectives else homes[row] if k == objectives else nearest
-            gains[row] += _offer(n, niche, trials[row], values[row], violations[row])
+            gain = _offer(n, niche, trials[row], values[row], violations[row])
+            gains[row] += gain if niche < centres else 0.0
 
 
 @kernel
@@ -104,13 +113,25 @@ def _offer(n: Niches, niche: int, point: Floats, values: Floats, violation: floa
     # Ties are kept, so that the search can cross a plateau.
     if violation > held or (violation == held and cost > n.costs[niche]):
         return 0.0
-    gain = 1 - violation / held if violation < held else min(n.costs[niche] - cost, 1.0)
+    gain = 1 - violation / held if violation < held else _advance(n, niche)
     for j in range(point.size):
         n.points[niche, j] = point[j]
     for j in range(values.size):
         n.values[niche, j] = min(max(values[j], -_LARGEST), _LARGEST)
     n.costs[niche], n.violations[niche] = cost, violation
     return gain
+
+
+@kernel
+def _advance(n: Niches, niche: int) -> float:
+    """How far the point in `scaled` dominates the niche's. Sliding along the front earns none."""
+    total = 0.0
+    for j in range(n.scaled.size):
+        lead = (n.values[niche, j] - n.lowest[j]) / n.spans[j] - n.scaled[j]
+        if lead < -_ROUNDING:
+            return 0.0
+        total += lead
+    return min(max(total, 0.0), 1.0)
 
 
 @kernel

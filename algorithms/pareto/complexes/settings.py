@@ -24,18 +24,18 @@ class MoSahelSettings(BaseModel):
         description="Stretches of the front that are searched at once; at least one a core.",
     )
     population: int = Field(
-        100,
+        60,
         ge=20,
         le=1_000,
         title="Population",
         description="Points kept, each the best for one balance of the objectives.",
     )
     points: int = Field(
-        10,
+        30,
         ge=4,
         le=1_000,
         title="Points in a complex",
-        description="Neighbours on the front from which a core makes its trials.",
+        description="Neighbours on the front that a core draws on; at most the population.",
     )
     steps: int = Field(
         4,
@@ -51,8 +51,6 @@ class MoSahelSettings(BaseModel):
             raise ValueError("Name each search core once.")
         if self.complexes < len(self.cores):
             raise ValueError(f"Give at least {len(self.cores)} complexes: one for each core.")
-        if self.points > self.population:
-            raise ValueError("Give no more points in a complex than in the population.")
         return self
 
 

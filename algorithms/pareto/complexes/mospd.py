@@ -1,0 +1,119 @@
+"""MOSPD (Yang, Gao, Sellars and Sorooshian 2015), reconstructed from an outline."""
+
+from collections.abc import Generator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from threadpoolctl import ThreadpoolController
+
+from algorithms.draws import open_stream
+from algorithms.optimizer import Task
+from algorithms.pareto.complexes.settings import MospdSettings
+from algorithms.pareto.complexes.simplex import (
+    dominates,
+    draw_simplexes,
+    load_simplex_kernel,
+    rows_of,
+)
+from algorithms.pareto.kernels.sorting import crowding_distances, pareto_ranks
+from algorithms.pareto.nsga2 import best_first
+from algorithms.pareto.optimizer import ParetoOptimizer
+from algorithms.problem import Floats
+from algorithms.stepwise import Outcomes, Steps
+
+_LOST_SHARE = 0.01  # of a component's even share of the variance
+
+
+class Sample(NamedTuple):
+    points: Floats
+    values: Floats
+    violations: Floats
+
+    @property
+    def outcomes(self) -> Outcomes:
+        return Outcomes(self.values, self.violations)
+
+    def rows(self, rows: NDArray) -> "Sample":
+        return Sample(*(part[rows] for part in self))
+
+
+def _joined(*samples: Sample) -> Sample:
+    return Sample(*(np.concatenate(parts) for parts in zip(*samples, strict=True)))
+
+
+class Mospd(ParetoOptimizer):
+    def __init__(self, task: Task, settings: MospdSettings) -> None:
+        super().__init__(task)
+        self.settings = settings
+        self._stream = open_stream(self.rng)
+        self._blas = ThreadpoolController().select(user_api="blas")
+
+    def load_kernels(self) -> None:
+        pareto_ranks(np.zeros((1, 2)), np.zeros(1))
+        load_simplex_kernel()
+
+    def steps(self) -> Steps:
+        settings = self.settings
+        size = settings.complexes * settings.points
+        held = yield from self._try(self.rng.random((size, self.dimension)))
+        while True:
+            if settings.restore_dimensions:
+                # One thread is faster at these sizes, and rounds the same way every time.
+                with self._blas.limit(limits=1):
+                    probes = probe_lost_dimensions(held.points, self.rng)
+                held = _joined(held, (yield from self._try(probes)))
+            bands = best_first(*held.outcomes)[:size].reshape(settings.points, -1)
+            held = held.rows(self.rng.permuted(bands, axis=1).T.ravel())
+            for _ in range(settings.steps):
+                held = yield from self._evolve(held)
+
+    def _try(self, points: Floats) -> Generator[Floats, Outcomes, Sample]:
+        if not len(points):
+            return Sample(points, np.empty((0, self.task.objectives)), np.empty(0))
+        points = points.clip(0, 1)
+        return Sample(points, *(yield points))
+
+    def _evolve(self, held: Sample) -> Generator[Floats, Outcomes, Sample]:
+        """One step of every complex. Each lies in consecutive rows, its best point first."""
+        size, everyone = self.settings.points, np.arange(len(held.points))
+        moving = np.flatnonzero(everyone % size)
+        weights = (size - everyone % size).astype(float)
+        _, centroids = draw_simplexes(held.points, weights, moving, size, self._stream)
+        before, away = rows_of(held.outcomes, moving), centroids - held.points[moving]
+
+        reflected = yield from self._try(centroids + away)
+        won, lost = dominates(reflected.outcomes, before), dominates(before, reflected.outcomes)
+        again = np.flatnonzero(won | lost)
+        reach = np.where(won[again], 2.0, -0.5)[:, np.newaxis]
+        second = yield from self._try(centroids[again] + reach * away[again])
+        stuck = again[lost[again] & dominates(rows_of(before, again), second.outcomes)]
+        spreads = held.points.reshape(-1, size, self.dimension).std(axis=1)[moving[stuck] // size]
+        drawn = yield from self._try(self.rng.normal(centroids[stuck], spreads))
+
+        homes = np.concatenate([everyone, moving, moving[again], moving[stuck]]) // size
+        return self._survivors(_joined(held, reflected, second, drawn), homes)
+
+    def _survivors(self, sample: Sample, homes: NDArray) -> Sample:
+        """Each complex's best, by rank and then crowding."""
+        complexes, ranks = range(self.settings.complexes), np.empty_like(homes)
+        for k in complexes:
+            own = homes == k
+            # Offset, so that one pass measures crowding within each complex's own ranks.
+            ranks[own] = k * len(homes) + pareto_ranks(*rows_of(sample.outcomes, own))
+        order = np.lexsort((-crowding_distances(sample.values, ranks), ranks))
+        starts = np.searchsorted(homes[order], complexes)
+        return sample.rows(order[np.add.outer(starts, np.arange(self.settings.points)).ravel()])
+
+
+def probe_lost_dimensions(points: Floats, rng: np.random.Generator) -> Floats:
+    """A point far out along each principal component that the points barely span."""
+    dimension, centre = points.shape[1], points.mean(axis=0)
+    spreads = np.maximum(points.std(axis=0), 1e-12)
+    standard = (points - centre) / spreads
+    _, singular, components = np.linalg.svd(standard, full_matrices=False)
+    lost = components[singular**2 <= _LOST_SHARE / dimension * (singular**2).sum()]
+    if len(lost) <= dimension // 10 + 1:
+        return points[:0]
+    reach = rng.normal(rng.choice([-2, 2], (len(lost), 1))) * np.ptp(standard, axis=0).max()
+    return centre + spreads * reach * lost
