@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
 
 from algorithms.catalog import OPTIMIZERS
 from reservoirs.dashboard import controls
@@ -26,6 +26,8 @@ from reservoirs.studies.building import default_values, value_at
 from reservoirs.studies.fields import Setting, optimizer_settings, settings_of
 from reservoirs.studies.settings import SettingsError, UnsuitedOptimizer
 
+_ADVICE = {"type": "advice", "for": "optimizers"}
+
 
 def study_form(
     kind: str, saved: SavedStudy | None, units: Units, draft: Filled | None, record_key: str | None
@@ -45,7 +47,11 @@ def study_form(
         setting = left.pop(path)
         usual = controls.show(setting, value_at(values, path), units)
         control = controls.control(setting, held.get(path, usual), units)
-        return html.Div([control, html.Div(id="advice")]) if path == "optimizers" else control
+        return (
+            html.Div([control, html.Div(id=_ADVICE, className="advice")])
+            if path == "optimizers"
+            else control
+        )
 
     rows = [html.Div([take(path) for path in row], className="form-row") for row in form.rows]
     folds = []
@@ -83,24 +89,27 @@ def register(app: Dash) -> None:
             Output(field_id(ALL), "error"),
             Output("form-message", "children"),
             Output("run", "disabled"),
+            # Outputs, not set_props: Dash drops a stale answer, yet still applies its set_props.
+            Output(_ADVICE | {"for": ALL}, "children"),
+            Output("draft", "data"),
         ],
         inputs={"parts": form_parts(Input, Input), "path": State("url", "pathname")},
     )
     def check(parts: list[Any], path: str) -> tuple[Any, ...]:
         form = Filled.of(*parts)
-        if ctx.triggered_id is not None:
-            set_props("draft", {"data": {"path": path, "parts": parts}})
-        problems, message = {}, ""
+        draft = no_update if ctx.triggered_id is None else {"path": path, "parts": parts}
+        problems, message, advice = {}, "", None
         try:
-            _advise(form.study())
+            advice = _advice(form.study())
         except SettingsError as error:
             problems, message = error.problems, _summary(error, form.settings)
             if isinstance(error, UnsuitedOptimizer):
-                set_props("advice", {"children": _use_button(error.suited)})
+                advice = _use_button(error.suited)
         except InputError as error:
             message = form.units.reword(str(error))
         errors = [problems.get(field) for field in form.held]
-        return errors, alert(message, "error") if message else None, bool(message)
+        advised = [advice] * ("optimizers" in form.held)
+        return errors, alert(message, "error") if message else None, bool(message), advised, draft
 
     @app.callback(
         inputs={"clicks": Input("run", "n_clicks"), "parts": form_parts()},
@@ -185,13 +194,13 @@ def register(app: Dash) -> None:
         return {"kind": form.kind, "units": units}
 
 
-def _advise(study: Study[Any]) -> None:
+def _advice(study: Study[Any]) -> Component:
     if not isinstance(study, SearchStudy):
-        return
+        return None
     name, reason = study.advice()
     hint = html.P(f"{OPTIMIZERS[name].label} is recommended: {reason}.", className="hint")
     button = None if name in study.settings.optimizers else _use_button(name)
-    set_props("advice", {"children": [hint, button]})
+    return [hint, button]
 
 
 def _use_button(optimizer: str) -> Component:
