@@ -3,10 +3,15 @@ import io
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from threading import Event
 
 import pytest
 
 from reservoirs import run_study
+from reservoirs.models.own.declaration import offer
+from reservoirs.models.own.process import Abandoned, ModelFailed, ModelProcess
 from reservoirs.runs.api import start_study
 from reservoirs.runs.workspace import Workspace
 from tests.cli.calling import call, call_json, refusal
@@ -90,6 +95,7 @@ def test_a_maximum_from_a_script(tmp_path):
         ('BOUNDS = {"x": (1, 0)}\nevaluate = lambda x: x', "bounds of x"),
         ('BOUNDS = {"x": (0, 1)}\nevaluate = lambda y: y', "names in BOUNDS"),
         ("import not_installed", "ModuleNotFoundError at line 1"),
+        ('BOUNDS = {"x": (0, 1)}\nPARALLEL = "no"', "PARALLEL must be True or False"),
         ("def broken(:", "SyntaxError"),
     ],
 )
@@ -115,3 +121,84 @@ def test_stop_does_not_wait_for_a_slow_evaluation(tmp_path):
     workspace.runner.stop(study_id)
     (run,) = workspace.runner.wait(study_id).describe()["runs"]
     assert (run["status"], run["failed_evaluations"]) == ("stopped", 0)
+
+
+def evaluate_once(path, x, timeout_s=20, stop=None):
+    with closing(ModelProcess(path, stop)) as process:
+        return process.evaluate({"x": x}, timeout_s)
+
+
+def test_runs_take_turns_with_fixed_file_names(tmp_path):
+    text = """
+import pathlib, time
+def evaluate(x):
+    pathlib.Path("in.txt").write_text(str(x))
+    time.sleep(0.3)
+    return float(pathlib.Path("in.txt").read_text())
+"""
+    path = write(tmp_path, text)
+    with ThreadPoolExecutor(6) as pool:  # the last waits for longer than its limit
+        assert list(pool.map(lambda x: evaluate_once(path, x, 1.2), range(6))) == list(range(6))
+
+
+MEETING = """
+import os, time
+def evaluate(x):
+    open(f"here{x}", "w").close()
+    while not os.path.exists(f"here{1 - x}"):
+        time.sleep(0.01)
+    return x
+"""
+
+
+def test_a_parallel_model_evaluates_side_by_side(tmp_path):
+    path = write(tmp_path, MEETING + 'PARALLEL = True\nBOUNDS = {"x": (0, 1)}')
+    assert offer(path).parallel
+    with ThreadPoolExecutor(2) as pool:
+        assert list(pool.map(lambda x: evaluate_once(path, x), (0, 1))) == [0, 1]
+
+
+def test_stop_ends_the_wait_for_a_turn(tmp_path):
+    path, stop = write(tmp_path, MEETING), Event()
+    with ThreadPoolExecutor(2) as pool:
+        first = pool.submit(evaluate_once, path, 0)
+        while not (tmp_path / "here0").exists():
+            time.sleep(0.02)
+        second = pool.submit(evaluate_once, path, 1, stop=stop)
+        stop.set()
+        assert isinstance(second.exception(10), Abandoned)
+        (tmp_path / "here1").touch()
+        assert first.result() == 0
+
+
+@pytest.mark.parametrize("start", ["None", "'spawn'"])
+def test_a_model_may_use_a_process_pool(tmp_path, start):
+    text = f"""
+import multiprocessing
+def square(x): return x * x
+def evaluate(x):
+    with multiprocessing.get_context({start}).Pool(1) as pool:
+        return pool.apply(square, [x])
+"""
+    assert evaluate_once(write(tmp_path, text), 3) == 9
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot fork")
+def test_a_crash_is_noticed_while_a_child_lives(tmp_path):
+    text = "import os, time\ndef evaluate(x): os._exit(1) if os.fork() else time.sleep(60)"
+    with pytest.raises(ModelFailed, match="ended without an answer"):
+        evaluate_once(write(tmp_path, text), 0)
+
+
+def test_arrays_of_one_and_extra_entries_are_accepted(tmp_path):
+    text = """
+import numpy as np
+BOUNDS = {"x": (0, 1)}
+def evaluate(x):
+    return {"objective": np.array([x]), "violation": np.array([[2]]), "note": object(), (1, 2): 3}
+"""
+    path = write(tmp_path, text)
+    model = offer(path)
+    assert model.read_result(evaluate_once(path, 0.5)) == ([0.5], 2)
+    with pytest.raises(ModelFailed, match="must return a number"):
+        model.read_result({"objective": [1, 2]})

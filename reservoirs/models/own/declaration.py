@@ -18,6 +18,7 @@ _FORMS = {
     "objectives": f'OBJECTIVES must map 1 to {MAX_OBJECTIVES} names to "min" or "max"',
     "defaults": "DEFAULTS must map each name in BOUNDS to a number",
     "timeout_seconds": "TIMEOUT_SECONDS must be a positive number",
+    "parallel": "PARALLEL must be True or False",
 }
 
 
@@ -34,6 +35,7 @@ class OwnModel(BaseModel):
     )
     defaults: dict[str, float] | None = None
     timeout_seconds: float | None = Field(None, gt=0)
+    parallel: bool = Field(False, strict=True)
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -49,9 +51,9 @@ class OwnModel(BaseModel):
         try:
             violation = 0.0
             if isinstance(result, dict):
-                violation = float(result.get(VIOLATION, 0))
+                violation = _number(result.get(VIOLATION, 0))
                 result = [result[name] for name in self.objectives]
-            values = [float(each) for each in (result if isinstance(result, list) else [result])]
+            values = [_number(each) for each in (result if isinstance(result, list) else [result])]
         except (KeyError, TypeError, ValueError, OverflowError):
             values = []
         if len(values) != len(self.objectives):
@@ -59,6 +61,12 @@ class OwnModel(BaseModel):
         if not all(map(math.isfinite, (*values, violation))):
             raise ModelFailed("evaluate returned NaN or infinity")
         return values, max(violation, 0.0)
+
+
+def _number(value: Any) -> float:
+    while isinstance(value, list) and len(value) == 1:  # an array of one element
+        value = value[0]
+    return float(value)
 
 
 # Filled from the command line or a script alone, never from a request.

@@ -7,6 +7,7 @@ its output. If it raises or takes too long, that evaluation fails and the search
 BOUNDS = {"area_acres": (1, 40), "outlet_sqft": (1, 30), "crest_ft": (3, 12)}
 OBJECTIVES = {"cost": "min"}
 TIMEOUT_SECONDS = 60
+PARALLEL = True  # runs may evaluate side by side; remove this if you write to fixed file names
 
 ALLOWED_PEAK_CFS = 150
 

@@ -7,7 +7,8 @@ import subprocess
 import sys
 import threading
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -15,6 +16,7 @@ from typing import Any
 _WORKER = Path(__file__).with_name("worker.py")
 _LOAD_TIMEOUT_S = 300.0
 _LOOK_EVERY_S = 0.1
+_file_locks: dict[Path, threading.Lock] = {}
 
 
 class ModelFailed(Exception):
@@ -37,6 +39,8 @@ class ModelProcess:
         self._stop = stop or threading.Event()
         self._process: subprocess.Popen[str] | None = None
         self._replies: SimpleQueue[str] = SimpleQueue()
+        self._lock = _file_locks.setdefault(path.resolve(), threading.Lock())
+        self._parallel = False
 
     def start(self) -> dict[str, Any]:
         """What the file declares."""
@@ -52,19 +56,23 @@ class ModelProcess:
         self._replies = SimpleQueue()
         threading.Thread(target=_relay, args=(self._process, self._replies), daemon=True).start()
         try:
-            return self._receive(_LOAD_TIMEOUT_S)
+            reply = self._receive(_LOAD_TIMEOUT_S)
         except ModelFailed:
             self.close()
             raise
+        self._parallel = reply["declared"].get("PARALLEL") is True
+        return reply
 
     def evaluate(self, variables: dict[str, float], timeout_s: float | None) -> Any:
         if self._process is None:
-            self.start()
+            with self._turn():  # loading may write files too
+                self.start()
         assert self._process is not None
         assert self._process.stdin is not None
-        with suppress(OSError):  # it has died, which the missing reply will tell
-            self._process.stdin.write(json.dumps(variables) + "\n")
-        return self._receive(timeout_s)["result"]
+        with self._turn():
+            with suppress(OSError):  # it has died, which the missing reply will tell
+                self._process.stdin.write(json.dumps(variables) + "\n")
+            return self._receive(timeout_s)["result"]
 
     def close(self) -> None:
         if (process := self._process) is None:
@@ -79,13 +87,35 @@ class ModelProcess:
             assert process.stdin is not None
             process.stdin.close()
 
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        """One run at a time, since a model with fixed file names would read another's output."""
+        if self._parallel:
+            yield
+            return
+        while not self._lock.acquire(timeout=_LOOK_EVERY_S):
+            if self._stop.is_set():
+                raise Abandoned
+        try:
+            if self._stop.is_set():
+                raise Abandoned
+            yield
+        finally:
+            self._lock.release()
+
     def _receive(self, timeout_s: float | None) -> dict[str, Any]:
         deadline = time.monotonic() + (timeout_s or float("inf"))
+        assert self._process is not None
         while True:
+            # A forked child can hold the pipe open. Look first, so that a last reply still arrives.
+            ended = self._process.poll() is not None
             try:
                 line = self._replies.get(timeout=min(_LOOK_EVERY_S, timeout_s or 1))
                 break
             except Empty:
+                if ended:
+                    line = ""
+                    break
                 if self._stop.is_set():
                     self.close()
                     raise Abandoned from None

@@ -6,16 +6,17 @@ This runs as a script, on the standard library alone, so that it starts at once.
 import inspect
 import json
 import os
-import runpy
 import sys
 import threading
 import traceback
 from collections.abc import Mapping
+from importlib.machinery import SourceFileLoader
+from importlib.util import module_from_spec, spec_from_loader
 from pathlib import Path
 from queue import SimpleQueue
 from typing import Any
 
-_DECLARATIONS = ("BOUNDS", "DEFAULTS", "OBJECTIVES", "TIMEOUT_SECONDS")
+_DECLARATIONS = ("BOUNDS", "DEFAULTS", "OBJECTIVES", "TIMEOUT_SECONDS", "PARALLEL")
 
 
 def main(path: Path) -> None:
@@ -32,7 +33,7 @@ def main(path: Path) -> None:
         replies.write(json.dumps(content, default=_plain) + "\n")
 
     try:
-        names = runpy.run_path(str(path), run_name=path.stem)
+        names = _load(path)
         evaluate = names.get("evaluate")
         declared = {name: names[name] for name in _DECLARATIONS if name in names}
         reply(declared=declared, problem=_misfit(evaluate, declared.get("BOUNDS")))
@@ -42,9 +43,25 @@ def main(path: Path) -> None:
     while callable(evaluate):
         variables = json.loads(waiting.get())
         try:
-            reply(result=evaluate(**variables))
+            result = evaluate(**variables)
+            if isinstance(result, Mapping):  # its other entries may hold anything
+                wanted = (*declared.get("OBJECTIVES", ["objective"]), "violation")
+                result = {name: result[name] for name in wanted if name in result}
+            reply(result=result)
         except BaseException as error:
             reply(error=_explain(error, path))
+
+
+def _load(path: Path) -> dict[str, Any]:
+    """The file's names. It stays in sys.modules, where pickle looks for a pool's functions."""
+    name = "_own_model" if path.stem in sys.modules or "." in path.stem else path.stem
+    loader = SourceFileLoader(name, str(path))
+    spec = spec_from_loader(name, loader)
+    assert spec is not None
+    module = sys.modules[name] = module_from_spec(spec)
+    # From the source, since cached bytecode can miss an edit made within the same second.
+    exec(loader.source_to_code(path.read_bytes(), str(path)), vars(module))
+    return vars(module)
 
 
 def _listen(requests: Any, waiting: SimpleQueue[str]) -> None:
