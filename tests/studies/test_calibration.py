@@ -103,3 +103,21 @@ def test_a_period_without_enough_weather_or_change_is_refused():
         study(edited("precipitation_mm", "2010", "2011", np.nan))
     with pytest.raises(InputError, match="never changes"):
         study(edited("streamflow_mm", "2008", "2020", 1))
+
+
+def test_a_month_that_lacks_a_days_rain_is_not_scored():
+    whole = study(model="three-store").steps
+    made = study(
+        edited("precipitation_mm", "2010-01-05", "2010-01-05", np.nan), model="three-store"
+    )
+    lost = np.isnan(made.steps.observed_mm_a_day) & np.isfinite(whole.observed_mm_a_day)
+    assert whole.dates[lost].astype(str).tolist() == ["2010-01-01"]
+    assert "their months are not scored" in made.notes[0]
+
+
+@pytest.mark.parametrize(("gap_from", "noted"), [("2016-10-02", True), ("2016-11-30", False)])
+def test_a_validation_of_under_60_days_is_noted(gap_from, noted):
+    made = study(
+        edited("streamflow_mm", gap_from, None, np.nan), first="2008-10-01", last="2016-09-30"
+    )
+    assert any("Validation scores only" in note for note in made.notes) == noted

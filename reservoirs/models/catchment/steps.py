@@ -61,10 +61,11 @@ def prepare_steps(record: Record, last: date, warm_up_months: int, monthly: bool
                 f"Choose a period that lacks at most {_MOST_MISSING_WEATHER:.0%}."
             )
     frame = frame.loc[: _end_of_validation(frame, end)].copy()
-    notes += _fill_weather(frame)
+    rain_unknown = frame["precipitation_mm"].isna()
+    notes += _fill_weather(frame, monthly)
     frame["days"] = 1.0
     if monthly:
-        frame = _whole_months(frame)
+        frame = _whole_months(frame, rain_unknown)
     dates = frame.index.to_numpy("datetime64[D]")
     days, rain, pet, flow = (
         np.array(frame[column], np.float64)
@@ -77,6 +78,11 @@ def prepare_steps(record: Record, last: date, warm_up_months: int, monthly: bool
     _check_scored(scored[np.isfinite(scored)], noun)
     if gaps := int(np.isnan(flow[warming:]).sum()):
         notes.append(f"Gaps leave {gaps:,} of {flow.size - warming:,} {noun} out of the scores.")
+    if 0 < (validated := int(np.isfinite(flow[known:]).sum())) < _LEAST_SCORED[noun]:
+        notes.append(
+            f"Validation scores only {validated} of the {_LEAST_SCORED[noun]} {noun} needed to "
+            "judge a fit. End the calibration earlier to leave it more."
+        )
     if np.nanmean(scored) > rain[:known].sum() / days[:known].sum():
         notes.append("Streamflow exceeds precipitation, which no model can match. Check the units.")
     return Steps(dates, days, rain, pet, flow, warming, known, tuple(notes))
@@ -102,14 +108,14 @@ def _end_of_validation(frame: pd.DataFrame, end: pd.Timestamp) -> pd.Timestamp:
     return usable[-1] if len(usable) else end
 
 
-def _fill_weather(frame: pd.DataFrame) -> list[str]:
+def _fill_weather(frame: pd.DataFrame, monthly: bool) -> list[str]:
     notes = []
     unknown = frame["precipitation_mm"].isna()
     if unknown.any():
         frame.loc[unknown, ["precipitation_mm", "streamflow_mm"]] = (0.0, np.nan)
         notes.append(
             f"Precipitation is missing on {unknown.sum():,} of the days. "
-            "They are taken as dry, and are not scored."
+            f"They are taken as dry, and {'their months ' if monthly else ''}are not scored."
         )
     pet = frame["pet_mm"]
     if count := pet.isna().sum():
@@ -122,10 +128,12 @@ def _fill_weather(frame: pd.DataFrame) -> list[str]:
     return notes
 
 
-def _whole_months(frame: pd.DataFrame) -> pd.DataFrame:
+def _whole_months(frame: pd.DataFrame, rain_unknown: "pd.Series[bool]") -> pd.DataFrame:
     months = frame.resample("MS")
     totals, flow = months.sum(), months["streamflow_mm"]
-    totals["streamflow_mm"] = flow.mean().where(flow.count() >= _LEAST_OF_A_MONTH * totals["days"])
+    gauged = flow.count() >= _LEAST_OF_A_MONTH * totals["days"]
+    # One missing day may have held most of the month's rain.
+    totals["streamflow_mm"] = flow.mean().where(gauged & (rain_unknown.resample("MS").sum() == 0))
     return totals[totals["days"] == pd.DatetimeIndex(totals.index).days_in_month]
 
 
@@ -133,7 +141,8 @@ def _check_scored(flow: Floats, noun: str) -> None:
     if flow.size < _LEAST_SCORED[noun]:
         raise InputError(
             f"Calibration needs {_LEAST_SCORED[noun]} {noun} of streamflow after the warm-up, and "
-            f"this period has {flow.size}. Choose a longer period, or a shorter warm-up."
+            f"this period has {flow.size} with no gap in precipitation. "
+            "Choose a longer or more complete period, or a shorter warm-up."
         )
     if np.ptp(flow) == 0:
         raise InputError("Streamflow never changes in this period. Choose one in which it does.")
