@@ -44,7 +44,7 @@ _SAC_SMA = (
     Parameter("LZSK", "Supplemental baseflow rate (a day)", 0.01, 0.35, _SHARE),
     Parameter("LZPK", "Primary baseflow rate (a day)", 0.001, 0.05, _SHARE),
     Parameter("PFREE", "Share of percolation to free water", 0, 0.9, _SHARE),
-    Parameter("SHAPE", "Shape of the unit hydrograph", 1, 5, (1, 20)),
+    Parameter("SHAPE", "Shape of the unit hydrograph", 1, 15, (1, 20)),
     Parameter("SCALE", "Scale of the unit hydrograph (days)", 0.1, 2, (0.01, 20)),
 )
 _THREE_STORE = (
