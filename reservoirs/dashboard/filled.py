@@ -92,6 +92,8 @@ class Filled:
         try:
             settings = build_settings(kind, record, given)
         except SettingsError as error:
+            if not problems:
+                raise  # as it is, since it may name a remedy
             problems = error.problems | problems
         if problems:
             raise SettingsError(problems)

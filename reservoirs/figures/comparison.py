@@ -119,7 +119,14 @@ class Comparison:
                     c: np.concatenate([front_of(s).values for s in each])
                     for c, each in self._searches.items()
                 }
-                fronts = Fronts(lead.goals, found, lead.units, subtitle, lead.reference)
+                fronts = Fronts(
+                    lead.goals,
+                    found,
+                    lead.units,
+                    subtitle,
+                    lead.reference,
+                    true_front=lead.true_front,
+                )
                 return fronts.scatter() if key == "front" else fronts.parallel()
             case "allocation":
                 return allocation_figure(self._searches, subtitle, "No run has shuffled complexes")

@@ -56,7 +56,7 @@ class OwnModelPresenter(SearchPresenter):
             Tile(
                 "An evaluation takes",
                 f"{np.mean(times_s):,.3g} s" if times_s else NO_VALUE,
-                "On average",
+                "On average, with any wait for a turn",
             ),
         ]
 
