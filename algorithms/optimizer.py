@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -48,6 +49,13 @@ class Optimizer(ABC):
 
     def load_kernels(self) -> None:  # noqa: B027
         """Compile whatever the search will call, so that its clock does not count that."""
+
+    def checkpoint(self) -> dict[str, Any] | None:
+        """Its whole state, as JSON values and arrays, if it can give it."""
+        return None
+
+    def restore(self, checkpoint: dict[str, Any]) -> None:
+        raise ValueError("This optimizer keeps no checkpoints.")
 
     def allocation(self) -> Allocation | None:
         return None

@@ -1,7 +1,6 @@
 """The one driver: it owns the budget, the seed, the best so far, failures and stopping."""
 
 import threading
-from collections import deque
 from collections.abc import Callable, Mapping
 from functools import cache
 from time import perf_counter
@@ -10,18 +9,18 @@ from typing import Any
 import numpy as np
 
 from algorithms.catalog import check_objectives, find_method
+from algorithms.checkpoints import capture, restore
 from algorithms.ledger import open_ledger, record
 from algorithms.optimizer import CompiledOptimizer, Task
 from algorithms.pareto.books import FrontBooks
 from algorithms.pareto.optimizer import ParetoOptimizer
+from algorithms.populations import Populations
 from algorithms.problem import CompiledModel, Floats, Outcome, Problem
 from algorithms.progress import History, Progress
 from algorithms.stepwise import Steps
 
 CHUNK_SECONDS = 0.05
 LARGEST_BUDGET = 10**12
-SHOWN_POINTS = 200
-RECENT_POINTS = 50
 
 
 class Search:
@@ -76,9 +75,8 @@ class Search:
         self._mark_seconds = np.zeros(self._ledger.marks.size)
         self._sprint_length = 1
         self._first_exception: str | None = None
-        self._in_plane = problem.dimension == free.size == 2 and not self._books
-        self._populations: list[Floats] = []  # one for each snapshot mark passed
-        self._recent: deque[Floats] = deque(maxlen=RECENT_POINTS)
+        in_plane = problem.dimension == free.size == 2 and not self._books
+        self._populations = Populations(self._ledger, self._optimizer) if in_plane else None
 
     def run(
         self,
@@ -119,9 +117,34 @@ class Search:
             ending=self._ending() or ("stopped" if stopped else None),
             history=self._history(),
             allocation=self._optimizer.allocation(),
-            populations=self._populations_up_to_now() if self._in_plane else None,
+            populations=self._populations.up_to_now() if self._populations else None,
             front=self._books.front() if self._books else None,
         )
+
+    def checkpoint(self) -> dict[str, Any] | None:
+        """JSON values and arrays from which `restore` goes on. Call it between chunks.
+
+        None if the optimizer cannot give its state: running again from the seed then does the same.
+        """
+        if (state := self._optimizer.checkpoint()) is None:
+            return None
+        return {
+            "optimizer": state,
+            "ledger": capture(self._ledger),
+            "seconds": self._seconds,
+            "mark_seconds": self._mark_seconds.copy(),
+            "first_exception": self._first_exception,
+            "populations": list(self._populations.frames) if self._populations else [],
+        }
+
+    def restore(self, checkpoint: dict[str, Any]) -> None:
+        """Take up the checkpoint of a search that was made with the same arguments."""
+        restore(self._ledger, checkpoint["ledger"])
+        self._optimizer.restore(checkpoint["optimizer"])
+        self._seconds, self._mark_seconds[:] = checkpoint["seconds"], checkpoint["mark_seconds"]
+        self._first_exception = checkpoint["first_exception"]
+        if self._populations:
+            self._populations.frames = list(checkpoint["populations"])
 
     @property
     def _evaluations(self) -> int:
@@ -154,10 +177,11 @@ class Search:
         count = min(self._sprint_length, self.budget - self._evaluations)
         started, end = perf_counter(), self._evaluations + count
         while self._evaluations < end and not self._ending():
-            pause = min(end, self._next_snapshot) if self._in_plane else end
+            pause = min(end, self._populations.next_mark) if self._populations else end
             address = self.problem.model.function.address
             optimizer.sprint(self._ledger, address, data, pause - self._evaluations)
-            self._note_population()
+            if self._populations:
+                self._populations.note()
         growth = CHUNK_SECONDS / max(perf_counter() - started, 1e-9)
         self._sprint_length = max(1, int(count * min(growth, 8)))
 
@@ -169,7 +193,8 @@ class Search:
             return
         ledger.x[ledger.free] = self._optimizer.ask()
         self._optimizer.tell(*record(ledger, *self._evaluate(ledger.x)))
-        self._note_population()
+        if self._populations:
+            self._populations.note()
 
     def _evaluate(self, x: Floats) -> Outcome:
         try:
@@ -178,30 +203,6 @@ class Search:
             if self._ledger.tally["failures"] == 0:
                 self._first_exception = f"The model raised {type(error).__name__}: {error}"[:500]
             return Outcome(np.nan)
-
-    @property
-    def _next_snapshot(self) -> int:
-        return int(self._ledger.snapshot_marks[self._ledger.tally["snapshots"]])
-
-    def _note_population(self) -> None:
-        if self._in_plane:
-            self._recent.append(self._ledger.x.copy())
-            while len(self._populations) < self._ledger.tally["snapshots"]:
-                self._populations.append(self._population())
-
-    def _population(self) -> Floats:
-        members = self._optimizer.members()
-        points = np.reshape(self._recent, (-1, 2)) if members is None else members
-        return points[:: -(-len(points) // SHOWN_POINTS) or 1].copy()
-
-    def _populations_up_to_now(self) -> Floats:
-        now = self._evaluations
-        earlier = self._populations[: np.searchsorted(self._ledger.snapshot_marks, now)]
-        frames = [*earlier, self._population()] if now else []
-        padded = np.full((len(frames), max(map(len, frames), default=0), 2), np.nan)
-        for row, points in zip(padded, frames, strict=True):
-            row[: len(points)] = points
-        return padded
 
     def _first_failure(self) -> str | None:
         tally = self._ledger.tally

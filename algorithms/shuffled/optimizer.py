@@ -1,7 +1,10 @@
 """The shuffled-complex kernels behind the interface that the driver expects."""
 
+from typing import Any
+
 import numpy as np
 
+from algorithms.checkpoints import capture, restore
 from algorithms.ledger import Ledger
 from algorithms.optimizer import CompiledOptimizer, Task
 from algorithms.problem import Floats
@@ -10,6 +13,7 @@ from algorithms.shuffled import framework
 from algorithms.shuffled.settings import ShuffledSettings
 from algorithms.shuffled.state import CONVERGED, SAMPLING, STALLED, create_state
 
+_STATE = ("population", "contest", "shape")
 _ENDINGS = {CONVERGED: "converged", STALLED: "stalled"}
 
 
@@ -31,6 +35,16 @@ class ShuffledComplexes(CompiledOptimizer):
         self._start()
         state = self.population, self.contest, self.shape
         framework.sprint(*state, ledger, model_address, data, count)
+        self._note_ending()
+
+    def checkpoint(self) -> dict[str, Any]:
+        self._start()
+        return {name: capture(getattr(self, name)) for name in _STATE}
+
+    def restore(self, checkpoint: dict[str, Any]) -> None:
+        for name in _STATE:
+            restore(getattr(self, name), checkpoint[name])
+        self._started = True
         self._note_ending()
 
     def allocation(self) -> Allocation:

@@ -14,7 +14,7 @@ from reservoirs.cli.export import export, import_
 from reservoirs.cli.own_model import evaluations, example, optimize
 from reservoirs.cli.records import inspect
 from reservoirs.cli.releases import releases, simulate
-from reservoirs.cli.saved import runs
+from reservoirs.cli.saved import resume, runs
 from reservoirs.cli.serve import serve
 from reservoirs.cli.studies import hydropower
 from reservoirs.cli.testbed import testbed
@@ -76,6 +76,7 @@ def _explain(error: InputError) -> str:
         cascade,
         testbed,
         runs,
+        resume,
         export,
         import_,
     ],

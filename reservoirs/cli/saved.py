@@ -4,8 +4,9 @@ from pathlib import Path
 
 import click
 
-from reservoirs.cli.options import json_option, workspace_option
+from reservoirs.cli.options import json_option, model_option, threads_option, workspace_option
 from reservoirs.cli.output import print_json, print_table, print_text
+from reservoirs.cli.studies import follow_and_print
 
 
 @click.command()
@@ -34,3 +35,22 @@ def runs(as_json: bool, workspace: Path | None) -> None:
         print_table(Table("Studies", columns, [tuple(study.values()) for study in studies]))
     else:
         print_text("No studies yet. Try: headrace hydropower demo")
+
+
+@click.command()
+@click.argument("study_id", metavar="ID")
+@model_option
+@threads_option
+@json_option
+@workspace_option
+def resume(study_id: str, threads: int | None, as_json: bool, workspace: Path | None) -> None:
+    """Continue a study that was stopped or interrupted, to the result it would have had."""
+    from reservoirs.runs.saved import Status
+    from reservoirs.runs.workspace import Workspace
+
+    opened = Workspace(workspace, threads=threads)
+    saved = opened.store.load(study_id)
+    if saved.study.kind == "optimize" and saved.status is not Status.DONE:
+        opened.model_files.offer_again(saved.study.settings.model)
+    opened.runner.resume(study_id)
+    follow_and_print(opened, study_id, as_json)

@@ -12,6 +12,7 @@ from reservoirs.errors import InputError
 if TYPE_CHECKING:
     from reservoirs.records import ReadOptions
     from reservoirs.runs.saved import SavedStudy
+    from reservoirs.runs.workspace import Workspace
 
 _RUN_FAILED = 1
 _INTERRUPTED = 130
@@ -57,7 +58,6 @@ def run_and_print(
     **flags: Any,
 ) -> None:
     from reservoirs.runs.api import start_study
-    from reservoirs.runs.saved import Status
     from reservoirs.runs.workspace import Workspace
 
     given = {
@@ -65,18 +65,22 @@ def run_and_print(
         for name, value in flags.items()
         if value not in (None, ())
     }
+    given |= split_assignments(assignments, "--set")
     opened = Workspace(workspace, threads=threads)
+    follow_and_print(opened, start_study(opened, kind, record, given, read_options), as_json)
+
+
+def follow_and_print(opened: "Workspace", study_id: str, as_json: bool) -> None:
+    from reservoirs.runs.saved import Status
+
     exit_code = 0
     try:
-        given |= split_assignments(assignments, "--set")
-        study_id = start_study(opened, kind, record, given, read_options)
-        try:
-            with progress_bar("Running") as show:
-                saved = opened.runner.wait(study_id, show)
-        except KeyboardInterrupt:
-            click.echo("Stopping, and keeping what was found.", err=True)
-            opened.runner.stop(study_id)
-            saved, exit_code = opened.runner.wait(study_id), _INTERRUPTED
+        with progress_bar("Running") as show:
+            saved = opened.runner.wait(study_id, show)
+    except KeyboardInterrupt:
+        click.echo(f"Stopping. `headrace resume {study_id}` goes on from here.", err=True)
+        opened.runner.stop(study_id)
+        saved, exit_code = opened.runner.wait(study_id), _INTERRUPTED
     finally:
         opened.runner.close()
     print_study(saved, as_json)

@@ -3,7 +3,19 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html, no_update
+from dash import (
+    ALL,
+    ClientsideFunction,
+    Dash,
+    Input,
+    Output,
+    State,
+    ctx,
+    dcc,
+    html,
+    no_update,
+    set_props,
+)
 
 from reservoirs.dashboard import components
 from reservoirs.dashboard.components import HIDDEN, Component, alert, aria, icon, shown_if
@@ -30,9 +42,9 @@ _FOREVER, _NEVER = -1, 0
 _TOOLS = {"tree": rule_tools, "what_if": what_if_tools}
 _AFTER_A_BREAK = {
     Status.STOPPED: "You stopped this study. These are the best results found until then. "
-    "Press Run to start it again.",
+    "Press Continue to go on from here.",
     Status.INTERRUPTED: "Headrace closed while this study ran. These are the last results that it "
-    "saved. Press Run to start it again.",
+    "saved. Press Continue to go on, to the result that it would have had.",
 }
 
 
@@ -67,7 +79,12 @@ def results(saved: SavedStudy) -> Component:
     )
     compare = dcc.Link("Compare", href=f"/compare?studies={saved.id}", className="link-button")
     finished = html.Div(
-        [replay, export_menu([saved.id]), compare],
+        [
+            replay,
+            dmc.Button("Continue", id="continue", leftSection=icon("play"), size="xs"),
+            export_menu([saved.id]),
+            compare,
+        ],
         id="when-finished",
         className="tools",
         style=HIDDEN,
@@ -104,6 +121,7 @@ def register(app: Dash) -> None:
             "progress_text": Output("progress-text", "children"),
             "while_running": Output("while-running", "style"),
             "when_finished": Output("when-finished", "style"),
+            "resumable": Output("continue", "style"),
             "replayer": Output("replayer", "style"),
             "replay_text": Output("replay-text", "children"),
             "polls": Output("poll", "max_intervals"),
@@ -154,6 +172,7 @@ def register(app: Dash) -> None:
             "progress_text": _progress_text(saved),
             "while_running": shown_if(active),
             "when_finished": shown_if(not active),
+            "resumable": shown_if(saved.status is not Status.DONE),
             "replayer": shown_if(len(moments) > 1),
             "replay_text": "Replay" if moment is None else f"After {moment:,} evaluations",
             "polls": _FOREVER if active or saved.summary is None else _NEVER,
@@ -179,6 +198,12 @@ def register(app: Dash) -> None:
         workspace().runner.stop(study_id)
         return True
 
+    @app.callback(Input("continue", "n_clicks"), State("study", "data"), prevent_initial_call=True)
+    def resume(_clicks: int, study_id: str) -> None:
+        workspace().runner.resume(study_id)
+        set_props("stop", {"disabled": False})
+        set_props("poll", {"max_intervals": _FOREVER})
+
 
 def _card(panel: Panel) -> Component:
     return figure_card(panel, extra=_TOOLS[panel.key]() if panel.key in _TOOLS else None)
@@ -189,7 +214,7 @@ def _alerts(presenter: Presenter) -> list[Component]:
     alerts = []
     if errors := [run.error for run in saved.runs if run.error]:
         which = "The run" if len(saved.runs) == 1 else f"{len(errors)} of {len(saved.runs)} runs"
-        remedy = "Check the settings, then press Run to try again."
+        remedy = "Press Continue to try again, or change the settings and press Run."
         alerts.append(alert(f"{which} failed. {errors[0].rstrip('.')}. {remedy}", "error"))
     if saved.status in _AFTER_A_BREAK:
         alerts.append(alert(_AFTER_A_BREAK[saved.status], "info"))

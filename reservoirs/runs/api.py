@@ -49,7 +49,7 @@ def start_study(
     if isinstance(plant := given.get("plant"), str | Path):
         given = {**given, "plant": workspace.plants.find(str(plant))}
     if kind == "optimize" and isinstance(model := given.get("model"), str | Path):
-        offer(model)  # which makes it the study's default
+        workspace.model_files.remember(offer(model))  # offering makes it the study's default
         given = {key: value for key, value in given.items() if key != "model"}
     if isinstance(record, str | Path):
         record_key, record = workspace.library.find(str(record), read_options)

@@ -31,6 +31,7 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         """CREATE TABLE checkpoints (
             study_id TEXT NOT NULL REFERENCES studies ON DELETE CASCADE,
             position INTEGER NOT NULL, state BLOB NOT NULL, PRIMARY KEY (study_id, position))""",
+        "CREATE TABLE model_files (digest TEXT PRIMARY KEY, path TEXT NOT NULL)",
     ),
 )
 _LOCK_WAIT_S = 30

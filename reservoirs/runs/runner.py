@@ -4,8 +4,9 @@ import logging
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
@@ -13,7 +14,7 @@ from typing import Any
 from reservoirs.errors import InputError
 from reservoirs.runs.saved import Run, SavedStudy, Status
 from reservoirs.runs.store import Store
-from reservoirs.studies.base import RunResult, RunSpec, Study
+from reservoirs.studies.base import RunResult, Study
 
 MAX_THREADS = 256
 _SAVE_EVERY_S = 1.0
@@ -28,6 +29,7 @@ class _Job:
     stop: threading.Event = field(default_factory=threading.Event)
     futures: list[Future[None]] = field(default_factory=list)
     fractions: dict[int, float] = field(default_factory=dict)
+    fraction_before: float = 0.0  # done before this process took the study up
     started_s: float | None = None  # when the first progress came, so after any compiling
 
 
@@ -49,16 +51,36 @@ class Runner:
     def start(self, study: Study[Any], record_key: str = "") -> str:
         """Save the study, queue its runs and return its id."""
         plan = study.plan()
-        with self._lock:
-            study_id = self._store.add(study, record_key)
-            self._jobs = {key: job for key, job in self._jobs.items() if not _finished(job)}
-            job = self._jobs[study_id] = _Job(len(plan))
-            job.futures += [
-                self._runs.submit(self._execute, study_id, study, job, position, spec)
-                for position, spec in enumerate(plan)
-            ]
+        study_id = self._store.add(study, record_key)
+        self._queue(
+            study_id,
+            study,
+            [Run(n, spec, Status.QUEUED, RunResult()) for n, spec in enumerate(plan)],
+        )
         self._summarize(study_id, study)
         return study_id
+
+    def resume(self, study_id: str) -> None:
+        """Continue the runs that were stopped or interrupted, or that failed."""
+        saved = self._store.load(study_id)
+        if saved.status is not Status.DONE:
+            saved.study.check_can_run()
+            self._store.reclaim(study_id)
+            self._queue(study_id, saved.study, self._store.load(study_id).runs)
+        if saved.summary is None:
+            self._summarize(study_id, saved.study)
+
+    def _queue(self, study_id: str, study: Study[Any], runs: Sequence[Run]) -> None:
+        job = _Job(len(runs), fractions={run.position: run.result.fraction_done for run in runs})
+        job.fraction_before = sum(job.fractions.values()) / len(runs)
+        with self._lock:
+            self._jobs = {key: other for key, other in self._jobs.items() if not _finished(other)}
+            self._jobs[study_id] = job
+            job.futures += [
+                self._runs.submit(self._execute, study_id, study, job, run)
+                for run in runs
+                if run.status is Status.QUEUED
+            ]
 
     def stop(self, study_id: str) -> None:
         """End a study's runs, keeping what they found."""
@@ -89,9 +111,9 @@ class Runner:
         """An estimate, where this process runs the study and has made a start."""
         job = self._jobs.get(study_id)
         done = self.fraction_done(study_id)
-        if job is None or job.started_s is None or done <= 0:
+        if job is None or job.started_s is None or done <= job.fraction_before:
             return None
-        return (time.monotonic() - job.started_s) * (1 - done) / done
+        return (time.monotonic() - job.started_s) * (1 - done) / (done - job.fraction_before)
 
     def wait(self, study_id: str, on_tick: Callable[[float], None] | None = None) -> SavedStudy:
         """Block until the runs and the summary are in, telling `on_tick` the share done."""
@@ -120,17 +142,16 @@ class Runner:
             except Exception:
                 _log.exception("The summary of study %s failed", study_id)
                 summary = {}
-            self._store.save_summary(study_id, summary)
+            with suppress(InputError):  # the runs report a full disk; this is computed again
+                self._store.save_summary(study_id, summary)
 
         with self._lock:
             if study_id not in self._summarizing:
                 self._summarizing[study_id] = self._summaries.submit(compute)
 
-    def _execute(
-        self, study_id: str, study: Study[Any], job: _Job, position: int, spec: RunSpec
-    ) -> None:
-        key = (study_id, position)
-        run = Run(position, spec, Status.RUNNING, RunResult())
+    def _execute(self, study_id: str, study: Study[Any], job: _Job, queued: Run) -> None:
+        position, spec = queued.position, queued.spec
+        key, run = (study_id, position), replace(queued, status=Status.RUNNING)
         saved_s = time.monotonic()
 
         def save() -> None:
@@ -138,8 +159,10 @@ class Runner:
 
         def report(result: RunResult) -> None:
             nonlocal run, saved_s
-            run = self._unsaved[key] = replace(run, result=result)
-            job.fractions[position] = result.fraction_done
+            # A resumed run may first go over old ground, which must not hide what it had found.
+            if result.fraction_done >= queued.result.fraction_done:
+                run = self._unsaved[key] = replace(run, result=result)
+                job.fractions[position] = result.fraction_done
             job.started_s = job.started_s or time.monotonic()
             if time.monotonic() - saved_s >= _SAVE_EVERY_S:
                 save()
@@ -153,7 +176,8 @@ class Runner:
                 result = study.execute(
                     spec, report, job.stop, self._store.journal(study_id, position)
                 )
-                run = replace(run, result=result)
+                if result.fraction_done >= queued.result.fraction_done:
+                    run = replace(run, result=result)
             finished = run.result.fraction_done >= 1
             run = replace(run, status=Status.DONE if finished else Status.STOPPED)
         except Exception as error:

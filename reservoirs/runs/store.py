@@ -88,6 +88,27 @@ class Store:
             "WHERE study_id = ? AND position = ?",
             (status, pack(result), error, study_id, position),
         )
+        if status is Status.DONE:
+            self._write(
+                "DELETE FROM checkpoints WHERE study_id = ? AND position = ?", (study_id, position)
+            )
+
+    def reclaim(self, study_id: str) -> None:
+        """Queue a study's unfinished runs again, for this process."""
+        with self._database.connect() as connection:
+            connection.execute("BEGIN IMMEDIATE")  # so that two processes cannot both take it
+            owner = _study_row(connection, "owner", study_id)["owner"]
+            rows = connection.execute("SELECT status FROM runs WHERE study_id = ?", (study_id,))
+            if any(self._status(status, owner).active for status in {row[0] for row in rows}):
+                raise InputError("This study is already running. Wait for it, or stop it first.")
+            connection.execute(
+                "UPDATE studies SET owner = ?, stop_requested = 0 WHERE id = ?",
+                (self._owners.claim(), study_id),
+            )
+            connection.execute(
+                "UPDATE runs SET status = ?, error = NULL WHERE study_id = ? AND status != ?",
+                (Status.QUEUED, study_id, Status.DONE),
+            )
 
     def journal(self, study_id: str, position: int) -> SavedJournal:
         return SavedJournal(self._database, study_id, position)
@@ -144,6 +165,17 @@ class Store:
         ]
 
     def load(self, study_id: str) -> SavedStudy:
+        try:
+            return self._load(study_id)
+        except InputError:
+            raise
+        except (ValueError, KeyError, TypeError) as error:
+            raise InputError(
+                f"Study {study_id} is damaged, or was saved by a newer Headrace. Upgrade Headrace, "
+                "or restore the workspace from a backup. Nothing was changed."
+            ) from error
+
+    def _load(self, study_id: str) -> SavedStudy:
         with self._database.connect() as connection:
             connection.execute("BEGIN")  # one snapshot for both queries
             columns = "name, created, software, owner, record_key, notes, summary"

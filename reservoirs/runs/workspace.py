@@ -8,6 +8,7 @@ from platformdirs import user_data_path
 from reservoirs.runs.database import Database, WorkspaceError
 from reservoirs.runs.downloads import Downloads
 from reservoirs.runs.library import Library
+from reservoirs.runs.model_files import ModelFiles
 from reservoirs.runs.plants import Plants
 from reservoirs.runs.runner import Runner
 from reservoirs.runs.store import Store
@@ -36,5 +37,6 @@ class Workspace:
         self.library = Library(database, data_folder)
         self.downloads = Downloads(self.library, self.folder / "cache")
         self.plants = Plants(database)
+        self.model_files = ModelFiles(database)
         self.store = Store(database)
         self.runner = Runner(self.store, threads)

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from threading import Event
+from time import monotonic
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
@@ -13,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from algorithms.advice import Advice, recommend
 from algorithms.catalog import OPTIMIZERS
 from algorithms.progress import Progress
+from reservoirs import __version__
 from reservoirs.models.releases import RELEASE_METHODS
 from reservoirs.records import Record
 from reservoirs.studies.journal import FORGETFUL, Journal
@@ -27,6 +29,9 @@ DISSERTATION = (
     "Using Advanced Optimization and Data Mining Tools. Dissertation, University of California, "
     "Irvine."
 )
+
+# A checkpoint can be megabytes, so they come ever more rarely as a run goes on.
+_FIRST_CHECKPOINT_S, _LONGEST_UNSAVED_S = 1.0, 30.0
 
 Settings = TypeVar("Settings", bound=StudySettings)
 Searching = TypeVar("Searching", bound=SearchSettings)
@@ -138,6 +143,9 @@ class Study(ABC, Generic[Settings]):
     ) -> RunResult:
         """Make one run, reporting as it goes. Once `stop` is set, return what was found."""
 
+    def check_can_run(self) -> None:
+        """Raises InputError if a reopened study lacks something that its runs need."""
+
     def summarize(self) -> dict[str, Any]:
         """Results that need no run, such as references. Computed beside the runs."""
         return {}
@@ -214,7 +222,23 @@ class SearchStudy(Study[Searching]):
     def execute(
         self, spec: RunSpec, report: Report, stop: Event, journal: Journal = FORGETFUL
     ) -> RunResult:
-        return self.follow(self.new_search(spec, self.problem(spec.case)), report, stop)
+        search = self.new_search(spec, self.problem(spec.case))
+        # Another version may search differently, so its checkpoint is not taken up.
+        if (kept := journal.checkpoint()) and kept["software"] == __version__:
+            search.restore(kept["search"])
+        started_s = monotonic()
+        due_s = started_s + _FIRST_CHECKPOINT_S
+
+        def keep_and_report(result: RunResult) -> None:
+            nonlocal due_s
+            report(result)
+            now_s = monotonic()
+            if result.fraction_done < 1 and (now_s >= due_s or stop.is_set()):
+                if state := search.checkpoint():
+                    journal.keep({"software": __version__, "search": state})
+                due_s = now_s + min(now_s - started_s, _LONGEST_UNSAVED_S)
+
+        return self.follow(search, keep_and_report, stop)
 
     def new_search(self, spec: RunSpec, problem: "Problem", spent: int = 0) -> "Search":
         from algorithms.search import Search

@@ -11,7 +11,7 @@ from algorithms.catalog import OPTIMIZERS, check_objectives
 from reservoirs.records import Record
 from reservoirs.studies.base import SearchStudy, Study
 from reservoirs.studies.fields import Setting, optimizer_settings, settings_of
-from reservoirs.studies.settings import SettingsError, UnsuitedOptimizer
+from reservoirs.studies.settings import MAX_RUNS, SettingsError, UnsuitedOptimizer
 
 _BOUND_WORDS = {"ge": "at least", "gt": "more than", "le": "at most", "lt": "less than"}
 
@@ -69,10 +69,14 @@ def build_settings(kind: type[Study[Any]], record: Record | None, given: Mapping
             if valid := _validate(model, values["options"].get(name, {}), prefix, problems):
                 options[name] = valid.model_dump(mode="json")
         values["options"] = options
-    settings = _validate(kind.settings_model, values, "", problems)
+    settings: Any = _validate(kind.settings_model, values, "", problems)
     if problems:
         raise SettingsError(problems)
     if issubclass(kind, SearchStudy):
+        runs = settings.repeats * len(chosen) * len(getattr(settings, "periods", "1"))
+        if runs > MAX_RUNS:
+            problem = f"That makes {runs:,} runs, and a study takes {MAX_RUNS:,}. Use fewer."
+            raise SettingsError({"repeats": problem})
         _check_optimizers(kind, chosen, kind.count_objectives(values))
     return settings
 

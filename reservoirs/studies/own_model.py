@@ -76,6 +76,9 @@ class OwnModelStudy(SearchStudy[OwnModelSettings]):
         study.settings, study.record, study.model = settings, None, settings.model
         return study
 
+    def check_can_run(self) -> None:
+        file_of(self.model)
+
     @classmethod
     def suggest(cls, record: Record | None) -> dict[str, Any]:
         model = latest_offered()

@@ -10,6 +10,7 @@ from reservoirs.errors import InputError
 MAX_BUDGET = 1_000_000_000
 MAX_NAME_LENGTH = 200
 MAX_REPEATS = 1_000
+MAX_RUNS = 10_000
 
 
 class SettingsError(InputError):

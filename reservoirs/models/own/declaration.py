@@ -112,8 +112,12 @@ def latest_offered() -> OwnModel | None:
     return next((model for model, _ in reversed(_offered.values())), None)
 
 
+def is_offered(model: OwnModel) -> bool:
+    return model.digest in _offered
+
+
 def file_of(model: OwnModel) -> Path:
-    if model.digest not in _offered:
+    if not is_offered(model):
         raise InputError(
             f"This study needs the same {model.file_name} that it began with. Name it on the "
             f"command line, with --model {model.file_name}."
