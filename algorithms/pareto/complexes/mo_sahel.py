@@ -6,7 +6,13 @@ from algorithms.draws import open_stream
 from algorithms.optimizer import Task
 from algorithms.pareto.complexes.contest import Contest
 from algorithms.pareto.complexes.cores import CORE_NUMBERS, propose
-from algorithms.pareto.complexes.niches import admit, open_niches, rescale, spread_targets
+from algorithms.pareto.complexes.niches import (
+    admit,
+    count_ends,
+    open_niches,
+    rescale,
+    spread_targets,
+)
 from algorithms.pareto.complexes.settings import MoSahelSettings
 from algorithms.pareto.optimizer import ParetoOptimizer
 from algorithms.progress import Allocation
@@ -35,7 +41,7 @@ class MoSahel(ParetoOptimizer):
 
     def steps(self) -> Steps:
         settings, rng, objectives = self.settings, self.rng, self.task.objectives
-        size = max(settings.population, objectives + _FIRST_CENTRES)
+        size = max(settings.population, count_ends(objectives) + _FIRST_CENTRES)
         targets, stream = spread_targets(size, objectives, rng), open_stream(rng)
         neighbours = np.array(
             [((targets - each) ** 2).sum(axis=1).argsort()[: settings.points] for each in targets]
@@ -63,5 +69,5 @@ class MoSahel(ParetoOptimizer):
 
         A few places on the front converge far sooner than all would, and then fill in the rest.
         """
-        few = self.task.objectives + _FIRST_CENTRES
+        few = count_ends(self.task.objectives) + _FIRST_CENTRES
         return round(few + (size - few) * (self.evaluations / self.task.budget) ** _WIDENING)

@@ -31,13 +31,18 @@ class Niches(NamedTuple):
     scaled: Floats  # room for one point's scaled values
 
 
+def count_ends(objectives: int) -> int:
+    """The niches that stretch the front: each objective's best and, beyond two, each corner."""
+    return objectives if objectives == 2 else 2 * objectives
+
+
 def spread_targets(count: int, objectives: int, rng: np.random.Generator) -> Floats:
-    """The corners, then always the farthest from those before: any first few are spread out."""
+    """The ends, then always the farthest from those before: any first few are spread out."""
     drawn = rng.dirichlet(np.ones(objectives), _CANDIDATES * count)
     candidates = np.concatenate([np.eye(objectives), drawn])
     gaps, chosen = np.full(len(candidates), np.inf), list[int]()
     for k in range(count):
-        chosen.append(k if k < objectives else int(gaps.argmax()))
+        chosen.append(k % objectives if k < count_ends(objectives) else int(gaps.argmax()))
         gaps = np.minimum(gaps, ((candidates - candidates[chosen[-1]]) ** 2).sum(axis=1))
     return candidates[chosen]
 
@@ -154,7 +159,7 @@ def _cost(n: Niches, niche: int) -> float:
 
 @kernel
 def _end_cost(n: Niches, corner: int, total: float) -> float:
-    """A corner is where one objective is worst, so its niche follows the next one."""
+    """Its target is where one objective is worst, so such a niche follows the next one."""
     return n.scaled[(corner + 1) % n.scaled.size] + _END_SUM_WEIGHT * total
 
 
