@@ -3,7 +3,7 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
 
 from reservoirs.dashboard.components import Component, alert, aria, dialog, icon, was_clicked
 from reservoirs.dashboard.context import workspace
@@ -76,19 +76,20 @@ def register(app: Dash) -> None:
             _start(station)
 
     @app.callback(
+        Output("download-series", "children"),
         Input("download-station", "data"),
         running=[(Output("download-start", "disabled"), True, False)],
         prevent_initial_call=True,
     )
-    def propose_series(station: dict[str, str] | None) -> None:
+    def propose_series(station: dict[str, str] | None) -> Component:
         from reservoirs.records.agencies import usace_series
 
         if station and station["agency"] == "usace":
             try:
-                selects = [_series(*pair) for pair in usace_series(station["station"]).items()]
-                set_props("download-series", {"children": selects})
+                return [_series(*pair) for pair in usace_series(station["station"]).items()]
             except InputError as error:
-                _show_status(alert(str(error), "error"), busy=False)
+                return alert(str(error), "error")
+        return None
 
     @app.callback(
         Input("download-start", "n_clicks"),
@@ -120,36 +121,37 @@ def register(app: Dash) -> None:
             _start(station, series=series or None, **choices)
 
     @app.callback(
+        Output("download-status", "children"),
         Input("download-poll", "n_intervals"),
         Input("download", "opened"),
         State("download-ticket", "data"),
         State("url", "pathname"),
         prevent_initial_call=True,
     )
-    def watch(_tick: int | None, opened: bool, ticket: str | None, path: str) -> None:
+    def watch(_tick: int | None, opened: bool, ticket: str | None, path: str) -> Component:
         if not ticket:
-            return
+            return no_update
         job = workspace().downloads.get(ticket)
         if opened and not job.record_key and not job.error:
-            _show_progress(job.fraction_done)
-            return
+            return _bar(job.fraction_done)  # an output, so that a late answer is dropped
         job.stop.set()  # closing the dialog cancels
         set_props("download-ticket", {"data": None})
-        _show_status(alert(job.error, "error") if job.error else None, busy=False)
+        outcome = alert(job.error, "error") if job.error else None
+        _show_status(outcome, busy=False)
         if job.record_key:
             set_props("download", {"opened": False})
             show_new_record(job.record_key, path)
+        return outcome
 
 
 def _start(station: dict[str, str], **choices: Any) -> None:
     ticket = workspace().downloads.start(station["agency"], station["station"], **choices)
     set_props("download-ticket", {"data": ticket})
-    _show_progress(0)
+    _show_status(_bar(0), busy=True)
 
 
-def _show_progress(fraction: float) -> None:
-    bar = dmc.Progress(value=max(100 * fraction, 3), animated=True, **aria(label="Downloading"))
-    _show_status(bar, busy=True)
+def _bar(fraction: float) -> Component:
+    return dmc.Progress(value=max(100 * fraction, 3), animated=True, **aria(label="Downloading"))
 
 
 def _show_status(status: Component, busy: bool) -> None:

@@ -181,17 +181,21 @@ def register(app: Dash) -> None:
         return _optimizer_folds(chosen, {"options": {}}, form.held, form.units)
 
     @app.callback(
-        output=Output("form", "data"),
+        output=[
+            Output("form", "data"),
+            Output(field_id(ALL), "value"),
+            Output(field_id(ALL), "label"),
+        ],
         inputs={"chosen": Input("units", "value"), "parts": form_parts()},
         prevent_initial_call=True,
     )
-    def convert(chosen: str, parts: list[Any]) -> dict[str, str]:
+    def convert(chosen: str, parts: list[Any]) -> tuple[Any, ...]:
+        """The values and the units that they are in change together, or not at all."""
         form, units = Filled.of(*parts), Units(chosen)
-        held = form.held_in(units)
-        for path, setting in form.settings.items():
-            if (label := controls.label(setting, units)) != controls.label(setting, form.units):
-                set_props(field_id(path), {"label": label, "value": held[path]})
-        return {"kind": form.kind, "units": units}
+        held, settings = form.held_in(units), form.settings
+        values = [no_update if held[path] == old else held[path] for path, old in form.held.items()]
+        labels = [controls.label(settings[p], units) if p in settings else no_update for p in held]
+        return {"kind": form.kind, "units": units}, values, labels
 
 
 def _advice(study: Study[Any]) -> Component:

@@ -205,7 +205,8 @@ class TradeOffPresenter(SearchPresenter):
             for method, searches in self.groups.items()
             if searches
         }
-        chosen = self._chosen[2] if self._chosen else None
+        now = self.view.replay_evaluations is None  # the chosen point is on the final front
+        chosen = self._chosen[2] if self._chosen and now else None
         return fronts.Fronts(
             self.goals, values, self.units, self.subtitle, self.reference, chosen, self.true_front
         )

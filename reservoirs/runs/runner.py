@@ -1,4 +1,4 @@
-"""Executes runs in background threads."""
+"""Executes runs in background threads, which may hand them on to a cluster."""
 
 import logging
 import os
@@ -8,10 +8,11 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from reservoirs.errors import InputError
+from reservoirs.runs.cluster import Cluster
 from reservoirs.runs.saved import Run, SavedStudy, Status
 from reservoirs.runs.store import Store
 from reservoirs.studies.base import RunResult, Study
@@ -34,13 +35,17 @@ class _Job:
 
 
 class Runner:
-    """A queue of runs, as wide as the cores unless `threads` says otherwise."""
+    """A queue of runs, as wide as the cores or the cluster unless `threads` says otherwise."""
 
-    def __init__(self, store: Store, threads: int | None = None) -> None:
+    def __init__(
+        self, store: Store, threads: int | None = None, scheduler: str | None = None
+    ) -> None:
         if threads is not None and not 1 <= threads <= MAX_THREADS:
             raise InputError(f"The number of threads must be from 1 to {MAX_THREADS}.")
         self._store = store
-        self._runs = ThreadPoolExecutor(threads or _usable_cores(), "run")
+        self._cluster = None if scheduler is None else Cluster(scheduler)
+        width = self._cluster.threads if self._cluster else _usable_cores()
+        self._runs = ThreadPoolExecutor(threads or width, "run")
         self._summaries = ThreadPoolExecutor(1, "summary")
         self._lock = threading.Lock()
         self._jobs: dict[str, _Job] = {}
@@ -62,6 +67,10 @@ class Runner:
 
     def resume(self, study_id: str) -> None:
         """Continue the runs that were stopped or interrupted, or that failed."""
+        for key, run in self._unsaved.copy().items():
+            if key[0] == study_id and not run.status.active:  # the store had refused it
+                self._store.save_run(*key, run.status, run.result, run.error)
+                del self._unsaved[key]
         saved = self._store.load(study_id)
         if saved.status is not Status.DONE:
             saved.study.check_can_run()
@@ -129,10 +138,20 @@ class Runner:
     def close(self) -> None:
         """Stop everything, and wait until it is saved."""
         for study_id, job in self._jobs.copy().items():
-            if not _finished(job):
+            job.stop.set()
+            if not _finished(job) and not self._store.should_stop(study_id):  # it is still ours
                 self.stop(study_id)
         self._runs.shutdown()
         self._summaries.shutdown(cancel_futures=True)
+        if self._cluster:
+            self._cluster.close()
+
+    def _maker(self, study: Study[Any]) -> Callable[..., RunResult]:
+        if self._cluster is None:
+            return study.execute
+        from reservoirs.runs.cluster_runs import execute_on
+
+        return partial(execute_on, self._cluster, study)
 
     def _summarize(self, study_id: str, study: Study[Any]) -> None:
         def compute() -> None:
@@ -173,7 +192,7 @@ class Runner:
         try:
             if not job.stop.is_set() and not self._store.should_stop(study_id):
                 save()
-                result = study.execute(
+                result = self._maker(study)(
                     spec, report, job.stop, self._store.journal(study_id, position)
                 )
                 if result.fraction_done >= queued.result.fraction_done:

@@ -85,8 +85,9 @@ class Store:
     ) -> None:
         self._write(
             "UPDATE runs SET status = ?, result = ?, error = ?, revision = revision + 1 "
-            "WHERE study_id = ? AND position = ?",
-            (status, pack(result), error, study_id, position),
+            "WHERE study_id = ? AND position = ? AND status != 'done' "
+            "AND (SELECT owner FROM studies WHERE id = study_id) = ?",  # unless taken over
+            (status, pack(result), error, study_id, position, self._owners.claim()),
         )
         if status is Status.DONE:
             self._write(
@@ -104,6 +105,14 @@ class Store:
             connection.execute(
                 "UPDATE studies SET owner = ?, stop_requested = 0 WHERE id = ?",
                 (self._owners.claim(), study_id),
+            )
+            # A run that never had a success starts afresh, since its fault may have passed.
+            connection.execute(
+                "DELETE FROM evaluations WHERE study_id = :id AND position IN ("
+                "SELECT position FROM runs JOIN evaluations USING (study_id, position) "
+                "WHERE study_id = :id AND status = 'failed' GROUP BY position "
+                "HAVING count(json_extract(evaluation, '$.values')) = 0)",
+                {"id": study_id},
             )
             connection.execute(
                 "UPDATE runs SET status = ?, error = NULL WHERE study_id = ? AND status != ?",
@@ -133,10 +142,10 @@ class Store:
         )
 
     def should_stop(self, study_id: str) -> bool:
-        """True once the study has been stopped or deleted."""
+        """True once the study has been stopped, deleted or taken over by another process."""
         with self._database.connect() as connection:
-            query = "SELECT 1 FROM studies WHERE id = ? AND NOT stop_requested"
-            return connection.execute(query, (study_id,)).fetchone() is None
+            query = "SELECT 1 FROM studies WHERE id = ? AND owner = ? AND NOT stop_requested"
+            return connection.execute(query, (study_id, self._owners.claim())).fetchone() is None
 
     def entries(self) -> list[StudyEntry]:
         """Every study, newest first."""

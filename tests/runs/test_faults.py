@@ -150,3 +150,24 @@ def test_a_damaged_study_is_explained_and_the_others_open(damage):
 def test_too_many_runs_are_refused_at_once():
     years = ["--set", "more_periods=2002 2003 2004 2005 2006 2007 2008"]
     assert "10,000" in refusal("hydropower", "demo", "--repeats", 1000, *years)
+
+
+def test_a_study_taken_over_is_left_alone_by_its_first_process():
+    first, second = Workspace(threads=1).runner, Workspace().runner
+    blocking = first.start(hydropower_study(optimizers=["sc-sahel-plus"], budget=10**9))
+    queued = first.start(hydropower_study(budget=200))
+    second.stop(queued)
+    second.resume(queued)
+    finished = second.wait(queued).describe()
+    first.stop(blocking)
+    assert first.wait(queued).describe()["runs"] == finished["runs"]
+    assert finished["status"] == "done"
+
+
+def test_a_model_that_only_failed_is_tried_again(tmp_path):
+    model = 'BOUNDS = {"x": (0, 1)}\nevaluate = lambda x: x + len(open("licence").read())'
+    (tmp_path / "model.py").write_text(model)
+    failed = run_study("optimize", model=tmp_path / "model.py", optimizers=["ga"], budget=5)
+    assert failed["status"] == "failed"
+    (tmp_path / "licence").touch()
+    assert call_json("resume", failed["id"])["runs"][0]["failed_evaluations"] == 0

@@ -46,6 +46,8 @@ def series_from_page(page: dict[str, Any], reading: Reading, zone: str = "") -> 
     times = pd.to_datetime(stamps.astype(np.int64), unit="ms", utc=True).as_unit("us")
     rows = pd.DataFrame({"value": np.where(gap, np.nan, values), "mark": marks}, times)
     duration = span(parts.duration)
+    if duration is None and parts.type.lower() == "total":
+        duration = span(parts.interval)  # a total since the value before
     starts = parts.duration.upper().endswith("BOP")
     return Series(
         id=name,

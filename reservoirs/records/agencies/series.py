@@ -1,6 +1,7 @@
 """An agency's series, as it was stamped, and its conversion to one value a day."""
 
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Literal
 
 import numpy as np
@@ -133,6 +134,7 @@ def _by_day(
     if step > 20 * HOUR:
         if is_period and series.duration < DAY and series.is_total:
             raise reading.error(f"{quote(series.id)} totals only part of each day. Choose another.")
+        ends = _on_one_clock(ends)
         if is_period:
             days = _day_of(ends - series.duration / 2)
             how = "each value is dated by the day that holds most of its period."
@@ -149,6 +151,13 @@ def _by_day(
         raise reading.error(f"the totals of {quote(series.id)} do not add to days. Choose another.")
     how = f"readings were {'summed' if series.is_total else 'averaged'} over each day."
     return _whole_days(rows.set_axis(middles), step, series.is_total), how
+
+
+def _on_one_clock(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """Stamps at a fixed hour of UTC, in standard time: daylight saving must not move their day."""
+    if times.tz is None or times.empty or len(set(times.tz_convert("UTC").time)) > 1:
+        return times
+    return times.tz_convert(None) + (times[0].utcoffset() - (times[0].dst() or timedelta()))
 
 
 def _day_of(times: pd.DatetimeIndex) -> pd.DatetimeIndex:

@@ -1,0 +1,54 @@
+"""Each folder of formats/ holds a synthetic workspace and zip that a release saved.
+
+Every later version must open them. Never change one: add a folder when the format changes.
+"""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from reservoirs.figures.exports import import_zip
+from reservoirs.runs.database import MIGRATIONS
+from reservoirs.runs.workspace import Workspace
+
+FORMATS = sorted(Path(__file__).with_name("formats").iterdir())
+every_format = pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)
+
+
+def assert_whole(store, folder):
+    expected = json.loads((folder / "expected.json").read_text())
+    assert {entry.id for entry in store.entries()} == set(expected)
+    for study_id, then in expected.items():
+        now = store.load(study_id).describe()
+        assert (now["study"], now["name"]) == (then["study"], then["name"])
+        for run, saved in zip(now["runs"], then["runs"], strict=True):
+            run["front"] = run.get("front", [])[:2]
+            assert {key: run[key] for key in saved} == saved
+
+
+def test_today_s_format_has_a_fixture():
+    assert str(len(MIGRATIONS)) in [folder.name for folder in FORMATS]
+
+
+@every_format
+def test_a_workspace_opens_whole_and_resumes(folder, tmp_path):
+    shutil.copy(folder / "headrace.db", tmp_path)
+    workspace = Workspace(tmp_path)
+    assert_whole(workspace.store, folder)
+    assert "Synthetic plant" in workspace.plants.by_name()
+    assert len(workspace.library.find("Demonstration reservoir (synthetic)")[1].frame) == 31
+    entries = workspace.store.entries()
+    own = next(entry for entry in entries if entry.kind == "optimize")
+    assert len(workspace.store.journal(own.id, 0).evaluations()) == 12
+    stopped = next(entry for entry in entries if entry.status == "stopped")
+    workspace.runner.resume(stopped.id)
+    assert workspace.runner.wait(stopped.id).status == "done"
+
+
+@every_format
+def test_a_zip_imports_whole(folder):
+    store = Workspace().store
+    import_zip(store, (folder / "studies.zip").read_bytes(), "studies.zip")  # it draws each too
+    assert_whole(store, folder)
