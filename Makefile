@@ -7,7 +7,7 @@ run: setup
 	$(BIN)/headrace serve $(ARGS)
 
 test: lint browser
-	$(BIN)/pytest -n 2 $(ARGS)
+	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
 lint: setup
 	$(BIN)/ruff check .
