@@ -17,6 +17,7 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 from timeit import repeat
+from typing import Any
 
 import pandas as pd
 
@@ -80,7 +81,11 @@ def reading_seconds(folder: Path, years: int) -> float:
 def release_seconds(folder: Path, validation: str, years: int) -> float:
     """The default methods on the whole record, on one thread, until all is saved."""
     record = read_record(write_record(folder, years))
-    settings = {"first": record.first, "last": record.last, "validation": validation}
+    settings: dict[str, Any] = {
+        "first": record.first,
+        "last": record.last,
+        "validation": validation,
+    }
 
     def study() -> None:
         done = run_study("releases", record, workspace=folder / "releases", threads=1, **settings)
