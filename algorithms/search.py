@@ -121,6 +121,16 @@ class Search:
             front=self._books.front() if self._books else None,
         )
 
+    def upcoming(self, most: int) -> Floats:
+        """The next points, whatever their outcomes, a row each and never past the budget.
+
+        While the model is being called, the first is the point that it was given.
+        """
+        trials = self._optimizer.upcoming()[: min(most, self.budget - self._evaluations)]
+        points = np.tile(self.problem.lower, (len(trials), 1))
+        points[:, self._ledger.free] = trials
+        return points
+
     def checkpoint(self) -> dict[str, Any] | None:
         """JSON values and arrays from which `restore` goes on. Call it between chunks.
 

@@ -32,6 +32,9 @@ model_option = click.option(
 threads_option = click.option(
     "--threads", type=int, metavar="N", help="Runs at once. Default: one for each core."
 )
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, as tcp://127.0.0.1:8786."
+)
 
 
 def combined(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
@@ -72,6 +75,7 @@ study_options = combined(
         "--set", "assignments", multiple=True, metavar="KEY=VALUE", help="Any setting; repeatable."
     ),
     threads_option,
+    scheduler_option,
     json_option,
     workspace_option,
 )

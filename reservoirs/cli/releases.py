@@ -11,6 +11,7 @@ from reservoirs.cli.options import (
     json_option,
     period_options,
     read_option,
+    scheduler_option,
     split_assignments,
     threads_option,
     workspace_option,
@@ -51,6 +52,7 @@ _WRITERS = {".txt": "to_text", ".json": "to_json", ".py": "to_python"}
     "--set", "assignments", multiple=True, metavar="KEY=VALUE", help="Any setting; repeatable."
 )
 @threads_option
+@scheduler_option
 @json_option
 @workspace_option
 def releases(record: str, rules_out: Path | None, **options: Any) -> None:

@@ -4,7 +4,13 @@ from pathlib import Path
 
 import click
 
-from reservoirs.cli.options import json_option, model_option, threads_option, workspace_option
+from reservoirs.cli.options import (
+    json_option,
+    model_option,
+    scheduler_option,
+    threads_option,
+    workspace_option,
+)
 from reservoirs.cli.output import print_json, print_table, print_text
 from reservoirs.cli.studies import follow_and_print
 
@@ -41,14 +47,17 @@ def runs(as_json: bool, workspace: Path | None) -> None:
 @click.argument("study_id", metavar="ID")
 @model_option
 @threads_option
+@scheduler_option
 @json_option
 @workspace_option
-def resume(study_id: str, threads: int | None, as_json: bool, workspace: Path | None) -> None:
+def resume(
+    study_id: str, threads: int | None, scheduler: str | None, as_json: bool, workspace: Path | None
+) -> None:
     """Continue a study that was stopped or interrupted, to the result it would have had."""
     from reservoirs.runs.saved import Status
     from reservoirs.runs.workspace import Workspace
 
-    opened = Workspace(workspace, threads=threads)
+    opened = Workspace(workspace, threads=threads, scheduler=scheduler)
     saved = opened.store.load(study_id)
     if saved.study.kind == "optimize" and saved.status is not Status.DONE:
         opened.model_files.offer_again(saved.study.settings.model)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from reservoirs.cli.options import model_option, threads_option, workspace_option
+from reservoirs.cli.options import model_option, scheduler_option, threads_option, workspace_option
 
 
 @click.command()
@@ -16,6 +16,7 @@ from reservoirs.cli.options import model_option, threads_option, workspace_optio
 )
 @model_option
 @threads_option
+@scheduler_option
 @workspace_option
 def serve(
     port: int,
@@ -23,11 +24,12 @@ def serve(
     no_browser: bool,
     data: Path | None,
     threads: int | None,
+    scheduler: str | None,
     workspace: Path | None,
 ) -> None:
     """Start the dashboard, on port 8050 by default."""
     from reservoirs.dashboard.server import serve_dashboard
     from reservoirs.runs.workspace import Workspace
 
-    opened = Workspace(workspace, data_folder=data, threads=threads)
+    opened = Workspace(workspace, data_folder=data, threads=threads, scheduler=scheduler)
     serve_dashboard(opened, host, port, open_browser=not no_browser, say=click.echo)

@@ -52,6 +52,7 @@ def run_and_print(
     *,
     assignments: tuple[str, ...],
     threads: int | None,
+    scheduler: str | None,
     as_json: bool,
     workspace: Path | None,
     read_options: "ReadOptions | None" = None,
@@ -66,7 +67,7 @@ def run_and_print(
         if value not in (None, ())
     }
     given |= split_assignments(assignments, "--set")
-    opened = Workspace(workspace, threads=threads)
+    opened = Workspace(workspace, threads=threads, scheduler=scheduler)
     follow_and_print(opened, start_study(opened, kind, record, given, read_options), as_json)
 
 

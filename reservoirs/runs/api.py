@@ -18,18 +18,19 @@ def run_study(
     *,
     workspace: str | Path | None = None,
     threads: int | None = None,
+    scheduler: str | None = None,
     **settings: Any,
 ) -> dict[str, Any]:
     """Run a study to its end, save it in the workspace, and return what `--json` prints.
 
     `record` is a Record, a file, a saved record's name or "demo". Settings have the names that
-    `--set` takes.
+    `--set` takes. `scheduler` is the address of a Dask scheduler, to run on its workers.
 
     >>> study = run_study("hydropower", "demo", optimizers=["sc-sahel-plus"], efficiency=0.9)
     >>> study["runs"][0]["feasible"]
     True
     """
-    opened = Workspace(workspace, threads=threads)
+    opened = Workspace(workspace, threads=threads, scheduler=scheduler)
     try:
         return opened.runner.wait(start_study(opened, kind, record, settings)).describe()
     finally:

@@ -23,6 +23,7 @@ class Workspace:
         *,
         data_folder: Path | None = None,
         threads: int | None = None,
+        scheduler: str | None = None,
     ) -> None:
         chosen = folder or os.environ.get("HEADRACE_WORKSPACE")
         self.folder = Path(chosen or user_data_path("headrace", False)).expanduser().absolute()
@@ -39,4 +40,4 @@ class Workspace:
         self.plants = Plants(database)
         self.model_files = ModelFiles(database)
         self.store = Store(database)
-        self.runner = Runner(self.store, threads)
+        self.runner = Runner(self.store, threads, scheduler)

@@ -2,9 +2,11 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from threading import Event
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, Self
@@ -31,6 +33,9 @@ if TYPE_CHECKING:
 _HOPELESS_AFTER = 50  # failures from the start, with no success
 _NEEDS_REFERENCE = "wmo-asmo"
 _MAX_REASONS = 20
+_AHEAD = 4  # points queued for each thread, so that one slow evaluation idles no other
+
+Evaluate = Callable[[list[float]], Evaluation]
 
 
 class OwnModelSettings(SearchSettings):
@@ -126,7 +131,21 @@ class OwnModelStudy(SearchStudy[OwnModelSettings]):
         self, spec: RunSpec, report: Report, stop: Event, journal: Journal = FORGETFUL
     ) -> RunResult:
         with closing(ModelProcess(file_of(self.model), stop)) as process:
-            model, search, default = _Recorded(self.settings, process, journal), None, None
+            evaluate = partial(evaluate_point, self.settings, process)
+            return self.search_with(evaluate, 1, spec, report, stop, journal)
+
+    def search_with(
+        self,
+        evaluate: Evaluate,
+        at_once: int,
+        spec: RunSpec,
+        report: Report,
+        stop: Event,
+        journal: Journal,
+    ) -> RunResult:
+        """Make one run, calling `evaluate` for up to `at_once` points side by side."""
+        with closing(_Recorded(evaluate, at_once, journal)) as model:
+            search, default = None, None
 
             def detailed(result: RunResult) -> RunResult:
                 return replace(result, details=model.tally() | {"default": default})
@@ -135,6 +154,7 @@ class OwnModelStudy(SearchStudy[OwnModelSettings]):
                 default = self._default_values(model) if spec.method == _NEEDS_REFERENCE else None
                 problem = self.problem(spec.case, model, default)
                 search = self.new_search(spec, problem, spent=int(default is not None))
+                model.upcoming = search.upcoming
                 return detailed(self.follow(search, lambda result: report(detailed(result)), stop))
             except Abandoned as reason:
                 result = self.result_of(search.progress(stopped=True)) if search else RunResult()
@@ -163,10 +183,11 @@ class OwnModelStudy(SearchStudy[OwnModelSettings]):
 class _Recorded:
     """The model as a search calls it. A point in the journal is never evaluated again."""
 
-    def __init__(self, settings: OwnModelSettings, process: ModelProcess, journal: Journal) -> None:
-        assert settings.model is not None
-        self._model, self._timeout_s = settings.model, settings.timeout_s
-        self._process, self._journal = process, journal
+    def __init__(self, evaluate: Evaluate, at_once: int, journal: Journal) -> None:
+        self.upcoming: Callable[[int], Floats] | None = None
+        self._evaluate, self._at_once, self._journal = evaluate, at_once, journal
+        self._pool = ThreadPoolExecutor(at_once, "evaluation")
+        self._begun: dict[tuple[float, ...], Future[Evaluation]] = {}
         self._known = {tuple(each.x): each for each in journal.evaluations()}
         self._reasons: Counter[str] = Counter()
         self._calls = self._timed_out = 0
@@ -178,7 +199,7 @@ class _Recorded:
         if self._calls == self._reasons.total() == _HOPELESS_AFTER:
             reason = self._reasons.most_common(1)[0][0]
             raise Abandoned(f"The first {_HOPELESS_AFTER} evaluations all failed: {reason}")
-        evaluation = self._known.get(tuple(x.tolist())) or self._evaluate(x.tolist())
+        evaluation = self._evaluation_at(tuple(x.tolist()))
         self._calls += 1
         self._seconds += evaluation.seconds
         self._timed_out += evaluation.timed_out
@@ -198,20 +219,38 @@ class _Recorded:
             "mean_s": mean_s,
         }
 
-    def _evaluate(self, x: list[float]) -> Evaluation:
-        started = perf_counter()
-        try:
-            variables = dict(zip(self._model.bounds, x, strict=True))
-            values, violation = self._model.read_result(
-                self._process.evaluate(variables, self._timeout_s)
-            )
-            evaluation = Evaluation(x, values, violation, perf_counter() - started)
-        except ModelFailed as error:
-            late = isinstance(error, ModelTimedOut)
-            evaluation = Evaluation(x, None, 0.0, perf_counter() - started, str(error), late)
+    def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)
+
+    def _evaluation_at(self, x: tuple[float, ...]) -> Evaluation:
+        if x in self._known:
+            return self._known[x]
+        if self._at_once > 1 and self.upcoming:
+            for point in (x, *map(tuple, self.upcoming(_AHEAD * self._at_once).tolist())):
+                if point not in self._known and point not in self._begun:
+                    self._begun[point] = self._pool.submit(self._evaluate_and_save, point)
+        begun = self._begun.pop(x, None)
+        self._known[x] = begun.result() if begun else self._evaluate_and_save(x)
+        return self._known[x]
+
+    def _evaluate_and_save(self, x: tuple[float, ...]) -> Evaluation:
+        evaluation = self._evaluate(list(x))
         try:
             self._journal.add(evaluation)
         except InputError as error:  # not the model's failure, and going on would lose its work
             raise Abandoned(str(error)) from error
-        self._known[tuple(x)] = evaluation
         return evaluation
+
+
+def evaluate_point(settings: OwnModelSettings, process: ModelProcess, x: list[float]) -> Evaluation:
+    assert settings.model is not None
+    started = perf_counter()
+    try:
+        variables = dict(zip(settings.model.bounds, x, strict=True))
+        values, violation = settings.model.read_result(
+            process.evaluate(variables, settings.timeout_s)
+        )
+        return Evaluation(x, values, violation, perf_counter() - started)
+    except ModelFailed as error:
+        late = isinstance(error, ModelTimedOut)
+        return Evaluation(x, None, 0.0, perf_counter() - started, str(error), late)

@@ -77,7 +77,7 @@ def offer(path: str | Path) -> OwnModel:
     """Read a model file, and let studies in this process run it."""
     file = Path(path).absolute()
     try:
-        digest = _digest(file)
+        digest = digest_of(file)
     except OSError as error:
         raise InputError(
             f"The model {path} cannot be read: {error.strerror}. Check the path."
@@ -123,11 +123,11 @@ def file_of(model: OwnModel) -> Path:
             f"command line, with --model {model.file_name}."
         )
     file = _offered[model.digest][1]
-    if not file.is_file() or _digest(file) != model.digest:
+    if not file.is_file() or digest_of(file) != model.digest:
         raise InputError(f"{model.file_name} has changed since Headrace started. Restart Headrace.")
     return file
 
 
-def _digest(file: Path) -> str:
+def digest_of(file: Path) -> str:
     with file.open("rb") as content:
         return hashlib.file_digest(content, "sha256").hexdigest()

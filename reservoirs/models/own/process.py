@@ -8,7 +8,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -36,10 +36,9 @@ class ModelProcess:
 
     def __init__(self, path: Path, stop: threading.Event | None = None) -> None:
         self._path = path
-        self._stop = stop or threading.Event()
+        self.stop = stop or threading.Event()
         self._process: subprocess.Popen[str] | None = None
         self._replies: SimpleQueue[str] = SimpleQueue()
-        self._lock = _file_locks.setdefault(path.resolve(), threading.Lock())
         self._parallel = False
 
     def start(self) -> dict[str, Any]:
@@ -87,21 +86,8 @@ class ModelProcess:
             assert process.stdin is not None
             process.stdin.close()
 
-    @contextmanager
-    def _turn(self) -> Iterator[None]:
-        """One run at a time, since a model with fixed file names would read another's output."""
-        if self._parallel:
-            yield
-            return
-        while not self._lock.acquire(timeout=_LOOK_EVERY_S):
-            if self._stop.is_set():
-                raise Abandoned
-        try:
-            if self._stop.is_set():
-                raise Abandoned
-            yield
-        finally:
-            self._lock.release()
+    def _turn(self) -> AbstractContextManager[None]:
+        return turn_to_evaluate(self._path, self._parallel, self.stop)
 
     def _receive(self, timeout_s: float | None) -> dict[str, Any]:
         deadline = time.monotonic() + (timeout_s or float("inf"))
@@ -116,7 +102,7 @@ class ModelProcess:
                 if ended:
                     line = ""
                     break
-                if self._stop.is_set():
+                if self.stop.is_set():
                     self.close()
                     raise Abandoned from None
                 if time.monotonic() >= deadline:
@@ -129,6 +115,24 @@ class ModelProcess:
         if "error" in reply:
             raise ModelFailed(reply["error"])
         return reply
+
+
+@contextmanager
+def turn_to_evaluate(path: Path, parallel: bool, stop: threading.Event) -> Iterator[None]:
+    """One run at a time, since a model with fixed file names would read another's output."""
+    if parallel:
+        yield
+        return
+    lock = _file_locks.setdefault(path.resolve(), threading.Lock())
+    while not lock.acquire(timeout=_LOOK_EVERY_S):
+        if stop.is_set():
+            raise Abandoned
+    try:
+        if stop.is_set():
+            raise Abandoned
+        yield
+    finally:
+        lock.release()
 
 
 def _relay(process: subprocess.Popen[str], replies: SimpleQueue[str]) -> None:

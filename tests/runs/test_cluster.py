@@ -1,0 +1,228 @@
+"""A real scheduler and two workers on loopback. The last test ends one of the workers."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+import time
+from contextlib import closing
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from click.testing import CliRunner
+
+from reservoirs import run_study
+from reservoirs.cli import headrace
+from reservoirs.errors import InputError
+from reservoirs.runs import cluster_errands
+from reservoirs.runs.api import start_study
+from reservoirs.runs.saved import Status
+from reservoirs.runs.workspace import Workspace
+
+distributed = pytest.importorskip("distributed")
+
+ROOT = Path(__file__).parents[2]
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+LONG = {"optimizers": ["sce-ua"], "budget": 500_000, "repeats": 2}
+MODEL = """
+import os, time
+BOUNDS = {{"a": (-1, 1), "fixed": (2, 2), "b": (-1, 1)}}
+PARALLEL = {parallel}
+
+def evaluate(a, fixed, b):
+    started = time.time()
+    time.sleep({seconds})
+    with open("calls", "a") as calls:
+        print(os.getppid(), started, time.time(), file=calls)
+    if a > 0.6:
+        raise ValueError("too high")
+    return a * a + b * b + fixed
+"""
+
+
+def until(condition):
+    deadline = time.monotonic() + 120
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return found
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    folder, processes = tmp_path_factory.mktemp("cluster"), []
+    file = folder / "scheduler.json"
+
+    def dask(*arguments):
+        command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK, "--scheduler-file", file]
+        environment = os.environ | {"PYTHONPATH": str(ROOT), "TMPDIR": str(folder)}
+        processes.append(subprocess.Popen(command, cwd=folder, env=environment))
+        return processes[-1]
+
+    try:
+        dask("scheduler", "--port", "0")
+        address = json.loads(until(lambda: file.exists() and file.read_text()))["address"]
+        with pytest.raises(InputError) as without_workers:
+            Workspace(folder / "workspace", scheduler=address)
+        workers = [dask("worker", "--no-nanny", "--nthreads", "1") for _ in range(2)]
+        with distributed.Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=60)
+            yield SimpleNamespace(
+                address=address, client=client, workers=workers, refusal=without_workers.value
+            )
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+@pytest.fixture
+def workspace(cluster):
+    opened = Workspace(scheduler=cluster.address)
+    with closing(opened.runner):
+        yield opened
+
+
+def outcomes(study):
+    assert study["status"] == "done", study["runs"][0]["error"]
+    return [{k: v for k, v in run.items() if k != "seconds"} for run in study["runs"]]
+
+
+def write_model(folder, parallel=True, seconds=0.05):
+    (folder / "model.py").write_text(MODEL.format(parallel=parallel, seconds=seconds))
+    return folder / "model.py"
+
+
+@pytest.mark.parametrize(
+    ("kind", "record", "settings"),
+    [
+        ("hydropower", "demo", {"optimizers": ["sc-sahel-plus"], "budget": 5000, "repeats": 2}),
+        ("testbed", None, {"function": "zdt1", "optimizers": ["mo-sahel"], "budget": 500}),
+    ],
+)
+def test_results_equal_those_of_threads(cluster, kind, record, settings):
+    there = run_study(kind, record, scheduler=cluster.address, **settings)
+    assert outcomes(there) == outcomes(run_study(kind, record, **settings))
+
+
+@pytest.mark.parametrize("parallel", [True, False])
+def test_workers_evaluate_a_model_side_by_side_only_if_it_allows(cluster, tmp_path, parallel):
+    settings = {"model": write_model(tmp_path, parallel), "optimizers": ["dycors"], "budget": 9}
+    settings["repeats"] = 1 if parallel else 2
+    there = run_study("optimize", scheduler=cluster.address, **settings)
+    calls = [line.split() for line in (tmp_path / "calls").read_text().splitlines()]
+    assert len(calls) == 9 * settings["repeats"]
+    assert {int(call[0]) for call in calls} <= {worker.pid for worker in cluster.workers}
+    spans = sorted((float(call[1]), float(call[2])) for call in calls)
+    assert any(spans[n + 1][0] < spans[n][1] for n in range(len(spans) - 1)) == parallel
+    assert len(Workspace().store.journal(there["id"], 0).evaluations()) == 9
+    assert outcomes(there) == outcomes(run_study("optimize", **settings))
+
+
+def test_a_batch_ends_at_the_budget(cluster, tmp_path):
+    settings = {"model": write_model(tmp_path), "optimizers": ["dycors"], "budget": 3}
+    run_study("optimize", scheduler=cluster.address, **settings)
+    assert len((tmp_path / "calls").read_text().splitlines()) == 3
+
+
+def test_stop_ends_an_evaluation_on_a_worker(cluster, workspace, tmp_path):
+    given = {"model": write_model(tmp_path, seconds=600)}
+    study_id = start_study(workspace, "optimize", None, given)
+    until(lambda: all(cluster.client.processing().values()))
+    workspace.runner.stop(study_id)
+    assert workspace.runner.wait(study_id).status is Status.STOPPED
+    assert workspace.store.journal(study_id, 0).evaluations() == []
+    until(lambda: not cluster.client.call_stack())
+    assert cluster.client.gather(cluster.client.map(abs, [-1, -2])) == [1, 2]
+
+
+def test_a_worker_refuses_another_version_of_the_model(workspace, tmp_path):
+    study_id = start_study(
+        workspace, "optimize", None, {"model": write_model(tmp_path), "budget": 1}
+    )
+    settings = workspace.runner.wait(study_id).study.settings.model_dump_json()
+    changed = str(write_model(tmp_path, seconds=0))
+    ending = cluster_errands.perform("k", cluster_errands.evaluate, "r", changed, settings, [0] * 3)
+    assert "another version" in ending["error"]
+    assert not ending["news"]
+
+
+def test_an_errand_that_nobody_asks_after_stops():
+    errand = cluster_errands.Errand()
+    assert not errand.is_set()
+    errand.asked_s -= cluster_errands.FORSAKEN_AFTER_S + 1
+    assert errand.is_set()
+
+
+def test_a_cluster_without_workers_is_refused(cluster):
+    assert f"no workers. Start one with `dask worker {cluster.address}`" in str(cluster.refusal)
+
+
+def test_a_worker_of_another_version_is_refused(cluster):
+    def claim(version):
+        import reservoirs
+
+        before, reservoirs.__version__ = reservoirs.__version__, version
+        return before
+
+    worker = min(cluster.client.nthreads())
+    before = cluster.client.run(claim, "0.0.1", workers=[worker])[worker]
+    try:
+        with pytest.raises(InputError, match=f"{worker} has Headrace 0.0.1"):
+            Workspace(scheduler=cluster.address)
+    finally:
+        cluster.client.run(claim, before, workers=[worker])
+
+
+def test_a_worker_without_headrace_is_refused(cluster):
+    def hide_or_show():
+        name = "reservoirs.runs.cluster_errands"
+        sys.modules[name], sys.modules["hidden"] = sys.modules.get("hidden"), sys.modules[name]
+
+    Workspace(scheduler=cluster.address).runner.close()
+    cluster.client.run(hide_or_show)
+    try:
+        with pytest.raises(InputError, match="has no Headrace"):
+            Workspace(scheduler=cluster.address)
+    finally:
+        cluster.client.run(hide_or_show)
+
+
+def test_an_unreachable_scheduler_is_refused(monkeypatch):
+    monkeypatch.setattr("reservoirs.runs.cluster._CONNECT_S", 0.3)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        for address in (f"tcp://127.0.0.1:{ours.getsockname()[1]}", "", "no://such"):
+            with pytest.raises(InputError, match="No Dask scheduler answers"):
+                Workspace(scheduler=address)
+
+
+@pytest.mark.parametrize(
+    "command", ["serve", "resume id", "hydropower demo", "releases demo", "cascade"]
+)
+def test_commands_say_when_dask_is_missing(monkeypatch, command):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    result = CliRunner().invoke(headrace, [*command.split(), "--scheduler", "anywhere"])
+    assert result.exit_code == 2
+    assert "pip install distributed" in result.output
+
+
+def test_neither_a_stop_nor_the_end_of_a_worker_loses_a_run(cluster, workspace):
+    runner, study_id = workspace.runner, start_study(workspace, "hydropower", "demo", LONG)
+
+    def fractions():
+        return [run.result.fraction_done for run in runner.snapshot(study_id).runs]
+
+    until(lambda: all(fractions()))
+    runner.stop(study_id)
+    assert [run.status for run in runner.wait(study_id).runs] == [Status.STOPPED] * 2
+    assert all(workspace.store.journal(study_id, n).checkpoint() for n in range(2))
+    stopped_at = fractions()
+    runner.resume(study_id)
+    until(lambda: all(now > then for now, then in zip(fractions(), stopped_at, strict=True)))
+    cluster.workers[0].kill()
+    assert max(fractions()) < 1
+    there = runner.wait(study_id).describe()
+    assert outcomes(there) == outcomes(run_study("hydropower", "demo", **LONG))
