@@ -84,7 +84,12 @@ def test_a_port_in_use():
 def test_an_ended_command_keeps_what_was_found(ending, status):
     store = Workspace().store
     command = "-m reservoirs.cli hydropower demo --optimizer sc-sahel-plus --budget 1e9 --json"
-    with subprocess.Popen([sys.executable, *command.split()], stdout=subprocess.PIPE) as process:
+
+    def heed_ctrl_c():  # a test run in the background inherits it ignored
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    arguments = [sys.executable, *command.split()]
+    with subprocess.Popen(arguments, stdout=subprocess.PIPE, preexec_fn=heed_ctrl_c) as process:
         try:
             while not any(store.load(entry.id).fraction_done for entry in store.entries()):
                 assert process.poll() is None
