@@ -3,12 +3,13 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from reservoirs.version import __version__
+
 if TYPE_CHECKING:
     from reservoirs.records import read_record
     from reservoirs.runs.api import run_study
 
-__all__ = ["read_record", "run_study"]
-__version__ = "0.1.0"
+__all__ = ["__version__", "read_record", "run_study"]
 
 _HOMES = {"read_record": "reservoirs.records", "run_study": "reservoirs.runs.api"}
 

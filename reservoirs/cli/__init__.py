@@ -6,7 +6,6 @@ from typing import Any
 
 import click
 
-from reservoirs import __version__
 from reservoirs.cli.calibrate import calibrate
 from reservoirs.cli.cascade import cascade
 from reservoirs.cli.download import download
@@ -19,6 +18,7 @@ from reservoirs.cli.serve import serve
 from reservoirs.cli.studies import hydropower
 from reservoirs.cli.testbed import testbed
 from reservoirs.errors import InputError
+from reservoirs.version import __version__
 
 BAD_INPUT = 2
 _FLAGS = {"first": "", "last": "", "optimizers": "--optimizer", "methods": "--method"}

@@ -12,9 +12,9 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from reservoirs import __version__
 from reservoirs.errors import InputError
 from reservoirs.runs import cluster_errands as errands
+from reservoirs.version import __version__
 
 _CONNECT_S = 4.0
 _ANSWER_S = 5.0

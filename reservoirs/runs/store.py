@@ -9,7 +9,6 @@ from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any
 
-from reservoirs import __version__
 from reservoirs.errors import InputError
 from reservoirs.records import Record
 from reservoirs.runs.database import Database
@@ -20,6 +19,7 @@ from reservoirs.runs.saved import Run, SavedStudy, Status, StudyEntry
 from reservoirs.studies import study_kind
 from reservoirs.studies.base import RunResult, RunSpec, Study
 from reservoirs.studies.settings import MAX_NAME_LENGTH
+from reservoirs.version import __version__
 
 
 class Store:

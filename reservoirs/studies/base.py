@@ -14,11 +14,11 @@ from numpy.typing import ArrayLike, NDArray
 from algorithms.advice import Advice, recommend
 from algorithms.catalog import OPTIMIZERS
 from algorithms.progress import Progress
-from reservoirs import __version__
 from reservoirs.models.releases import RELEASE_METHODS
 from reservoirs.records import Record
 from reservoirs.studies.journal import FORGETFUL, Journal
 from reservoirs.studies.settings import SearchSettings, StudySettings
+from reservoirs.version import __version__
 
 if TYPE_CHECKING:
     from algorithms.problem import Problem

@@ -10,10 +10,10 @@ from jinja2 import Environment, StrictUndefined, Template
 from plotly.offline import get_plotlyjs
 from plotly.utils import PlotlyJSONEncoder
 
-from reservoirs import __version__
 from reservoirs.figures.exports import facts
 from reservoirs.figures.exports.contents import Contents, Drawing, table_text
 from reservoirs.figures.exports.numbers import source_of
+from reservoirs.version import __version__
 
 # Drawn wider than the page and scaled down, which sets plotly's 12 px text at about 8 points.
 _WIDTH_PX = 780
