@@ -17,6 +17,7 @@ from reservoirs.errors import InputError
 from reservoirs.runs.workspace import Workspace
 
 _REQUEST_THREADS = 8
+_FIRST_PAGE_S = 2.0  # warming up sooner would slow the first page
 
 
 def serve_dashboard(
@@ -36,7 +37,9 @@ def serve_dashboard(
     if not is_loopback(host):
         say("Warning: there is no login. Anyone who can reach this computer can use your studies.")
     say(f"Headrace is at {url}\nWorkspace: {workspace.folder}\nPress Ctrl-C to stop.")
-    threading.Thread(target=_warm_up, name="warm-up", daemon=True).start()
+    warm_up = threading.Timer(_FIRST_PAGE_S, _warm_up)
+    warm_up.daemon = True
+    warm_up.start()
     if open_browser:
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
