@@ -117,7 +117,7 @@ def test_compiled_and_python_models_give_one_result(optimizer, bowl):
     assert_same(*(Search(p, optimizer, budget=budget, seed=2).run() for p in (compiled, plain)))
 
 
-@pytest.mark.parametrize("optimizer", [name for name in OPTIMIZERS if is_compiled(name)])
+@pytest.mark.parametrize("optimizer", [name for name in NAMES if is_compiled(name)])
 def test_stopping_and_continuing_a_compiled_search_changes_nothing(optimizer, bowl):
     problem, stop = bowl(8, greatest_sum=2), threading.Event()
     search, pauses = Search(problem, optimizer, budget=5000, seed=5), 0

@@ -31,7 +31,7 @@ def test_a_plant_needs_only_its_size_and_two_tables(tmp_path):
         (SMALLEST.replace("5000", "0"), "rating: the first column must rise"),
         (SMALLEST.replace("120", "90"), "rating: the second column must not fall"),
         (SMALLEST.replace("[[0, 10]]", "[[0]]"), "tailwater, row 1: a row holds two values"),
-        (SMALLEST.replace("[[0, 10]]", "10"), "tailwater: give a list"),
+        (SMALLEST.replace("[[0, 10]]", '"low"'), "tailwater: give a list"),
         (SMALLEST.replace("[[0, 10]]", "[[0, 130]]"), "never stands above the tailwater"),
         (SMALLEST + 'fallback_rule_curve = [["02-30", 1]]', '"02-30" is not a day'),
         (SMALLEST + 'least_release_by_season = [["05-01", 1], ["04-01", 1]]', "in order"),
