@@ -27,6 +27,8 @@ def box_figure(
     """
     traces: list[theme.Trace] = []
     layout: dict[str, Any] = {}
+    # Plotly cannot place an axis that has no points.
+    columns = {name: groups for name, groups in columns.items() if any(map(len, groups.values()))}
     rows = list(dict.fromkeys(theme.literal(c.label) for group in columns.values() for c in group))
     for column, (name, groups) in enumerate(columns.items()):
         number = theme.axis_number(column)

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
+from algorithms.populations import RECENT_POINTS, SHOWN_POINTS
 from algorithms.problem import Problem
-from algorithms.search import RECENT_POINTS, SHOWN_POINTS, Search
+from algorithms.search import Search
 from algorithms.shuffled.optimizer import ShuffledComplexes
 from algorithms.testbed.catalog import FUNCTIONS
 

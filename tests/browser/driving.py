@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 
 COMPILING_MS = 180_000  # the first run of a fresh checkout compiles its kernels
 QUIET = [
+    "--disable-gpu",  # without a real one, emulating it only costs time
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",

@@ -5,6 +5,8 @@ from reservoirs import run_study
 from reservoirs.errors import InputError
 from reservoirs.figures.catalog import present
 from reservoirs.figures.comparison import Comparison
+from reservoirs.figures.contenders import Contender
+from reservoirs.figures.distributions import box_figure
 from reservoirs.figures.presenter import CASE, View
 from reservoirs.runs.workspace import Workspace
 
@@ -90,3 +92,9 @@ def test_release_methods_compare_year_by_year():
     assert "Wilcoxon" in comparison.notes()[0]
     with pytest.raises(InputError, match="kind of study"):
         Comparison([releases, study(budget=10)])
+
+
+def test_a_period_with_no_finished_run_gets_no_axis():
+    columns = {"2015": {Contender("sce-ua"): [1.0]}, "2010": {Contender("sce-ua"): []}}
+    layout = box_figure("Results", "Energy", columns, "").to_dict()["layout"]
+    assert [name for name in layout if name.startswith("xaxis")] == ["xaxis"]
