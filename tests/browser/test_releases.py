@@ -22,7 +22,7 @@ def save_rules(page, label):
 def test_run_a_real_record_click_a_leaf_ask_what_if_and_save_the_rules(open_dashboard, shared):
     page = open_dashboard("--data", shared / "data/cdec")
     page.get_by_role("link", name="Releases").click()
-    expect(page.get_by_role("heading", name="Releases")).to_be_visible()
+    expect(page.get_by_role("heading", name="Releases", exact=True)).to_be_visible()
     run(page)
     finish(page)
     assert float(page.locator(".tile-value").first.inner_text()) > 0.6
