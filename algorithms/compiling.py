@@ -1,35 +1,64 @@
-"""How this package compiles its kernels."""
+"""How kernels and models are compiled."""
 
 import hashlib
+import threading
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from numba import njit
+from algorithms.libraries.compiler import numba
+
+_DOUBLES = numba.types.CPointer(numba.float64)
+MODEL_TYPE = numba.void(
+    _DOUBLES, numba.intp, _DOUBLES, _DOUBLES
+)  # MODEL_SIGNATURE, as numba holds it
 
 # Kernels allocate nothing and only borrow arrays, so numba's reference counting is switched off
 # (`_nrt`): its atomic operations would cost more than a cheap model does.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
 _INTERNAL = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_one_model_at_a_time = threading.Lock()
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that only other kernels call."""
-    return njit(**_INTERNAL)(function)
+    return numba.njit(**_INTERNAL)(function)
 
 
 def allocating_kernel(function: Callable[..., Any]) -> Any:
     """The same, for one that makes temporary arrays. It must return none of them."""
-    return njit(**{**_INTERNAL, "_nrt": True})(function)
+    return numba.njit(**{**_INTERNAL, "_nrt": True})(function)
 
 
 def entry_kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls, and keep it on disk with all that it calls."""
-    # numba's cache notices edits to the function's own file only. It is keyed by name, so a
-    # digest of the kernels it can call, in the name, keeps an update from running stale code.
+    return numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(_stamped(function))
+
+
+def model_kernel(function: Callable[..., Any]) -> Any:
+    """Compile a model's function, which may allocate and be called from either side."""
+    return numba.njit(cache=True, nogil=True, error_model="numpy")(_stamped(function))
+
+
+def compile_model(function: Callable[..., Any]) -> Any:
+    """The cfunc of a function in the form of `MODEL_SIGNATURE`, made on first use."""
+    with _one_model_at_a_time:
+        return _compile_model(function)
+
+
+@cache
+def _compile_model(function: Callable[..., Any]) -> Any:
+    return numba.cfunc(MODEL_TYPE, cache=True, error_model="numpy")(_stamped(function))
+
+
+def _stamped(function: Callable[..., Any]) -> Callable[..., Any]:
+    """numba's cache notices edits to a function's own file only, but it is keyed by name.
+
+    A digest of the kernels within reach, in the name, keeps an update from running stale code.
+    """
     function.__qualname__ += f"_{_source_digest(Path(function.__code__.co_filename).parent)}"
-    return njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    return function
 
 
 @cache

@@ -5,12 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from algorithms.compiling import entry_kernel, kernel
-from algorithms.problem import MODEL_SIGNATURE, Floats, Problem
+from algorithms.compiling import MODEL_TYPE, entry_kernel, kernel
+from algorithms.libraries.compiler import intrinsic, numba
+from algorithms.problem import Floats, Problem
 
 Integers = NDArray[np.int64]
 
@@ -115,14 +114,14 @@ def record(ledger: Ledger, value: float, violation: float) -> tuple[float, float
 @intrinsic
 def call_model(_context: Any, address: Any, x: Any, data: Any, out: Any) -> Any:
     """Call a compiled model by address, so that one cached kernel serves every model."""
-    signature = types.void(address, x, data, out)
+    signature = numba.types.void(address, x, data, out)
 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         point, constants, result = (
             context.make_array(kind)(context, builder, value)
             for kind, value in zip(signature.args[1:], arguments[1:], strict=True)
         )
-        parameters = [context.get_value_type(kind) for kind in MODEL_SIGNATURE.args]
+        parameters = [context.get_value_type(kind) for kind in MODEL_TYPE.args]
         pointer = ir.FunctionType(ir.VoidType(), parameters).as_pointer()
         function = builder.inttoptr(arguments[0], pointer)
         builder.call(function, [point.data, point.nitems, constants.data, result.data])

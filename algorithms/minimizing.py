@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-from scipy.optimize import Bounds, OptimizeResult
 
+from algorithms.libraries.numerics import Bounds, OptimizeResult
 from algorithms.problem import Floats, Outcome, Problem
 from algorithms.progress import Progress
 from algorithms.search import Search

@@ -5,13 +5,11 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import types
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 
-_DOUBLES = types.CPointer(types.float64)
-MODEL_SIGNATURE = types.void(_DOUBLES, types.intp, _DOUBLES, _DOUBLES)
+MODEL_SIGNATURE = "void(CPointer(float64), intp, CPointer(float64), CPointer(float64))"
 """`model(x, dimension, data, out)`: the objectives go to out[0]..., then the violation."""
 
 LARGEST_BOUND = 1e100
@@ -36,8 +34,10 @@ class CompiledModel:
     objectives: int = 1
 
     def __post_init__(self) -> None:
+        from algorithms.compiling import MODEL_TYPE
+
         # It is called by address, where any other signature would corrupt memory.
-        if getattr(self.function, "_sig", None) != MODEL_SIGNATURE:
+        if getattr(self.function, "_sig", None) != MODEL_TYPE:
             raise ValueError("Compile the model with numba.cfunc(MODEL_SIGNATURE).")
         object.__setattr__(self, "data", np.array(self.data, np.float64).ravel())
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from algorithms.blas import limit_blas_threads
 from algorithms.catalog import check_objectives, find_method
 from algorithms.checkpoints import capture, restore
 from algorithms.ledger import open_ledger, record
@@ -93,7 +94,7 @@ class Search:
         if self._books:
             self._books.load_kernels()
         if self._data is not None:
-            _use_one_blas_thread()
+            limit_blas_threads()
         while not self._ending() and not stop.is_set():
             self._run_chunk(stop)
             if on_progress and not self._ending():
@@ -250,7 +251,7 @@ class _OnlyPoint(ParetoOptimizer):
 def warm_up() -> None:
     """Compile the kernels, or load them from disk, so that the first search starts at once."""
     _load_kernels()
-    _use_one_blas_thread()
+    limit_blas_threads()
 
 
 @cache
@@ -260,15 +261,3 @@ def _load_kernels() -> None:
     ledger = open_ledger(Problem([0.0], [1.0], lambda x: 0.0), budget=1)
     load_kernels(ledger)
     record(ledger, 0.0, 0.0)
-
-
-@cache
-def _use_one_blas_thread() -> None:
-    """For the whole process: the matrices are small, and runs already fill the cores.
-
-    A Python model may want its threads, so a search of one leaves them alone.
-    """
-    import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be limited)
-    from threadpoolctl import threadpool_limits
-
-    threadpool_limits(1, user_api="blas")

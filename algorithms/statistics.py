@@ -76,7 +76,7 @@ def _rank_sum(
     first: NDArray[np.float64], second: NDArray[np.float64]
 ) -> tuple[float, float, float]:
     """The p-value, the first's superiority, and the least p-value that these sizes allow."""
-    from scipy.stats import mannwhitneyu
+    from algorithms.libraries.stats import mannwhitneyu
 
     least_p = 2 / math.comb(len(first) + len(second), len(first))
     if len(np.union1d(first, second)) == 1:
@@ -91,7 +91,7 @@ def _signed_rank(
     first: NDArray[np.float64], second: NDArray[np.float64]
 ) -> tuple[float, float, float]:
     """Superiority is the first's share of the ranks, so it points the way the test does."""
-    from scipy.stats import rankdata, wilcoxon
+    from algorithms.libraries.stats import rankdata, wilcoxon
 
     least_p, leads = 2.0 ** (1 - len(first)), (second - first)[first != second]
     if not leads.size:

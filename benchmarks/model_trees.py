@@ -16,9 +16,10 @@ from sklearn.model_selection import KFold
 from sklearn.tree import DecisionTreeRegressor
 from threadpoolctl import threadpool_limits
 
+from algorithms.problem import Floats
 from algorithms.trees.gmt import VARIANTS, ModelTreeRegressor
 from algorithms.trees.m5 import M5PrimeRegressor
-from algorithms.trees.tree import Floats, Tree
+from algorithms.trees.tree import Tree
 
 FOLDS = 30
 MINIMUM_LEAF = {

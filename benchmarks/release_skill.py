@@ -12,9 +12,9 @@ from time import thread_time
 
 import numpy as np
 
+from algorithms.blas import limit_blas_threads
 from reservoirs.errors import InputError
 from reservoirs.records import read_record
-from reservoirs.runs.runner import limit_blas_threads
 from reservoirs.studies.building import build_settings
 from reservoirs.studies.releases import ReleaseStudy
 

@@ -16,8 +16,8 @@ import pandas as pd
 from sklearn.ensemble import RandomForestRegressor
 from threadpoolctl import threadpool_limits
 
+from algorithms.problem import Floats
 from algorithms.trees.gmt import ModelTreeRegressor
-from algorithms.trees.tree import Floats
 
 TARGET_RATIO = 3
 REPEATS = 3

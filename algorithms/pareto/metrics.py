@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike, NDArray
 
 def convergence(front: ArrayLike, true_front: ArrayLike) -> float:
     """The mean distance from a point to the nearest of the true front. NaN with no points."""
-    from scipy.spatial import KDTree
+    from algorithms.libraries.numerics import KDTree
 
     found, true = _checked(front, true_front)
     return float(KDTree(true).query(found)[0].mean()) if len(found) else np.nan

@@ -3,10 +3,10 @@
 import math
 
 import numpy as np
-from scipy.spatial.distance import cdist
-from threadpoolctl import ThreadpoolController
 
+from algorithms.blas import one_blas_thread
 from algorithms.ledger import Integers
+from algorithms.libraries.numerics import cdist
 from algorithms.optimizer import Task
 from algorithms.pareto.kernels.sorting import crowding_distances, pareto_ranks
 from algorithms.pareto.mo_asmo_settings import MoAsmoSettings, WmoAsmoSettings
@@ -27,11 +27,10 @@ class MoAsmo(ParetoOptimizer):
     def __init__(self, task: Task, settings: MoAsmoSettings) -> None:
         super().__init__(task)
         self.settings = settings
-        self._blas = ThreadpoolController().select(user_api="blas")
 
     def tell_rows(self, values: Floats, violations: Floats) -> None:
         # One thread is faster at these sizes, and rounds the same way every time.
-        with self._blas.limit(limits=1):
+        with one_blas_thread():
             super().tell_rows(values, violations)
 
     def load_kernels(self) -> None:

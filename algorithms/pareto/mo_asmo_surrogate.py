@@ -1,8 +1,8 @@
 """What MO-ASMO remembers of a model, and the Gaussian processes that stand in for it."""
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
+from algorithms.libraries.numerics import cdist
 from algorithms.pareto.nsga2 import best_first
 from algorithms.problem import Floats
 from algorithms.stepwise import Outcomes

@@ -3,8 +3,8 @@
 from itertools import cycle
 
 import numpy as np
-from scipy.optimize import Bounds, minimize
 
+from algorithms.libraries.numerics import Bounds, minimize
 from algorithms.optimizer import Task
 from algorithms.problem import Floats
 from algorithms.stepwise import Steps

@@ -1,27 +1,19 @@
 """What the surrogate methods share."""
 
-from functools import cache
-
 import numpy as np
-import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be limited)
-from threadpoolctl import ThreadpoolController
 
+from algorithms.blas import one_blas_thread
 from algorithms.problem import Floats
 from algorithms.stepwise import Outcomes, StepwiseOptimizer
 from algorithms.surrogate.archive import Archive
 from algorithms.surrogate.rbf import CubicRbf
 
 
-@cache
-def _blas() -> ThreadpoolController:
-    return ThreadpoolController().select(user_api="blas")
-
-
 class SurrogateOptimizer(StepwiseOptimizer):
     """Fits on one thread: that is faster at these sizes, and rounds the same way every time."""
 
     def tell(self, value: float, violation: float) -> None:
-        with _blas().limit(limits=1):
+        with one_blas_thread():
             super().tell(value, violation)
 
     def design_size(self, chosen: int | None, usual: int) -> int:

@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
-from scipy.spatial.distance import pdist
 
+from algorithms.libraries.numerics import pdist
 from algorithms.problem import Floats
 
 _LATTICES_TRIED = 30

@@ -1,10 +1,9 @@
 """A Gaussian process with a Matérn 5/2 kernel, for points in the unit cube."""
 
 import numpy as np
-from scipy.linalg import lapack
-from scipy.optimize import minimize
-from scipy.spatial.distance import cdist
 
+from algorithms.libraries.compiler import lapack
+from algorithms.libraries.numerics import cdist, minimize
 from algorithms.problem import Floats
 
 _LENGTHS = (0.02, 50.0)

@@ -3,11 +3,11 @@
 import math
 
 import numpy as np
-from numba import njit
 
+from algorithms.libraries.compiler import numba
 from algorithms.problem import Floats
 
-_compiled = njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
+_compiled = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
 _COOLING, _HEAT = 0.95, 2
 
 Cubic = tuple[Floats, Floats, Floats]  # points as columns, weights, tail

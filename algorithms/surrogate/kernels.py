@@ -3,12 +3,12 @@
 import math
 
 import numpy as np
-from numba import njit
 
+from algorithms.libraries.compiler import numba
 from algorithms.problem import Floats
 
 # Sums may be reordered, so that they vectorize.
-_compiled = njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
+_compiled = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
 _BLOCK = 32  # candidates at a time, so that their distances stay in the processor's cache
 
 

@@ -1,10 +1,9 @@
 """A cubic radial basis function with a linear tail, which takes new points in quadratic time."""
 
 import numpy as np
-from scipy.linalg import pinvh
-from scipy.linalg.blas import dtpsv
-from scipy.spatial.distance import cdist
 
+from algorithms.libraries.compiler import blas, pinvh
+from algorithms.libraries.numerics import cdist
 from algorithms.problem import Floats
 from algorithms.surrogate.kernels import predict_cubic
 
@@ -43,7 +42,7 @@ class CubicRbf:
         self._through_first[later] = self._inverse @ border
         column = cubes[first:] - self._through_first[:later] @ border
         if later:
-            column = dtpsv(later, self._factor, column, trans=1)
+            column = blas.dtpsv(later, self._factor, column, trans=1)
         pivot = _RIDGE - self._through_first[later] @ border - column @ column
         if not pivot > _RIDGE / 2:  # the system is singular, so this point gets no say
             column, pivot = np.zeros(later), np.inf
@@ -60,7 +59,9 @@ class CubicRbf:
         heights = values - least
         weights = heights[first:] - through[:, :first] @ heights[:first]
         if later:
-            weights = dtpsv(later, self._factor, dtpsv(later, self._factor, weights, trans=1))
+            weights = blas.dtpsv(
+                later, self._factor, blas.dtpsv(later, self._factor, weights, trans=1)
+            )
         solution = self._inverse[:, :first] @ heights[:first] - weights @ through
         self.weights, self.tail = np.append(solution[:first], weights), solution[first:]
         self.tail[0] += least

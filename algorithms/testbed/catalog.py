@@ -8,15 +8,13 @@ errors are measured from them.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-if TYPE_CHECKING:
-    from algorithms.problem import Problem
-
-Floats = NDArray[np.float64]
+from algorithms.problem import CompiledModel, Floats, Problem
+from algorithms.testbed.compiling import compiled
 
 _YAO = (
     "Yao, Liu and Lin (1999). Evolutionary programming made faster. "
@@ -85,10 +83,8 @@ class Function:
         """A row for each point that gives the minimum."""
         return np.atleast_2d(self.optima(dimension)) * np.ones(dimension)
 
-    def problem(self, dimension: int | None = None, seed: int = 0) -> "Problem":
+    def problem(self, dimension: int | None = None, seed: int = 0) -> Problem:
         """Compiled on first use. Only a noisy function depends on `seed`."""
-        from algorithms.problem import CompiledModel, Problem
-        from algorithms.testbed.compiling import compiled
 
         d = self.checked_dimension(dimension)
         model = CompiledModel(compiled(self.formula), np.asarray(self.data(d, seed), float))

@@ -7,9 +7,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import carray
-from numba.extending import register_jitable
 
+from algorithms.libraries.compiler import numba, register_jitable
 from algorithms.problem import Floats
 from algorithms.testbed.scalable import ackley, griewank, rastrigin, sphere
 
@@ -81,7 +80,7 @@ def blend_data(number: int, d: int) -> Floats:
 
 
 def blend(x: Floats, d: int, data: Floats, out: Floats) -> None:
-    rows = carray(data, (BASINS, _OPTIMUM + d * (d + 2)))
+    rows = numba.carray(data, (BASINS, _OPTIMUM + d * (d + 2)))
     largest = 0.0
     for i in range(BASINS):
         distance = 0.0

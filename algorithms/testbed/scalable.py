@@ -6,8 +6,8 @@ Those marked `register_jitable` are also parts of the composite functions.
 import math
 
 import numpy as np
-from numba.extending import register_jitable
 
+from algorithms.libraries.compiler import register_jitable
 from algorithms.problem import Floats
 
 

@@ -2,8 +2,7 @@
 
 import math
 
-from numba.extending import register_jitable
-
+from algorithms.libraries.compiler import register_jitable
 from algorithms.problem import Floats
 
 

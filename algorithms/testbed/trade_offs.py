@@ -6,14 +6,12 @@ are ours: part of the true front beats each.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from algorithms.testbed.catalog import Floats, checked_dimension
-
-if TYPE_CHECKING:
-    from algorithms.problem import Problem
+from algorithms.problem import CompiledModel, Floats, Problem
+from algorithms.testbed.catalog import checked_dimension
+from algorithms.testbed.compiling import compiled
 
 _GONG = (
     "Gong, Duan, Li, Wang, Di, Ye, Miao and Dai (2016). Multiobjective adaptive surrogate "
@@ -62,10 +60,8 @@ class TradeOffFunction:
         """At most about this many rows of objectives; with two, in order of the first."""
         return self.front(points)
 
-    def problem(self, dimension: int | None = None) -> "Problem":
+    def problem(self, dimension: int | None = None) -> Problem:
         """Compiled on first use."""
-        from algorithms.problem import CompiledModel, Problem
-        from algorithms.testbed.compiling import compiled
 
         bounds = self.bounds(self.checked_dimension(dimension))
         function = compiled(f"trade_off_formulas:{self.formula}")

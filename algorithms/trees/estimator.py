@@ -5,10 +5,15 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, RegressorMixin
-from sklearn.utils.validation import check_is_fitted, validate_data
 
-from algorithms.trees.tree import Floats, Integers, Tree
+from algorithms.libraries.learning import (
+    BaseEstimator,
+    RegressorMixin,
+    check_is_fitted,
+    validate_data,
+)
+from algorithms.problem import Floats
+from algorithms.trees.tree import Integers, Tree
 
 
 class TreeEstimator(RegressorMixin, BaseEstimator):

@@ -5,11 +5,12 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.utils import check_random_state
 
+from algorithms.libraries.learning import check_random_state
+from algorithms.problem import Floats
 from algorithms.trees.estimator import TreeEstimator
 from algorithms.trees.gmt import ModelTreeRegressor
-from algorithms.trees.tree import Floats, Integers, Tree, average
+from algorithms.trees.tree import Integers, Tree, average
 
 
 class ModelForestRegressor(TreeEstimator):

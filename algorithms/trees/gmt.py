@@ -5,13 +5,14 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.utils import check_random_state
 
+from algorithms.libraries.learning import check_random_state
+from algorithms.problem import Floats
 from algorithms.trees.estimator import SingleTreeEstimator
 from algorithms.trees.growing import Node, as_tree, grow
 from algorithms.trees.linear import fit_by_bic
 from algorithms.trees.splitting import Split, SplitSearch
-from algorithms.trees.tree import Floats, Integers, Tree
+from algorithms.trees.tree import Integers, Tree
 
 VARIANTS: dict[str, dict[str, Any]] = {
     "gmt1": {"criterion": "ssrml", "pca": True, "search": "quantiles"},

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from algorithms.trees.tree import Floats
+from algorithms.problem import Floats
 
 # A share of variance below this is rounding error.
 NEGLIGIBLE = 1e-11

@@ -5,11 +5,12 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from algorithms.problem import Floats
 from algorithms.trees.estimator import SingleTreeEstimator
 from algorithms.trees.growing import Node, as_tree, grow
 from algorithms.trees.linear import Equation, Regression, standardize
 from algorithms.trees.splitting import Split, SplitSearch
-from algorithms.trees.tree import Floats, Integers
+from algorithms.trees.tree import Integers
 
 _LEAST_SPREAD = 0.05  # of the whole target's standard deviation, for a node to be split
 _SMOOTHING_ROWS = 15  # a parent's equation weighs as much as this many of its child's rows

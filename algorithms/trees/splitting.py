@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from algorithms.problem import Floats
 from algorithms.trees.linear import NEGLIGIBLE, principal_components, standardize
 from algorithms.trees.sweep.running import running_errors
-from algorithms.trees.tree import Floats, Integers
+from algorithms.trees.tree import Integers
 
 PCA_VARIANCE_KEPT = 0.9999
 

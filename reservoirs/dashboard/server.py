@@ -78,4 +78,4 @@ def _warm_up() -> None:
     study.problem(study.plan()[0].case)
     warm_up()
     study.summarize()
-    import scipy.stats  # noqa: F401  (Compare would wait a second for it)
+    import algorithms.libraries.stats  # noqa: F401  (Compare would wait a second for it)

@@ -8,13 +8,13 @@ from typing import Any, cast
 import numpy as np
 import plotly.graph_objects as go
 
+from algorithms.problem import Floats
 from algorithms.progress import Progress
 from reservoirs.figures import theme
 from reservoirs.figures.contenders import Contender, Score
 from reservoirs.figures.front_series import thinned
 from reservoirs.figures.presenter import Column, Panel, Switch, Table, Tile, View
 from reservoirs.figures.search import AGAINST, Measure, SearchPresenter
-from reservoirs.figures.search_series import Floats
 from reservoirs.figures.taylor import TAYLOR, taylor_figure, taylor_point
 from reservoirs.figures.variables import variables_figure, variables_height_px
 from reservoirs.models.catchment import SCORES, simulate

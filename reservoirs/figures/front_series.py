@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from algorithms.problem import Floats
 from algorithms.progress import Front, Progress
-from reservoirs.figures.search_series import Floats
 from reservoirs.studies.base import Goal
 
 _MARGIN = 0.1  # beyond the worst values, so that a front's ends count for something

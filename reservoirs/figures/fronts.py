@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from algorithms.problem import Floats
 from reservoirs.figures import theme
 from reservoirs.figures.contenders import Contender
 from reservoirs.figures.front_series import Box, thinned
-from reservoirs.figures.search_series import Floats
 from reservoirs.figures.units import Units
 from reservoirs.studies.base import Goal
 

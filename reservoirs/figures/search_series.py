@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
+from algorithms.problem import Floats
 from algorithms.progress import Allocation, Front, History, Progress
 
-Floats = NDArray[np.float64]
 Against = Literal["evaluations", "seconds"]
 _PLOT_POINTS = 240
 

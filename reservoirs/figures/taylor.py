@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from algorithms.problem import Floats
 from reservoirs.figures import fronts, theme
 from reservoirs.figures.contenders import Contender
-from reservoirs.figures.search_series import Floats
 
 TAYLOR = "Taylor diagram"
 _CORRELATIONS = (0.2, 0.4, 0.6, 0.8, 0.9, 0.95, 0.99)

@@ -8,13 +8,13 @@ import numpy as np
 import plotly.graph_objects as go
 
 from algorithms.pareto.metrics import convergence, diversity
+from algorithms.problem import Floats
 from algorithms.progress import Progress
 from reservoirs.figures import fronts
 from reservoirs.figures.contenders import Contender, Sample, Score
 from reservoirs.figures.front_series import Box, as_hypervolume, front_of
 from reservoirs.figures.presenter import NO_VALUE, Column, Panel, Switch, Table, Tile, View
 from reservoirs.figures.search import AGAINST, Measure, SearchPresenter
-from reservoirs.figures.search_series import Floats
 from reservoirs.runs.saved import Run, SavedStudy
 from reservoirs.studies.base import Goal, SearchStudy, beats, method_label
 

@@ -88,9 +88,9 @@ def make_run(
     spec: dict[str, Any],
     checkpoint: bytes,
 ) -> None:
+    from algorithms.blas import limit_blas_threads
     from reservoirs.records import Record
     from reservoirs.runs.packing import unpack
-    from reservoirs.runs.runner import limit_blas_threads
     from reservoirs.studies import study_kind
     from reservoirs.studies.base import RunSpec
     from reservoirs.studies.journal import Journal

@@ -8,9 +8,10 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
+from algorithms.blas import limit_blas_threads
 from reservoirs.errors import InputError
 from reservoirs.runs.cluster import Cluster
 from reservoirs.runs.saved import Run, SavedStudy, Status
@@ -218,12 +219,3 @@ def _usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
-
-
-@cache
-def limit_blas_threads() -> None:
-    """Runs already fill the cores, so BLAS threads of their own would only slow them."""
-    import scipy.linalg  # noqa: F401  (loads scipy's own BLAS, so that the limit reaches it)
-    from threadpoolctl import threadpool_limits
-
-    threadpool_limits(1)

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from algorithms.advice import Advice, recommend
 from algorithms.catalog import OPTIMIZERS
+from algorithms.problem import Problem
 from algorithms.progress import Progress
 from reservoirs.models.releases import RELEASE_METHODS
 from reservoirs.records import Record
@@ -21,7 +22,6 @@ from reservoirs.studies.settings import SearchSettings, StudySettings
 from reservoirs.version import __version__
 
 if TYPE_CHECKING:
-    from algorithms.problem import Problem
     from algorithms.search import Search
 
 DISSERTATION = (
@@ -166,7 +166,7 @@ class SearchStudy(Study[Searching]):
     evaluation_s: ClassVar[float] = 1e-5  # roughly, for recommending an optimizer
 
     @abstractmethod
-    def problem(self, case: str) -> "Problem": ...
+    def problem(self, case: str) -> Problem: ...
 
     @property
     @abstractmethod
@@ -240,7 +240,7 @@ class SearchStudy(Study[Searching]):
 
         return self.follow(search, keep_and_report, stop)
 
-    def new_search(self, spec: RunSpec, problem: "Problem", spent: int = 0) -> "Search":
+    def new_search(self, spec: RunSpec, problem: Problem, spent: int = 0) -> "Search":
         from algorithms.search import Search
 
         options = self.settings.options.get(spec.method)

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import pandas as pd
 from numpy.typing import ArrayLike
 from pydantic import Field, field_validator
 
+from algorithms.problem import Problem
 from reservoirs.errors import InputError
 from reservoirs.models import catchment
 from reservoirs.models.catchment import MODELS, ROLES_NEEDED, SCORES
@@ -24,9 +25,6 @@ from reservoirs.studies.settings import (
     objectives_field,
     optimizers_field,
 )
-
-if TYPE_CHECKING:
-    from algorithms.problem import Problem
 
 _VALIDATION_YEARS = 5
 _SUGGESTED_YEARS = 15
@@ -184,7 +182,7 @@ class CalibrationStudy(SearchStudy[CalibrationSettings]):
     def citations(self) -> list[str]:
         return list(dict.fromkeys([self.model.citation, *super().citations()]))
 
-    def problem(self, case: str) -> "Problem":
+    def problem(self, case: str) -> Problem:
         fit = (self.model, self.steps, self.bounds, self.settings.score)
         if not self.goals:
             return catchment.build_problem(*fit)

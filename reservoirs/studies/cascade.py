@@ -1,20 +1,18 @@
 """Choose the energy targets of a hydropower cascade, an analogue of the Nestos system."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from pydantic import Field
 
 from algorithms.catalog import OPTIMIZERS
+from algorithms.problem import Problem
 from reservoirs.errors import InputError
 from reservoirs.models.cascade import Cascade, Prices, analogue, synthetic_inflow_hm3
 from reservoirs.records import Record
 from reservoirs.studies.base import RunResult, RunSpec, SearchStudy
 from reservoirs.studies.settings import SearchSettings, budget_field, optimizers_field
-
-if TYPE_CHECKING:
-    from algorithms.problem import Problem
 
 _ANALOGUE = (
     "This is an analogue of the Nestos cascade, on synthetic inflows. Turbine capacities and "
@@ -96,7 +94,7 @@ class CascadeStudy(SearchStudy[CascadeSettings]):
         source = OPTIMIZERS["seeas"].citation  # the same paper sets this problem
         return list(dict.fromkeys([source, *super().citations()]))
 
-    def problem(self, case: str) -> "Problem":
+    def problem(self, case: str) -> Problem:
         return self.cascade.problem()
 
     def summarize(self) -> dict[str, Any]:

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from datetime import date, timedelta
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 from pydantic import Field, field_validator
 
+from algorithms.problem import Problem
 from reservoirs.errors import InputError
 from reservoirs.models import hydropower
 from reservoirs.models.fitting import check_sizes, fit_rating
@@ -28,9 +29,6 @@ from reservoirs.studies.settings import (
     checked_objectives,
     objectives_field,
 )
-
-if TYPE_CHECKING:
-    from algorithms.problem import Problem
 
 _DEFAULT_YEAR = 2015
 _SPRING_DAYS = 91
@@ -172,7 +170,7 @@ class HydropowerStudy(SearchStudy[HydropowerSettings]):
     def citations(self) -> list[str]:
         return [DISSERTATION, *super().citations()]
 
-    def problem(self, case: str) -> "Problem":
+    def problem(self, case: str) -> Problem:
         if not self.goals:
             return hydropower.build_problem(self.windows[case])
         from reservoirs.models.hydropower.trade_offs import build_trade_off

@@ -9,11 +9,12 @@ from dataclasses import replace
 from functools import partial
 from threading import Event
 from time import perf_counter
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 from pydantic import Field
 
+from algorithms.problem import Floats, Outcome, Problem
 from reservoirs.errors import InputError
 from reservoirs.models.own.declaration import OwnModel, file_of, latest_offered
 from reservoirs.models.own.process import Abandoned, ModelFailed, ModelProcess, ModelTimedOut
@@ -26,9 +27,6 @@ from reservoirs.studies.settings import (
     budget_field,
     optimizers_field,
 )
-
-if TYPE_CHECKING:
-    from algorithms.problem import Floats, Outcome, Problem
 
 _HOPELESS_AFTER = 50  # failures from the start, with no success
 _NEEDS_REFERENCE = "wmo-asmo"
@@ -120,8 +118,7 @@ class OwnModelStudy(SearchStudy[OwnModelSettings]):
             "no finite number or exceeds the time limit counts as failed and never wins."
         )
 
-    def problem(self, case: str, model: Any = None, reference: Any = None) -> "Problem":
-        from algorithms.problem import Problem
+    def problem(self, case: str, model: Any = None, reference: Any = None) -> Problem:
 
         lower, upper = zip(*self.model.bounds.values(), strict=True)
         maximize = [way == "max" for way in self.model.objectives.values()]
@@ -193,8 +190,7 @@ class _Recorded:
         self._calls = self._timed_out = 0
         self._seconds = 0.0
 
-    def __call__(self, x: "Floats") -> "Outcome":
-        from algorithms.problem import Outcome
+    def __call__(self, x: Floats) -> Outcome:
 
         if self._calls == self._reasons.total() == _HOPELESS_AFTER:
             reason = self._reasons.most_common(1)[0][0]

@@ -5,22 +5,20 @@ from dataclasses import replace
 from functools import cached_property
 from math import isfinite
 from threading import Event
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from pydantic import Field, ValidationInfo, field_validator
 
 from algorithms.catalog import OPTIMIZERS
 from algorithms.pareto.metrics import convergence, diversity
-from algorithms.testbed.catalog import FUNCTIONS, Floats, Function
+from algorithms.problem import Floats, Problem
+from algorithms.testbed.catalog import FUNCTIONS, Function
 from algorithms.testbed.trade_offs import PROBLEMS, TradeOffFunction
 from reservoirs.errors import InputError
 from reservoirs.records import Record
 from reservoirs.studies.base import Goal, Report, RunResult, RunSpec, SearchStudy
 from reservoirs.studies.journal import FORGETFUL, Journal
 from reservoirs.studies.settings import MAX_BUDGET, SearchSettings
-
-if TYPE_CHECKING:
-    from algorithms.problem import Problem
 
 _ALL: dict[str, Function | TradeOffFunction] = {**FUNCTIONS, **PROBLEMS}
 
@@ -148,7 +146,7 @@ class TestbedStudy(SearchStudy[TestbedSettings]):
     def citations(self) -> list[str]:
         return list(dict.fromkeys([self.function.citation, *super().citations()]))
 
-    def problem(self, case: str) -> "Problem":
+    def problem(self, case: str) -> Problem:
         if isinstance(self.function, TradeOffFunction):
             return self.function.problem(self.dimension)
         return self.function.problem(self.dimension, self.settings.seed)

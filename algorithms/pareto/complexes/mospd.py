@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from threadpoolctl import ThreadpoolController
 
+from algorithms.blas import one_blas_thread
 from algorithms.draws import open_stream
 from algorithms.optimizer import Task
 from algorithms.pareto.complexes.settings import MospdSettings
@@ -47,7 +47,6 @@ class Mospd(ParetoOptimizer):
         super().__init__(task)
         self.settings = settings
         self._stream = open_stream(self.rng)
-        self._blas = ThreadpoolController().select(user_api="blas")
 
     def load_kernels(self) -> None:
         pareto_ranks(np.zeros((1, 2)), np.zeros(1))
@@ -60,7 +59,7 @@ class Mospd(ParetoOptimizer):
         while True:
             if settings.restore_dimensions:
                 # One thread is faster at these sizes, and rounds the same way every time.
-                with self._blas.limit(limits=1):
+                with one_blas_thread():
                     probes = probe_lost_dimensions(held.points, self.rng)
                 held = _joined(held, (yield from self._try(probes)))
             bands = best_first(*held.outcomes)[:size].reshape(settings.points, -1)

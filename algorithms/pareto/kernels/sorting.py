@@ -1,13 +1,13 @@
 """Non-dominated sorting and crowding distance (Deb et al. 2002)."""
 
 import numpy as np
-from numba import njit
 
 from algorithms.ledger import Integers
+from algorithms.libraries.compiler import numba
 from algorithms.problem import Floats
 
 
-@njit(cache=True, nogil=True)
+@numba.njit(cache=True, nogil=True)
 def pareto_ranks(values: Floats, violations: Floats) -> Integers:
     """0 for the non-dominated rows, 1 for those that only they dominate, and so on.
 

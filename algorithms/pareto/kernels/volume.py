@@ -3,9 +3,9 @@
 from functools import cache
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 
+from algorithms.libraries.compiler import numba
 from algorithms.problem import Floats
 
 _SAMPLES = 8192
@@ -38,7 +38,7 @@ def _volume(depths: Floats) -> float:
     return float(np.diff(levels, prepend=0) @ areas)
 
 
-@njit(cache=True, nogil=True)
+@numba.njit(cache=True, nogil=True)
 def _volume_in_three(widest_first: Floats, levels: Floats) -> float:
     volume = below = 0.0
     for level in levels:
@@ -53,12 +53,12 @@ def _volume_in_three(widest_first: Floats, levels: Floats) -> float:
 
 @cache
 def _sample(objectives: int) -> Floats:
-    from scipy.stats import qmc
+    from algorithms.libraries.stats import qmc
 
     return qmc.Sobol(objectives, rng=0).random(_SAMPLES)
 
 
-@njit(cache=True, nogil=True)
+@numba.njit(cache=True, nogil=True)
 def _share_dominated(values: Floats, sample: Floats) -> float:
     dominated = 0
     for point in range(len(sample)):

@@ -3,7 +3,8 @@
 import numpy as np
 
 from algorithms.compiling import entry_kernel, kernel
-from algorithms.trees.tree import Floats, Integers
+from algorithms.problem import Floats
+from algorithms.trees.tree import Integers
 
 # Per row, on columns of unit variance: far above rounding error and far below any signal. It
 # keeps the fit solvable where a column is constant or collinear on one side of a split.

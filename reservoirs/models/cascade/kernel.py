@@ -1,15 +1,13 @@
 """The month rule, compiled. Volumes are in hm³, energy in GWh and money in millions of euros."""
 
-from functools import cache
 from typing import Any
 
-import numba
 import numpy as np
-from numpy.typing import NDArray
 
+from algorithms.compiling import compile_model, model_kernel
+from algorithms.libraries.compiler import numba
+from algorithms.problem import Floats
 from reservoirs.models.cascade.system import MONTH_HOURS, SEASONS, System
-
-Floats = NDArray[np.float64]
 
 RECORDED = 7  # values a station and month, in the order of Operation's series
 _GWH_PER_HM3_M = 9.81 / 3600
@@ -36,7 +34,7 @@ def pack(system: System, inflow_hm3: Floats) -> Floats:
     return np.concatenate([header, calendar, np.ravel(stations), inflow_hm3.ravel()])
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@model_kernel
 def operate(targets_mw: Floats, data: Floats, record: Floats) -> float:
     """The mean annual benefit. Fills `record` (series, month, station) unless it is empty."""
     count, months = int(data[0]), int(data[1])
@@ -101,8 +99,5 @@ def _model(x: Any, dimension: int, data: Any, out: Any) -> None:
     out[1] = 0.0
 
 
-@cache
 def compiled_model() -> Any:
-    from algorithms.problem import MODEL_SIGNATURE
-
-    return numba.cfunc(MODEL_SIGNATURE, cache=True)(_model)
+    return compile_model(_model)

@@ -1,18 +1,13 @@
 """A cascade under a series of inflows: as a problem to search, and month by month."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from algorithms.problem import CompiledModel, Floats, Problem
 from reservoirs.errors import InputError
 from reservoirs.models.cascade.system import System
-
-if TYPE_CHECKING:
-    from algorithms.problem import Problem
-
-Floats = NDArray[np.float64]
 
 _ROUNDING_GWH = 1e-9
 
@@ -40,8 +35,7 @@ class Cascade:
     system: System
     inflow_hm3: Floats  # month after month, from a January
 
-    def problem(self) -> "Problem":
-        from algorithms.problem import CompiledModel, Problem
+    def problem(self) -> Problem:
         from reservoirs.models.cascade import kernel
 
         lower, upper = zip(*self.system.target_bounds_mw.values(), strict=True)

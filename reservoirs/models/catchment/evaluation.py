@@ -1,16 +1,14 @@
 """Simulate a catchment, score a simulation, and pose the calibration as a Problem."""
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from algorithms.problem import CompiledModel, Floats, Problem
 from reservoirs.models.catchment.catalog import Bounds, RunoffModel
-from reservoirs.models.catchment.steps import Floats, Steps
-
-if TYPE_CHECKING:
-    from algorithms.problem import Problem
+from reservoirs.models.catchment.steps import Steps
 
 
 class FitScore(NamedTuple):
@@ -53,8 +51,7 @@ def searched_series(steps: Steps) -> list[Floats]:
     return [each[: steps.validation_start] for each in series]
 
 
-def build_problem(model: RunoffModel, steps: Steps, bounds: Bounds, score: str) -> "Problem":
-    from algorithms.problem import CompiledModel, Problem
+def build_problem(model: RunoffModel, steps: Steps, bounds: Bounds, score: str) -> Problem:
     from reservoirs.models.catchment.kernels import compiled_objective, pack
 
     data = pack(model.monthly, list(SCORES).index(score), searched_series(steps))

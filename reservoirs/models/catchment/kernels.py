@@ -1,20 +1,19 @@
 """Compiled simulation, compiled scores, and the objective that joins them."""
 
 import math
-from functools import cache
 from typing import Any
 
-import numba
 import numpy as np
 
-from algorithms.problem import MODEL_SIGNATURE, Floats
+from algorithms.compiling import compile_model, model_kernel
+from algorithms.libraries.compiler import numba
+from algorithms.problem import Floats
 from reservoirs.models.catchment import sac_sma, three_store
 
 _HEAD = 3
-_kernel = numba.njit(cache=True, nogil=True, error_model="numpy")
 
 
-@_kernel
+@model_kernel
 def flow_mm_a_day(
     monthly: bool, x: Floats, precipitation_mm: Floats, pet_mm: Floats, days: Floats
 ) -> Floats:
@@ -23,7 +22,7 @@ def flow_mm_a_day(
     return sac_sma.streamflow(x, precipitation_mm, pet_mm)
 
 
-@_kernel
+@model_kernel
 def rmse_nse_kge(observed: Floats, simulated: Floats) -> tuple[float, float, float]:
     """Over the steps whose observation is not NaN."""
     count, observed_mean, simulated_mean = 0, 0.0, 0.0
@@ -61,6 +60,5 @@ def _objective(x: Any, dimension: int, data: Any, out: Any) -> None:
     out[1] = 0.0
 
 
-@cache
 def compiled_objective() -> Any:
-    return numba.cfunc(MODEL_SIGNATURE, cache=True, error_model="numpy")(_objective)
+    return compile_model(_objective)

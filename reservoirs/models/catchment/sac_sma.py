@@ -8,9 +8,9 @@ water, so neither is done here.
 
 import math
 
-import numba
 import numpy as np
 
+from algorithms.compiling import model_kernel
 from algorithms.problem import Floats
 
 STORES = ("uztwc", "uzfwc", "lztwc", "lzfsc", "lzfpc", "adimc")
@@ -23,10 +23,8 @@ _TRICKLE_MM = 0.01  # upper free water below this neither percolates nor drains
 _EMPTY_MM = 1e-4  # lower free water below this drains at once
 _TAIL = 1e-9
 
-_kernel = numba.njit(cache=True, nogil=True, error_model="numpy")
 
-
-@_kernel
+@model_kernel
 def streamflow(x: Floats, precipitation_mm: Floats, pet_mm: Floats) -> Floats:
     """Routed flow for the 13 calibrated parameters and the unit hydrograph's two."""
     uztwm, lztwm, lzfsm, lzfpm = x[0], x[7], x[8], x[9]
@@ -36,7 +34,7 @@ def streamflow(x: Floats, precipitation_mm: Floats, pet_mm: Floats) -> Floats:
     return route(inflow_mm, unit_hydrograph(x[13], x[14]))
 
 
-@_kernel
+@model_kernel
 def channel_inflow(
     x: Floats,
     fixed: tuple[float, float, float],
@@ -136,7 +134,7 @@ def channel_inflow(
     return inflow_mm
 
 
-@_kernel
+@model_kernel
 def _drainage_rates(uzk: float, lzsk: float, lzpk: float, most_mm: float) -> Floats:
     """Row n - 1 has the three stores' rates for one nth of a day; powers are costly."""
     rates = np.empty((int(2 + most_mm / _SLICE_MM), 3))
@@ -146,12 +144,12 @@ def _drainage_rates(uzk: float, lzsk: float, lzpk: float, most_mm: float) -> Flo
     return rates
 
 
-@_kernel
+@model_kernel
 def _drained(content: float, rate: float) -> float:
     return content * rate if content * (1 - rate) > _EMPTY_MM else content
 
 
-@_kernel
+@model_kernel
 def _share_free_water(
     water: float, lzfsc: float, lzfsm: float, lzfpc: float, lzfpm: float
 ) -> tuple[float, float]:
@@ -164,7 +162,7 @@ def _share_free_water(
     return to_supplemental, min(water - to_supplemental, lzfpm - lzfpc)
 
 
-@_kernel
+@model_kernel
 def unit_hydrograph(shape: float, scale_days: float) -> Floats:
     """The gamma density at 1, 2, ... days, summing to 1. The first share leaves the same day."""
     days = np.arange(1.0, 3 + scale_days * (2 * shape - 2 * math.log(_TAIL)))
@@ -176,7 +174,7 @@ def unit_hydrograph(shape: float, scale_days: float) -> Floats:
     return shares[:count] / shares[:count].sum()
 
 
-@_kernel
+@model_kernel
 def route(inflow_mm: Floats, shares: Floats) -> Floats:
     flow_mm = np.zeros(inflow_mm.size)
     for lag in range(min(shares.size, inflow_mm.size)):

@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from algorithms.problem import Floats
 from reservoirs.errors import InputError
 from reservoirs.records import ROLES, Record
-
-Floats = NDArray[np.float64]
 
 ROLES_NEEDED = ("precipitation", "pet", "streamflow")
 _MOST_MM_A_DAY = 2_000  # above any day's rain on record

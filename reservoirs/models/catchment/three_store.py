@@ -2,15 +2,15 @@
 
 import math
 
-import numba
 import numpy as np
 
+from algorithms.compiling import model_kernel
 from algorithms.problem import Floats
 
 TRACED = ("evapotranspiration", "loss", "soil", "groundwater")
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@model_kernel
 def runoff(x: Floats, precipitation_mm: Floats, pet_mm: Floats, trace: Floats) -> Floats:
     """Each month's runoff. If `trace` has a row a month, it receives the values named in TRACED."""
     interception_mm, direct_share, capacity_mm, interflow_rate = x[0], x[1], x[2], x[3]

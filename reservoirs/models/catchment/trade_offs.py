@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache
 from typing import Any
 
-import numba
 import numpy as np
 
-from algorithms.problem import MODEL_SIGNATURE, CompiledModel, Problem
+from algorithms.compiling import compile_model
+from algorithms.libraries.compiler import numba
+from algorithms.problem import CompiledModel, Problem
 from reservoirs.models.catchment.catalog import Bounds, RunoffModel
 from reservoirs.models.catchment.evaluation import HIGH_SHARE, LOW_SHARE, SCORES, searched_series
 from reservoirs.models.catchment.kernels import flow_mm_a_day, rmse_nse_kge
@@ -32,7 +32,9 @@ def build_trade_off(
         *np.quantile(observed, [1 - HIGH_SHARE, LOW_SHARE]),
         _LOG_OFFSET * observed.mean(),
     ]
-    compiled = CompiledModel(_compiled(), np.concatenate([head, *series]), len(objectives))
+    compiled = CompiledModel(
+        compile_model(_model), np.concatenate([head, *series]), len(objectives)
+    )
     lower, upper = np.array(list(bounds.values())).T
     maximize = [name == "score" and SCORES[score].maximize for name in objectives]
     return Problem(lower, upper, compiled, maximize, compiled((lower + upper) / 2).value)
@@ -66,8 +68,3 @@ def _model(x: Any, dimension: int, data: Any, out: Any) -> None:
         if data[index] >= 0:
             out[int(data[index])] = values[index]
     out[int(data[_COUNT])] = 0.0
-
-
-@cache
-def _compiled() -> Any:
-    return numba.cfunc(MODEL_SIGNATURE, cache=True, error_model="numpy")(_model)

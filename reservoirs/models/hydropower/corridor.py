@@ -5,12 +5,13 @@ and its running total (for the storage). The schedule itself lies on this lattic
 never loses feasibility or energy, however narrow the rules.
 """
 
-import numba
 import numpy as np
 
+from algorithms.compiling import model_kernel
+from algorithms.libraries.compiler import numba
+from algorithms.problem import Floats
 from reservoirs.models.hydropower import physics
 from reservoirs.models.hydropower.physics import look_up, operate, power_mw, turbine_flow_cfs
-from reservoirs.models.hydropower.window import Floats
 from reservoirs.records.units import AF_PER_CFS_DAY
 
 # Lets a move land exactly on a limit without using up the model's own tolerance.
@@ -18,7 +19,7 @@ _SLACK_CFS = physics.FLOW_TOLERANCE_CFS / 100
 _SLACK_AF = physics.STORAGE_TOLERANCE_AF / 100
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@model_kernel
 def improve(
     release_cfs: Floats, data: Floats, step_cfs: float, reach: int, width: int, passes: int
 ) -> Floats:
@@ -34,7 +35,7 @@ def improve(
     return release_cfs
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@model_kernel
 def _best_path(base_cfs: Floats, data: Floats, step_cfs: float, reach: int, width: int) -> Floats:
     # Index `reach` of the moves and index `width` of the totals stand for no change.
     days, moves, totals = base_cfs.size, 2 * reach + 1, 2 * width + 1

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse import coo_array
 
+from algorithms.libraries.numerics import Bounds, LinearConstraint, coo_array, milp
+from algorithms.problem import Floats
 from reservoirs.errors import InputError
-from reservoirs.models.hydropower.window import Floats, Window, spell_amount, spell_day
+from reservoirs.models.hydropower.window import Window, spell_amount, spell_day
 from reservoirs.records.units import AF_PER_CFS_DAY
 
 TIME_LIMIT_S = 20.0

@@ -4,13 +4,14 @@ A window reaches the loop as one flat array: a header, hints for the tailwater t
 a day, then the tables.
 """
 
-from functools import cache
 from typing import Any
 
-import numba
 import numpy as np
 
-from reservoirs.models.hydropower.window import Floats, Window
+from algorithms.compiling import compile_model, model_kernel
+from algorithms.libraries.compiler import numba
+from algorithms.problem import Floats
+from reservoirs.models.hydropower.window import Window
 from reservoirs.models.plant import FlowTable
 from reservoirs.records.units import AF_PER_CFS_DAY, M3S_PER_CFS, M_PER_FT
 
@@ -99,13 +100,13 @@ def _breach(excess: float, tolerance: float, trace: Any, row: int, day: int) -> 
     return excess
 
 
-@numba.njit(cache=True, nogil=True)
+@model_kernel
 def _keep(trace: Any, row: int, day: int, value: float) -> None:
     if trace is not None:
         trace[row, day] = value
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@model_kernel
 def operate(release_cfs: Any, days: int, data: Any, trace: Any) -> tuple[float, float]:
     """The objective and the violation. Fills `trace`, an array of zeros, unless it is None.
 
@@ -156,8 +157,5 @@ def _model(release_cfs: Any, days: int, data: Any, out: Any) -> None:
     out[0], out[1] = operate(release_cfs, days, data, None)
 
 
-@cache
 def compiled_model() -> Any:
-    from algorithms.problem import MODEL_SIGNATURE
-
-    return numba.cfunc(MODEL_SIGNATURE, cache=True)(_model)
+    return compile_model(_model)

@@ -2,8 +2,9 @@
 
 import math
 
+from algorithms.problem import Floats
 from reservoirs.models.hydropower.schedule import Schedule, simulate
-from reservoirs.models.hydropower.window import Floats, Window
+from reservoirs.models.hydropower.window import Window
 
 # A wide pass settles when to spill and when to hold; narrow ones then close in on the limits.
 # Each round cuts the turbines' range differently, to escape what the last lattice could not see.

@@ -1,16 +1,14 @@
 """What a run of releases does: as a schedule to read, and as a problem to search."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from algorithms.problem import CompiledModel, Floats, Problem
 from reservoirs.errors import InputError
-from reservoirs.models.hydropower.window import Floats, Window, spell_amount, spell_day, spell_days
-
-if TYPE_CHECKING:
-    from algorithms.problem import Problem
+from reservoirs.models.hydropower.window import Window, spell_amount, spell_day, spell_days
 
 GWH_PER_MW_DAY = 24 / 1000
 
@@ -89,9 +87,8 @@ def _describe_breaches(window: Window, trace: Floats) -> tuple[str, ...]:
     return tuple(sentences)
 
 
-def build_problem(window: Window) -> "Problem":
+def build_problem(window: Window) -> Problem:
     """Choose each day's release to minimise the sum of 1 − power / capacity."""
-    from algorithms.problem import CompiledModel, Problem
     from reservoirs.models.hydropower import physics
 
     return Problem(

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from algorithms.problem import Floats
 from reservoirs.errors import InputError
-from reservoirs.models.hydropower.window import Floats, spell_day, spell_days
+from reservoirs.models.hydropower.window import spell_day, spell_days
 from reservoirs.models.plant import Plant, YearTable, day_of_leap_year
 from reservoirs.records.units import AF_PER_CFS_DAY
 

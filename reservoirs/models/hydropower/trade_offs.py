@@ -1,13 +1,13 @@
 """The same schedule and rules, judged by several objectives at once."""
 
 from collections.abc import Sequence
-from functools import cache
 from typing import Any
 
-import numba
 import numpy as np
 
-from algorithms.problem import MODEL_SIGNATURE, CompiledModel, Problem
+from algorithms.compiling import compile_model
+from algorithms.libraries.compiler import numba
+from algorithms.problem import CompiledModel, Problem
 from reservoirs.models.hydropower import physics
 from reservoirs.models.hydropower.schedule import GWH_PER_MW_DAY
 from reservoirs.models.hydropower.window import Window
@@ -27,7 +27,9 @@ def build_trade_off(window: Window, objectives: Sequence[str]) -> Problem:
     slots = [objectives.index(name) if name in objectives else -1 for name in _ORDER]
     all_water_af = window.start_storage_af + window.gain_af.sum()
     head = [*slots, len(objectives), all_water_af, window.start_release_cfs]
-    model = CompiledModel(_compiled(), np.append(head, physics.pack(window)), len(objectives))
+    model = CompiledModel(
+        compile_model(_model), np.append(head, physics.pack(window)), len(objectives)
+    )
     return Problem(
         window.least_release_cfs,
         np.full(window.days, window.greatest_release_cfs),
@@ -58,8 +60,3 @@ def _model(release_cfs: Any, days: int, data: Any, out: Any) -> None:
         if data[index] >= 0:
             out[int(data[index])] = values[index]
     out[int(data[_COUNT])] = violation
-
-
-@cache
-def _compiled() -> Any:
-    return numba.cfunc(MODEL_SIGNATURE, cache=True)(_model)

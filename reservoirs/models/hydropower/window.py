@@ -6,13 +6,11 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from algorithms.problem import Floats
 from reservoirs.models.plant import Plant
 from reservoirs.models.rules import Rules
 from reservoirs.records.units import AF_PER_CFS_DAY
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)

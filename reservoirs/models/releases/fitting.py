@@ -66,7 +66,7 @@ def _grow(days: ReleaseDays, method: str, leaf_days: int, seed: int) -> list[Tre
     if method == "gmt-forest":
         return _grow_forest(days, leaf_days, seed)
     if method == "random-forest":
-        from sklearn.ensemble import RandomForestRegressor
+        from algorithms.libraries.learning import RandomForestRegressor
 
         peer = RandomForestRegressor(50, min_samples_leaf=5, random_state=seed)
         return [Tree.of_sklearn(tree) for tree in peer.fit(features, release).estimators_]
@@ -111,12 +111,12 @@ def recovery_lessons(days: ReleaseDays, trees: list[Tree]) -> tuple[Floats, Floa
 
 def _grow_one(features: Floats, release: Floats, method: str, leaf_days: int, seed: int) -> Tree:
     if method == "cart":
-        from sklearn.tree import DecisionTreeRegressor
+        from algorithms.libraries.learning import DecisionTreeRegressor
 
         cart = DecisionTreeRegressor(min_samples_leaf=leaf_days, random_state=seed)
         return Tree.of_sklearn(cart.fit(features, release))
     if method == "linear":
-        from sklearn.linear_model import LinearRegression
+        from algorithms.libraries.learning import LinearRegression
 
         # Storage is a million times the season's waves, which the solver would take for noise.
         scale = np.where(np.ptp(features, axis=0) > 0, features.std(axis=0), 1.0)

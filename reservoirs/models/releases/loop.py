@@ -1,14 +1,13 @@
 """The compiled closed loop, which every method and the tuning share."""
 
 from collections.abc import Sequence
-from functools import cache
 from typing import TYPE_CHECKING, Any
 
-import numba
 import numpy as np
 
-from algorithms.compiling import entry_kernel, kernel
-from algorithms.problem import MODEL_SIGNATURE, Floats
+from algorithms.compiling import compile_model, entry_kernel, kernel
+from algorithms.libraries.compiler import numba
+from algorithms.problem import Floats
 from reservoirs.models.releases.inputs import LEAD_DAYS
 from reservoirs.records import AF_PER_CFS_DAY
 
@@ -146,7 +145,6 @@ def _tuning_error(x: Any, dimension: int, pointer: Any, out: Any) -> None:
     out[0] = (release_error * header[4] + storage_error * header[5]) / 2
 
 
-@cache
 def tuning_model() -> Any:
     """One minus the mean of the closed loop's NSE for release and for storage."""
-    return numba.cfunc(MODEL_SIGNATURE, cache=True, error_model="numpy")(_tuning_error)
+    return compile_model(_tuning_error)

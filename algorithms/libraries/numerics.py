@@ -1,0 +1,21 @@
+"""scipy's solvers, distances and sparse arrays."""
+
+import algorithms.libraries.compiler  # noqa: F401
+
+# isort: split
+from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp, minimize
+from scipy.sparse import coo_array
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist, pdist
+
+__all__ = [
+    "Bounds",
+    "KDTree",
+    "LinearConstraint",
+    "OptimizeResult",
+    "cdist",
+    "coo_array",
+    "milp",
+    "minimize",
+    "pdist",
+]
