@@ -6,6 +6,7 @@ however the process ends, and, unlike a process id, a lock is never handed to a 
 
 import secrets
 import sqlite3
+import threading
 import weakref
 from contextlib import closing
 from pathlib import Path
@@ -18,25 +19,30 @@ class Owners:
         self._folder = folder
         self._own = secrets.token_hex(8)
         self._lock: sqlite3.Connection | None = None
+        self._claiming = threading.Lock()
 
     def claim(self) -> str:
         """The name under which this process owns studies."""
-        if self._lock is None:
-            path = self._folder / self._own
-            try:
-                self._folder.mkdir(exist_ok=True)
-                # SQLite serves as a file lock that behaves the same on every system.
-                self._lock = sqlite3.connect(path, check_same_thread=False)
-                self._lock.execute("PRAGMA journal_mode = OFF")
-                self._lock.execute("BEGIN EXCLUSIVE")
-            except (OSError, sqlite3.Error) as error:
-                self._lock = None
-                raise WorkspaceError(
-                    f"Cannot write to the workspace {self._folder.parent}. Make it writable "
-                    "and free some space, or choose another folder with --workspace."
-                ) from error
-            weakref.finalize(self, _release, self._lock, path)
+        with self._claiming:  # two threads would lock each other out
+            if self._lock is None:
+                self._take_lock()
         return self._own
+
+    def _take_lock(self) -> None:
+        path = self._folder / self._own
+        try:
+            self._folder.mkdir(exist_ok=True)
+            # SQLite serves as a file lock that behaves the same on every system.
+            self._lock = sqlite3.connect(path, check_same_thread=False)
+            self._lock.execute("PRAGMA journal_mode = OFF")
+            self._lock.execute("BEGIN EXCLUSIVE")
+        except (OSError, sqlite3.Error) as error:
+            self._lock = None
+            raise WorkspaceError(
+                f"Cannot write to the workspace {self._folder.parent}. Make it writable "
+                "and free some space, or choose another folder with --workspace."
+            ) from error
+        weakref.finalize(self, _release, self._lock, path)
 
     def is_alive(self, owner: str) -> bool:
         if owner == self._own:

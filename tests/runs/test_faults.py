@@ -1,6 +1,7 @@
 """Kills, breaks and bad disks. Each test ends only a process that it started."""
 
 import json
+import os
 import resource
 import sqlite3
 import subprocess
@@ -126,10 +127,11 @@ def test_a_full_disk_is_explained_and_keeps_earlier_studies():
 
 
 def test_a_read_only_workspace_shows_its_studies_and_refuses_new_ones(monkeypatch):
-    earlier, connect = run_study("hydropower", "demo", budget=100), sqlite3.connect
-    # Permissions do not bind an administrator, so SQLite is told to open the file read-only.
+    earlier = run_study("hydropower", "demo", budget=100)
+    # Permissions do not bind an administrator. test_database.py tries real ones.
+    folder, access = Workspace().folder, os.access
     monkeypatch.setattr(
-        sqlite3, "connect", lambda path, **more: connect(f"file:{path}?mode=ro", uri=True, **more)
+        os, "access", lambda path, *a, **k: path != folder and access(path, *a, **k)
     )
     assert [each["id"] for each in call_json("runs")["studies"]] == [earlier["id"]]
     assert "writable" in refusal("hydropower", "demo", "--budget", 100)
