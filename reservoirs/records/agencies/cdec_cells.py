@@ -9,6 +9,7 @@ from reservoirs.records.options import Reading, quote
 _MISSING_TEXT = ["", "-", "--", "---", "M", "NAN", "NA", "N/A", "NULL"]
 _MISSING_NUMBERS = [-9999, -9998, -9997]
 _SLASHED = r"^(\d{1,2})[/.](\d{1,2})[/.]\d{2}"
+_SPACE_IN_THOUSANDS = r"(?<=\d)[ \u00a0\u202f](?=\d{3}(?!\d))"
 _CLOCKS = (" %H:%M", " %H:%M:%S", "", "T%H:%M:%S", "T%H:%M", " %H%M", " %I:%M:%S %p", " %I:%M %p")
 _YEARS = (1800, 2200)
 
@@ -17,6 +18,7 @@ def read_values(cells: pd.Series, reading: Reading) -> pd.DataFrame:
     """Each cell's `value` and `mark`."""
     codes, distinct = pd.factorize(cells)
     text = pd.Series(distinct, dtype=str).str.strip().str.upper()
+    text = text.str.replace(_SPACE_IN_THOUSANDS, "", regex=True)
     # CDEC writes a decimal point. A spreadsheet's decimal comma shows in 435,01 or 2.853.511.
     is_respelled = text.str.fullmatch(r"-?([\d.]+,\d{1,2}|\d{1,3}(\.\d{3}){2,})").any()
     if (reading.options.decimal or ("comma" if is_respelled else "point")) == "comma":

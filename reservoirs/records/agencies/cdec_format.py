@@ -46,7 +46,8 @@ _FIELDS = {
     "units": "unit",
 }
 _NEEDED = {"station", "duration", "sensor", "time", "value", "unit"}
-_FLAGS = {"e": marks.ESTIMATED, "r": marks.REVISED}
+# CDEC's N is "error in data", and its v is "out of valid range".
+_FLAGS = {"e": marks.ESTIMATED, "r": marks.REVISED, "n": marks.REJECTED, "v": marks.DOUBTFUL}
 _LEGACY = re.compile(
     r"""\s*Title: *"?(\w+)[^\r\n]*\s+\d+,P[SD]T,["']*([^\r\n(]*)\(([^\r\n)]*)\)[^\r\n]*"""
 )
@@ -147,7 +148,9 @@ def _series(table: pd.DataFrame, reading: Reading) -> list[Series]:
     if "flag" in table:
         codes, flags = pd.factorize(table["flag"])
         flagged = np.array([_FLAGS.get(flag.strip().lower(), 0) for flag in flags])[codes]
-        rows["mark"] = np.where(rows["value"].notna(), flagged, rows["mark"])
+        rejected = flagged == marks.REJECTED
+        rows["mark"] = np.where(rows["value"].notna() | rejected, flagged, rows["mark"])
+        rows["value"] = rows["value"].mask(rejected)
     found = []
     groups = table.groupby(["station", "sensor", "duration", "unit"], sort=False).indices
     for key, at in sorted(groups.items(), key=lambda group: group[1][0]):

@@ -26,7 +26,7 @@ _OFFICES = {
 
 def series_from_page(page: dict[str, Any], reading: Reading, zone: str = "") -> Series:
     """One page of one series. `zone` is the location's time zone, where the catalog gave it."""
-    name, office = str(page.get("name")), str(page.get("office-id", "")).upper()
+    name, office = str(page.get("name")), str(page.get("office-id", "")).strip().upper()
     parts = SeriesId.parse(name)
     try:
         table = np.array([row[:3] for row in page["values"] or []], float)

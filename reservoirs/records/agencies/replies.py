@@ -22,6 +22,7 @@ _HEAD_BYTES = 8192
 _JSON_START = re.compile(r'\s*(\[\s*\]\s*$|(\[\s*)?\{\s*")')
 _JSON_KEYS = re.compile(
     r'^\s*\[\s*\]|"(stationId|office-id|value-columns|entries|incidentIdentifier|message)"\s*:'
+    r'|"values"\s*:\s*\[\s*\[\s*-?\d{10}'  # the other keys may follow a long list of values
 )
 
 

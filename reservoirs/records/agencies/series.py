@@ -135,14 +135,19 @@ def _by_day(
         if is_period and series.duration < DAY and series.is_total:
             raise reading.error(f"{quote(series.id)} totals only part of each day. Choose another.")
         ends = _on_one_clock(ends)
+        off_midnight = np.zeros(len(rows))
         if is_period:
             days = _day_of(ends - series.duration / 2)
             how = "each value is dated by the day that holds most of its period."
         elif role in _LEVELS:
             days, how = _day_of(ends - DAY / 2), "each reading closes the day that ends nearest it."
+            off_midnight = np.abs((ends.tz_localize(None) - days - DAY) / HOUR)
         else:
             days, how = _day_closed_by(ends), "one reading stands for each day."
-        return rows.groupby(days).last(), how
+        # A ~1Day series may hold extra readings. A day takes the last of its best ones, whole.
+        order = np.lexsort((-off_midnight, rows["value"].notna(), days))
+        rows = rows.set_axis(days).iloc[order]
+        return rows[~rows.index.duplicated(keep="last")], how
     if role in _LEVELS or (is_period and series.duration == DAY):
         how = "each day takes its last reading; midnight closes the day before."
         return _closing_values(rows.set_axis(ends), step), how

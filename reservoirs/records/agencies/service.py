@@ -33,6 +33,10 @@ class NotFound(InputError):
     """The service itself, not a gateway before it, has nothing under that name."""
 
 
+class NotPublic(InputError):
+    """The service itself keeps this for users who have signed in."""
+
+
 class _PassingFault(Exception):
     def __init__(self, message: str, pause_seconds: float = 0) -> None:
         super().__init__(message)
@@ -106,7 +110,7 @@ class Service:
         if status in _PASSING_STATUSES:
             pause = int(retry_after) if retry_after and retry_after.isdecimal() else 0
             return _PassingFault(f"is busy or out of order {detail}. Try again later.", pause)
-        kind = NotFound if status == 404 and said else InputError
+        kind = {401: NotPublic, 404: NotFound}.get(status, InputError) if said else InputError
         return kind(
             f"{self.label} refused the request {detail}. "
             f"Check the id, and HEADRACE_{self.label}_URL if you have set it."

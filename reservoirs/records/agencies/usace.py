@@ -12,7 +12,7 @@ from reservoirs.records.agencies.cwms_ids import span
 from reservoirs.records.agencies.plan import Plan, Source
 from reservoirs.records.agencies.replies import joined
 from reservoirs.records.agencies.series import DAY, Daily, to_daily
-from reservoirs.records.agencies.service import NotFound, Service
+from reservoirs.records.agencies.service import NotFound, NotPublic, Service
 from reservoirs.records.options import NO_COLUMN, Reading, ReadOptions
 
 _EXPECTED = ("inflow", "outflow", "storage", "elevation")
@@ -68,6 +68,11 @@ def _fetch(service: Service, entry: catalog.Entry, role: str, window: Window) ->
     except NotFound:
         if parts:
             raise
+    except NotPublic:
+        raise InputError(
+            f"USACE does not release {entry.name} to the public. "
+            f"Choose another series for the role {role}, or none."
+        ) from None
     found = joined(parts)
     if len(found) > 1 or any(part.id.lower() != entry.name.lower() for part in parts):
         raise InputError("USACE sent another series or unit than was asked for. Try again later.")

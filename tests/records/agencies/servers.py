@@ -108,6 +108,7 @@ class Usace(Agency):
     def __init__(self, records, names):
         super().__init__(records)
         self.names = dict(names or {})
+        self.withheld = set()  # ids that the catalog lists, but that only staff may read
 
     def reply(self, path, query, headers):
         if headers.get("Accept") != "application/json;version=2" or "format" in query:
@@ -157,6 +158,8 @@ class Usace(Agency):
         return self._page({}, "entries", entries, query, most=500)
 
     def _timeseries(self, query):
+        if query["name"] in self.withheld:
+            return _error(401, "Not for the public")
         begin, end = (datetime.fromisoformat(query[key]) for key in ("begin", "end"))
         for office, name, unit, values in self._series(query):
             if name.lower() == query["name"].lower():

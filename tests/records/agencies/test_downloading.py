@@ -63,6 +63,14 @@ def test_a_chosen_series_replaces_the_proposal_and_is_remembered(servers, tmp_pa
     assert not record.has("elevation")
 
 
+def test_a_series_withheld_from_the_public_is_named(servers, tmp_path):
+    servers["usace"].withheld.add("TEST.Elev.Inst.1Hour.0.Ccp-Rev")
+    with pytest.raises(InputError, match=r"not release TEST\.Elev\.Inst.* role elevation"):
+        download("usace", "SWT/TEST", tmp_path, **SPRING)
+    record = download("usace", "SWT/TEST", tmp_path, series={"elevation": "none"}, **SPRING)
+    assert record.has("storage")
+
+
 def test_only_days_that_the_cache_lacks_are_fetched(servers, tmp_path):
     server = servers["cdec"]
     first = download("cdec", "FOL", tmp_path, **SPRING)

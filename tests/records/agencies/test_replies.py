@@ -147,6 +147,15 @@ def test_cdec_codes_are_gaps_and_flagged_values_stay():
     )
 
 
+def test_cdec_errors_are_gaps_and_values_out_of_range_are_counted():
+    record = read(cdec(storage(1, 5), storage(2, 9e6, "N"), storage(3, 7, "v"), storage(4, 8, "q")))
+    check(record, "2020-01-01", [5, NAN, 7, 8])
+    assert record.notes == (
+        "Storage: 1 day flagged as questionable, and kept (first 2020-01-03).",
+        "Storage: 1 day rejected by the agency, left as gaps (first 2020-01-02).",
+    )
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -160,6 +169,8 @@ def test_cdec_codes_are_gaps_and_flagged_values_stay():
         ),
         "\ufeff" + cdec(storage(13, '"1,234.5"'), "", CDEC_HEADER),
         cdec(storage(13, "X")).replace(",", ";").replace("X", "1.234,5"),
+        cdec(storage(13, "X")).replace(",", ";").replace("X", "1\u00a0234,5"),
+        cdec(storage(13, "1 234.5")),
         cdec("FOL,D,15,STORAGE,1/13/2020 0:00,,1234.5,,AF,,"),
         cdec("FOL,D,15,STORAGE,13/01/2020,,1234.5,,AF"),
         "Title: \"FOL.csv\"\n1,PST,'RESERVOIR STORAGE (af)'\n20200113,0000,1234.5\n",
@@ -208,6 +219,20 @@ def test_cwms_stamps_and_units(name, unit, start, step, values, first, expected)
     check(
         read(cwms(f"A.{name}.Rev", unit, f"2020-{start}", step, values)), f"2020-{first}", expected
     )
+
+
+def test_extra_readings_in_a_daily_series_do_not_displace_the_midnight_one():
+    name = "A.Stor.Inst.~1Day.0.R"
+    midnights = cwms(name, "ac-ft", "2020-01-02", "D", [1, 2, None, 4])
+    extras = cwms(name, "ac-ft", "2020-01-02 10:00", "D", [10, 20, 30], [0, 17, 0])
+    record = read(midnights, extras)
+    check(record, "2020-01-01", [1, 2, 30, 4])
+    assert not any("rejected" in note for note in record.notes)
+
+
+def test_cwms_keys_may_come_in_any_order():
+    page = json.loads(cwms("A.Stor.Inst.1Day.0.R", "ac-ft", "2020-01-02", "D", [7] * 500))
+    check(read(json.dumps(dict(reversed(page.items())))), "2020-01-01", [7] * 500)
 
 
 def test_cwms_quality_bits():
