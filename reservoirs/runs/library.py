@@ -110,6 +110,7 @@ class Library:
         """The key (if any) and record for a file, a saved record's name, or a demonstration."""
         if Path(reference).is_file():
             return "", read_record(reference, options)
+        reference = reference.encode(errors="replace").decode()  # SQLite takes only valid text
         if (key := reference.lower()) in _DEMOS:
             return key, self.get(key)
         if record := self.saved(reference):

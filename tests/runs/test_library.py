@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from reservoirs.errors import InputError
-from reservoirs.records import demo_record
+from reservoirs.records import demo_record, read_bytes
 from reservoirs.runs.workspace import Workspace
 
 
@@ -45,3 +45,11 @@ def test_a_study_is_offered_the_records_that_have_its_series():
     assert (library.default_key(roles), library.default_key(("outflow",))) == (river, "demo")
     for wanted, keys in ((roles, [river, "demo-catchment"]), (("outflow",), [lake, "demo"])):
         assert [key for key in library.labels() if library.may_have(key, wanted)] == keys
+
+
+def test_a_file_name_in_an_old_code_page_is_saved_or_refused():
+    library, name = Workspace().library, "caf\udce9.csv"
+    record = read_bytes(b"date,inflow_cfs\n2020-01-01,1\n2020-01-02,2\n", name)
+    assert library.get(library.add(record)).name == "caf?"
+    with pytest.raises(InputError, match="neither a file nor a record"):
+        library.find(name)

@@ -85,7 +85,8 @@ def _by_distinct_name(files: Sequence[tuple[str, bytes]]) -> dict[str, bytes]:
     named: dict[str, bytes] = {}
     for filename, content in files:
         # A Windows path splits on both kinds of slash, and some browsers send one.
-        path = PureWindowsPath(filename)
+        # A name in an old code page reaches Python as text that cannot be saved.
+        path = PureWindowsPath(filename.encode(errors="replace").decode())
         name, copy = path.name or "record", 1
         while name in named:
             copy += 1
