@@ -54,6 +54,7 @@ def create_app(workspace: Workspace, host: str = "127.0.0.1") -> Dash:
         on_error=_explain,
         enable_mcp=False,
     )
+    app.renderer = "var renderer = new DashRenderer(window.headraceHooks);"  # assets/answers.js
     app.server.config.update({WORKSPACE_KEY: workspace, "MAX_CONTENT_LENGTH": MAX_REQUEST_BYTES})
     guard(app.server, host)
     app.layout = shell.layout()

@@ -193,9 +193,8 @@ def register(app: Dash) -> None:
         """The values and the units that they are in change together, or not at all."""
         form, units = Filled.of(*parts), Units(chosen)
         held, settings = form.held_in(units), form.settings
-        values = [no_update if held[path] == old else held[path] for path, old in form.held.items()]
         labels = [controls.label(settings[p], units) if p in settings else no_update for p in held]
-        return {"kind": form.kind, "units": units}, values, labels
+        return {"kind": form.kind, "units": units}, list(held.values()), labels
 
 
 def _advice(study: Study[Any]) -> Component:

@@ -1,3 +1,5 @@
+import re
+
 from playwright.sync_api import expect
 
 from tests.browser.driving import choose, field, finish, plot, run, traces
@@ -27,3 +29,27 @@ def test_the_population_moves_under_the_replay_slider(open_dashboard):
     run(page)
     expect(page.locator("#alerts")).to_contain_text("cannot be compared with the paper's")
     expect(page.locator("#card-population")).to_have_count(0)
+
+
+def test_a_late_answer_does_not_replace_a_newer_one(open_dashboard):
+    page = open_dashboard()
+    page.goto("/testbed")
+    expect(page.locator(".advice")).to_contain_text("recommended")
+    held, callback = [], re.compile("_dash-update-component")
+
+    def hold_the_bad_budget(route):
+        if '"value":"bad"' in route.request.post_data:
+            held.append(route)
+        else:
+            route.continue_()
+
+    page.route(callback, hold_the_bad_budget)
+    with page.expect_request(callback):
+        field(page, "Budget").fill("bad")
+    field(page, "Budget").fill("40")
+    expect(page.locator(".advice")).to_contain_text("evaluations are few")
+    with page.expect_response(callback) as late:
+        held[0].continue_()
+    assert "Enter a number" in late.value.text()
+    page.wait_for_timeout(500)
+    assert page.get_by_role("button", name="Run", exact=True).is_enabled()
