@@ -15,7 +15,9 @@ lint: setup
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# pip compiles what it copies, but not an editable install. This saves a second at each start.
 setup: .venv/installed
+	@$(BIN)/python -m compileall -q algorithms reservoirs
 
 .venv/installed: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit("Headrace needs Python 3.11 or later. Name one, as in: make PYTHON=python3.12" if sys.version_info < (3, 11) else 0)'

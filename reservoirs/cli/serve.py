@@ -1,5 +1,6 @@
 """The command that starts the dashboard."""
 
+import gc
 from pathlib import Path
 
 import click
@@ -28,8 +29,12 @@ def serve(
     workspace: Path | None,
 ) -> None:
     """Start the dashboard, on port 8050 by default."""
+    # What imports make lasts as long as the process, so searching it for garbage only costs time.
+    gc.disable()
     from reservoirs.dashboard.server import serve_dashboard
     from reservoirs.runs.workspace import Workspace
 
+    gc.freeze()
+    gc.enable()
     opened = Workspace(workspace, data_folder=data, threads=threads, scheduler=scheduler)
     serve_dashboard(opened, host, port, open_browser=not no_browser, say=click.echo)
