@@ -152,7 +152,8 @@ class Store:
         with self._database.connect() as connection:
             rows = connection.execute(
                 "SELECT id, kind, name, subject, created, owner, count(*) AS run_count, "
-                "CASE WHEN json_type(settings, '$.optimizers') IS NOT NULL "
+                "CASE WHEN NOT json_valid(settings) THEN NULL "  # `load` explains the damage
+                "WHEN json_type(settings, '$.optimizers') IS NOT NULL "
                 "THEN json_extract(settings, '$.budget') END AS budget, "
                 "group_concat(DISTINCT status) AS statuses, "
                 "group_concat(DISTINCT method) AS methods "
