@@ -58,6 +58,10 @@ class CompiledModel:
         return Outcome(out[:-1] if self.objectives > 1 else float(out[0]), float(out[-1]))
 
 
+class ModelFailed(Exception):
+    """The model gave no answer; the message says why, and is shown as it is."""
+
+
 class Problem:
     """A model to minimize (or maximize) between bounds. Equal bounds fix a variable.
 

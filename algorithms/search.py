@@ -16,7 +16,7 @@ from algorithms.optimizer import CompiledOptimizer, Task
 from algorithms.pareto.books import FrontBooks
 from algorithms.pareto.optimizer import ParetoOptimizer
 from algorithms.populations import Populations
-from algorithms.problem import CompiledModel, Floats, Outcome, Problem
+from algorithms.problem import CompiledModel, Floats, ModelFailed, Outcome, Problem
 from algorithms.progress import History, Progress
 from algorithms.stepwise import Steps
 
@@ -212,7 +212,8 @@ class Search:
             return self.problem.evaluate(x)
         except Exception as error:  # Ctrl-C is no Exception, and passes through
             if self._ledger.tally["failures"] == 0:
-                self._first_exception = f"The model raised {type(error).__name__}: {error}"[:500]
+                raised = f"The model raised {type(error).__name__}: {error}"
+                self._first_exception = (str(error) if type(error) is ModelFailed else raised)[:500]
             return Outcome(np.nan)
 
     def _first_failure(self) -> str | None:

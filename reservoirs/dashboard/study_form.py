@@ -21,9 +21,10 @@ from reservoirs.errors import InputError
 from reservoirs.figures.units import Units
 from reservoirs.runs.saved import SavedStudy
 from reservoirs.studies import study_kind
-from reservoirs.studies.base import SearchStudy, Study
+from reservoirs.studies.base import Study
 from reservoirs.studies.building import default_values, value_at
 from reservoirs.studies.fields import Setting, optimizer_settings, settings_of
+from reservoirs.studies.searching import SearchStudy
 from reservoirs.studies.settings import SettingsError, UnsuitedOptimizer
 
 _ADVICE = {"type": "advice", "for": "optimizers"}

@@ -10,7 +10,7 @@ from reservoirs.figures.search import SearchPresenter
 from reservoirs.figures.testbed import TestbedPresenter
 from reservoirs.figures.trade_off import TradeOffPresenter
 from reservoirs.runs.saved import SavedStudy
-from reservoirs.studies.base import SearchStudy
+from reservoirs.studies.searching import SearchStudy
 
 PRESENTERS: dict[str, type[Presenter]] = {
     "hydropower": HydropowerPresenter,

@@ -8,7 +8,7 @@ import numpy as np
 
 from algorithms.problem import Floats
 from algorithms.progress import Front, Progress
-from reservoirs.studies.base import Goal
+from reservoirs.studies.goals import Goal
 
 _MARGIN = 0.1  # beyond the worst values, so that a front's ends count for something
 

@@ -12,7 +12,7 @@ from reservoirs.figures import theme
 from reservoirs.figures.contenders import Contender
 from reservoirs.figures.front_series import Box, thinned
 from reservoirs.figures.units import Units
-from reservoirs.studies.base import Goal
+from reservoirs.studies.goals import Goal
 
 FRONT, PARALLEL = "Trade-off", "Parallel coordinates"
 _NOTHING = "No feasible point yet"

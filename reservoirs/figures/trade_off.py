@@ -16,7 +16,9 @@ from reservoirs.figures.front_series import Box, as_hypervolume, front_of
 from reservoirs.figures.presenter import NO_VALUE, Column, Panel, Switch, Table, Tile, View
 from reservoirs.figures.search import AGAINST, Measure, SearchPresenter
 from reservoirs.runs.saved import Run, SavedStudy
-from reservoirs.studies.base import Goal, SearchStudy, beats, method_label
+from reservoirs.studies.base import method_label
+from reservoirs.studies.goals import Goal, beats
+from reservoirs.studies.searching import SearchStudy
 
 HYPERVOLUME = "Hypervolume"
 _DRAWN_HERE = ("convergence", "allocation", "population", "result_boxes", "evaluation_boxes")

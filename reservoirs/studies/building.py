@@ -9,8 +9,9 @@ from pydantic_core import ErrorDetails
 
 from algorithms.catalog import OPTIMIZERS, check_objectives
 from reservoirs.records import Record
-from reservoirs.studies.base import SearchStudy, Study
+from reservoirs.studies.base import Study
 from reservoirs.studies.fields import Setting, optimizer_settings, settings_of
+from reservoirs.studies.searching import SearchStudy
 from reservoirs.studies.settings import MAX_RUNS, SettingsError, UnsuitedOptimizer
 
 _BOUND_WORDS = {"ge": "at least", "gt": "more than", "le": "at most", "lt": "less than"}

@@ -15,8 +15,10 @@ from reservoirs.models.catchment import MODELS, ROLES_NEEDED, SCORES
 from reservoirs.models.catchment.evaluation import HIGH_SHARE, LOW_SHARE
 from reservoirs.records import ROLES, Record
 from reservoirs.records.options import listed
-from reservoirs.studies.base import Goal, RunResult, RunSpec, SearchStudy, fingerprint
-from reservoirs.studies.periods import period_label
+from reservoirs.studies.base import RunResult, RunSpec, fingerprint
+from reservoirs.studies.goals import Goal
+from reservoirs.studies.periods import check_period, period_label
+from reservoirs.studies.searching import SearchStudy
 from reservoirs.studies.settings import (
     SearchSettings,
     SettingsError,
@@ -104,7 +106,7 @@ class CalibrationStudy(SearchStudy[CalibrationSettings]):
 
     def __init__(self, settings: CalibrationSettings, record: Record | None) -> None:
         record = _with_every_series(record)
-        _check_period(record, settings.first, settings.last)
+        check_period(record, settings.first, settings.last)
         self.settings, self.model = settings, MODELS[settings.model]
         try:
             self.bounds = catchment.read_bounds(self.model, settings.bounds)
@@ -235,14 +237,3 @@ def _with_every_series(record: Record | None) -> Record:
     if absent := [ROLES[role].label.lower() for role in ROLES_NEEDED if not record.has(role)]:
         raise InputError(f"{record.name} has no {' or '.join(absent)}. {remedy}")
     return record
-
-
-def _check_period(record: Record, first: date, last: date) -> None:
-    span = f"The record runs from {record.first} to {record.last}."
-    if not record.first <= first <= record.last:
-        raise SettingsError({"first": f"{span} Start within it."})
-    if last > record.last:
-        raise SettingsError({"last": f"{span} End within it."})
-    if last < first:
-        backwards = f"The period would run from {first} back to {last}."
-        raise SettingsError({"last": f"{backwards} Give both ends, the earlier first."})

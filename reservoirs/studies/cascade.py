@@ -11,7 +11,8 @@ from algorithms.problem import Problem
 from reservoirs.errors import InputError
 from reservoirs.models.cascade import Cascade, Prices, analogue, synthetic_inflow_hm3
 from reservoirs.records import Record
-from reservoirs.studies.base import RunResult, RunSpec, SearchStudy
+from reservoirs.studies.base import RunResult, RunSpec
+from reservoirs.studies.searching import SearchStudy
 from reservoirs.studies.settings import SearchSettings, budget_field, optimizers_field
 
 _ANALOGUE = (

@@ -14,7 +14,8 @@ from reservoirs.models.plant import Plant, folsom_plant
 from reservoirs.models.rules import Rules
 from reservoirs.records import Record
 from reservoirs.records.options import listed
-from reservoirs.studies.base import DISSERTATION, Goal, RunResult, RunSpec, SearchStudy, fingerprint
+from reservoirs.studies.base import DISSERTATION, RunResult, RunSpec, fingerprint
+from reservoirs.studies.goals import Goal
 from reservoirs.studies.periods import (
     Period,
     check_period,
@@ -23,6 +24,7 @@ from reservoirs.studies.periods import (
     period_label,
     spring,
 )
+from reservoirs.studies.searching import SearchStudy
 from reservoirs.studies.settings import (
     SearchSettings,
     SettingsError,
@@ -81,7 +83,7 @@ class HydropowerStudy(SearchStudy[HydropowerSettings]):
     def __init__(self, settings: HydropowerSettings, record: Record | None) -> None:
         if record is None:
             raise InputError("A hydropower study needs a record. Give a file, or `demo`.")
-        check_period(record, settings.first, settings.last)
+        check_period(record, settings.first, settings.last, needs_day_before=True)
         for period in settings.periods:
             if not covers(record, *period):
                 span = f"The record runs from {record.first} to {record.last}"

@@ -1,9 +1,6 @@
 """Optimize the user's own model, saving every evaluation as it ends."""
 
-import math
-from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -14,13 +11,16 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field
 
-from algorithms.problem import Floats, Outcome, Problem
+from algorithms.problem import ModelFailed, Problem
 from reservoirs.errors import InputError
 from reservoirs.models.own.declaration import OwnModel, file_of, latest_offered
-from reservoirs.models.own.process import Abandoned, ModelFailed, ModelProcess, ModelTimedOut
+from reservoirs.models.own.process import Abandoned, ModelProcess, ModelTimedOut
 from reservoirs.records import Record
-from reservoirs.studies.base import Goal, Report, RunResult, RunSpec, SearchStudy
+from reservoirs.studies.base import Report, RunResult, RunSpec
+from reservoirs.studies.goals import Goal
 from reservoirs.studies.journal import FORGETFUL, Evaluation, Journal
+from reservoirs.studies.recorded_model import Evaluate, RecordedModel
+from reservoirs.studies.searching import SearchStudy
 from reservoirs.studies.settings import (
     SearchSettings,
     SettingsError,
@@ -28,12 +28,7 @@ from reservoirs.studies.settings import (
     optimizers_field,
 )
 
-_HOPELESS_AFTER = 50  # failures from the start, with no success
 _NEEDS_REFERENCE = "wmo-asmo"
-_MAX_REASONS = 20
-_AHEAD = 4  # points queued for each thread, so that one slow evaluation idles no other
-
-Evaluate = Callable[[list[float]], Evaluation]
 
 
 class OwnModelSettings(SearchSettings):
@@ -119,7 +114,6 @@ class OwnModelStudy(SearchStudy[OwnModelSettings]):
         )
 
     def problem(self, case: str, model: Any = None, reference: Any = None) -> Problem:
-
         lower, upper = zip(*self.model.bounds.values(), strict=True)
         maximize = [way == "max" for way in self.model.objectives.values()]
         return Problem(lower, upper, model, maximize, reference)
@@ -141,7 +135,7 @@ class OwnModelStudy(SearchStudy[OwnModelSettings]):
         journal: Journal,
     ) -> RunResult:
         """Make one run, calling `evaluate` for up to `at_once` points side by side."""
-        with closing(_Recorded(evaluate, at_once, journal)) as model:
+        with closing(RecordedModel(evaluate, at_once, journal)) as model:
             search, default = None, None
 
             def detailed(result: RunResult) -> RunResult:
@@ -160,7 +154,7 @@ class OwnModelStudy(SearchStudy[OwnModelSettings]):
                     raise RuntimeError(reason.args[0]) from None
                 return detailed(result)
 
-    def _default_values(self, model: "_Recorded") -> list[float]:
+    def _default_values(self, model: RecordedModel) -> list[float]:
         assert self.model.defaults is not None
         try:
             return model(np.array([self.model.defaults[name] for name in self.model.bounds])).value
@@ -175,67 +169,6 @@ class OwnModelStudy(SearchStudy[OwnModelSettings]):
             "timed_out_evaluations": result.details.get("timed_out", 0),
             "failures": dict(result.details.get("reasons", ())),
         }
-
-
-class _Recorded:
-    """The model as a search calls it. A point in the journal is never evaluated again."""
-
-    def __init__(self, evaluate: Evaluate, at_once: int, journal: Journal) -> None:
-        self.upcoming: Callable[[int], Floats] | None = None
-        self._evaluate, self._at_once, self._journal = evaluate, at_once, journal
-        self._pool = ThreadPoolExecutor(at_once, "evaluation")
-        self._begun: dict[tuple[float, ...], Future[Evaluation]] = {}
-        self._known = {tuple(each.x): each for each in journal.evaluations()}
-        self._reasons: Counter[str] = Counter()
-        self._calls = self._timed_out = 0
-        self._seconds = 0.0
-
-    def __call__(self, x: Floats) -> Outcome:
-
-        if self._calls == self._reasons.total() == _HOPELESS_AFTER:
-            reason = self._reasons.most_common(1)[0][0]
-            raise Abandoned(f"The first {_HOPELESS_AFTER} evaluations all failed: {reason}")
-        evaluation = self._evaluation_at(tuple(x.tolist()))
-        self._calls += 1
-        self._seconds += evaluation.seconds
-        self._timed_out += evaluation.timed_out
-        if evaluation.values is None:
-            reason = evaluation.error or ""
-            known = reason in self._reasons or len(self._reasons) < _MAX_REASONS
-            self._reasons[reason if known else "other reasons"] += 1
-            raise ModelFailed(reason)
-        values = evaluation.values
-        return Outcome(values if len(values) > 1 else values[0], evaluation.violation)
-
-    def tally(self) -> dict[str, Any]:
-        mean_s = self._seconds / self._calls if self._calls else math.nan
-        return {
-            "reasons": self._reasons.most_common(),
-            "timed_out": self._timed_out,
-            "mean_s": mean_s,
-        }
-
-    def close(self) -> None:
-        self._pool.shutdown(cancel_futures=True)
-
-    def _evaluation_at(self, x: tuple[float, ...]) -> Evaluation:
-        if x in self._known:
-            return self._known[x]
-        if self._at_once > 1 and self.upcoming:
-            for point in (x, *map(tuple, self.upcoming(_AHEAD * self._at_once).tolist())):
-                if point not in self._known and point not in self._begun:
-                    self._begun[point] = self._pool.submit(self._evaluate_and_save, point)
-        begun = self._begun.pop(x, None)
-        self._known[x] = begun.result() if begun else self._evaluate_and_save(x)
-        return self._known[x]
-
-    def _evaluate_and_save(self, x: tuple[float, ...]) -> Evaluation:
-        evaluation = self._evaluate(list(x))
-        try:
-            self._journal.add(evaluation)
-        except InputError as error:  # not the model's failure, and going on would lose its work
-            raise Abandoned(str(error)) from error
-        return evaluation
 
 
 def evaluate_point(settings: OwnModelSettings, process: ModelProcess, x: list[float]) -> Evaluation:

@@ -56,14 +56,17 @@ def covers(record: Record, first: date, last: date) -> bool:
     return record.first < first and last <= record.last
 
 
-def check_period(record: Record, first: date, last: date) -> None:
+def check_period(record: Record, first: date, last: date, needs_day_before: bool = False) -> None:
     span = f"The record runs from {record.first} to {record.last}."
-    if not record.first < first <= record.last:
+    if not record.first <= first <= record.last:
+        raise SettingsError({"first": f"{span} Start within it."})
+    if needs_day_before and first == record.first:
         raise SettingsError({"first": f"{span} Start within it, after its first day."})
     if last > record.last:
         raise SettingsError({"last": f"{span} End within it."})
     if last < first:
-        raise SettingsError({"last": f"The period starts on {first}. End on or after that."})
+        backwards = f"The period would run from {first} back to {last}."
+        raise SettingsError({"last": f"{backwards} Give both ends, the earlier first."})
 
 
 def names_folsom(name: str) -> bool:

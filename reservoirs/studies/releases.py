@@ -21,7 +21,7 @@ from reservoirs.models.releases.validation import Trial, left_out_spans
 from reservoirs.records import Record
 from reservoirs.studies.base import DISSERTATION, Report, RunResult, RunSpec, Study, fingerprint
 from reservoirs.studies.journal import FORGETFUL, Journal
-from reservoirs.studies.periods import period_label
+from reservoirs.studies.periods import check_period, period_label
 from reservoirs.studies.settings import SettingsError, StudySettings
 
 _MARGIN = timedelta(12)  # for telling spikes and bridging gaps at the period's ends
@@ -248,13 +248,7 @@ def _check_record(record: Record, settings: ReleaseSettings) -> list[str]:
     first, last = settings.first, settings.last
     if not record.has("outflow"):
         raise InputError(f"{record.name} has no outflow to learn from. Choose a record that has.")
-    span = f"The record runs from {record.first} to {record.last}."
-    if not record.first <= first <= record.last:
-        raise SettingsError({"first": f"{span} Start within it."})
-    if last > record.last:
-        raise SettingsError({"last": f"{span} End within it."})
-    if last < first:
-        raise SettingsError({"last": f"The period starts on {first}. End after that."})
+    check_period(record, first, last)
     period = record.between(first, last)
     if not period.has("outflow"):
         raise InputError(f"{record.name} has no outflow from {first} to {last}. Choose other days.")

@@ -16,8 +16,10 @@ from algorithms.testbed.catalog import FUNCTIONS, Function
 from algorithms.testbed.trade_offs import PROBLEMS, TradeOffFunction
 from reservoirs.errors import InputError
 from reservoirs.records import Record
-from reservoirs.studies.base import Goal, Report, RunResult, RunSpec, SearchStudy
+from reservoirs.studies.base import Report, RunResult, RunSpec
+from reservoirs.studies.goals import Goal
 from reservoirs.studies.journal import FORGETFUL, Journal
+from reservoirs.studies.searching import SearchStudy
 from reservoirs.studies.settings import MAX_BUDGET, SearchSettings
 
 _ALL: dict[str, Function | TradeOffFunction] = {**FUNCTIONS, **PROBLEMS}

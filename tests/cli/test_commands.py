@@ -49,7 +49,7 @@ def test_inspect(shared):
         ("demo --budget 0", "budget: Enter at least 1"),
         ("demo --year 1990", "The record runs from 2000-10-01 to 2020-09-30"),
         ("demo --year 0", "not a year"),
-        ("demo --from 2015-05-01 --to 2015-04-01", "End on or after"),
+        ("demo --from 2015-05-01 --to 2015-04-01", "the earlier first"),
         ("demo --from 2015-05-01", "both --from and --to"),
         ("demo --optimizer best", "sc-sahel-plus"),
         ("demo --set efficiency", "KEY=VALUE"),

@@ -138,7 +138,12 @@ def test_a_read_only_workspace_shows_its_studies_and_refuses_new_ones(monkeypatc
 
 
 @pytest.mark.parametrize(
-    "damage", ["UPDATE runs SET result = x'ff00'", "UPDATE studies SET settings = '{}'"]
+    "damage",
+    [
+        "UPDATE runs SET result = x'ff00'",
+        "UPDATE studies SET settings = '{}'",
+        "UPDATE studies SET settings = '{cut short'",
+    ],
 )
 def test_a_damaged_study_is_explained_and_the_others_open(damage):
     broken = run_study("hydropower", "demo", budget=100)
@@ -147,6 +152,7 @@ def test_a_damaged_study_is_explained_and_the_others_open(damage):
     whole = run_study("hydropower", "demo", budget=100)
     assert "damaged" in refusal("resume", broken["id"])
     assert call_json("resume", whole["id"]) == whole
+    assert [each["id"] for each in call_json("runs")["studies"]] == [whole["id"], broken["id"]]
 
 
 def test_too_many_runs_are_refused_at_once():
@@ -171,5 +177,6 @@ def test_a_model_that_only_failed_is_tried_again(tmp_path):
     (tmp_path / "model.py").write_text(model)
     failed = run_study("optimize", model=tmp_path / "model.py", optimizers=["ga"], budget=5)
     assert failed["status"] == "failed"
+    assert failed["runs"][0]["error"].startswith("Every evaluation failed. The first: FileNotFound")
     (tmp_path / "licence").touch()
     assert call_json("resume", failed["id"])["runs"][0]["failed_evaluations"] == 0

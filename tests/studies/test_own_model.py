@@ -9,9 +9,10 @@ from threading import Event
 
 import pytest
 
+from algorithms.problem import ModelFailed
 from reservoirs import run_study
 from reservoirs.models.own.declaration import offer
-from reservoirs.models.own.process import Abandoned, ModelFailed, ModelProcess
+from reservoirs.models.own.process import Abandoned, ModelProcess
 from reservoirs.runs.api import start_study
 from reservoirs.runs.workspace import Workspace
 from tests.cli.calling import call, call_json, refusal

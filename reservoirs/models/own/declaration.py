@@ -7,8 +7,9 @@ from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
+from algorithms.problem import ModelFailed
 from reservoirs.errors import InputError
-from reservoirs.models.own.process import ModelFailed, ModelProcess
+from reservoirs.models.own.process import ModelProcess
 
 MAX_VARIABLES = 1_000
 MAX_OBJECTIVES = 10

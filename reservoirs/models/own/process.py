@@ -13,14 +13,12 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
 
+from algorithms.problem import ModelFailed
+
 _WORKER = Path(__file__).with_name("worker.py")
 _LOAD_TIMEOUT_S = 300.0
 _LOOK_EVERY_S = 0.1
 _file_locks: dict[Path, threading.Lock] = {}
-
-
-class ModelFailed(Exception):
-    """The model gave no answer; the message says why."""
 
 
 class ModelTimedOut(ModelFailed):

@@ -79,7 +79,6 @@ def test_an_old_workbook():
 
 @pytest.mark.parametrize("others", [[], [("b.csv", b"date,outflow_cfs\n2020-02-01,1")]])
 def test_several_sheets_ask_and_can_be_joined(others):
-
     content = xlsx(Inflow=table("cfs", [1, 2, 3]), Lake=table("Storage", [4, 5, 6]))
     files, options = [("a.xlsx", content), *others], ReadOptions()
     for key, answer in {"sheet": "all", "Lake:units.storage": "taf"}.items():
