@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -16,6 +16,7 @@ from reservoirs.errors import InputError
 from reservoirs.runs.cluster import Cluster
 from reservoirs.runs.saved import Run, SavedStudy, Status
 from reservoirs.runs.store import Store
+from reservoirs.runs.turns import Turns
 from reservoirs.studies.base import RunResult, Study
 
 MAX_THREADS = 256
@@ -47,6 +48,7 @@ class Runner:
         self._cluster = None if scheduler is None else Cluster(scheduler)
         width = self._cluster.threads if self._cluster else _usable_cores()
         self._runs = ThreadPoolExecutor(threads or width, "run")
+        self._turns = Turns(_usable_cores())
         self._summaries = ThreadPoolExecutor(1, "summary")
         self._lock = threading.Lock()
         self._jobs: dict[str, _Job] = {}
@@ -173,6 +175,7 @@ class Runner:
         position, spec = queued.position, queued.spec
         key, run = (study_id, position), replace(queued, status=Status.RUNNING)
         saved_s = time.monotonic()
+        takes_turns = study.computes_in_its_thread and self._cluster is None
 
         def save() -> None:
             self._store.save_run(study_id, position, run.status, run.result, run.error)
@@ -189,13 +192,15 @@ class Runner:
                 saved_s = time.monotonic()
                 if self._store.should_stop(study_id):  # asked by another process
                     job.stop.set()
+            if takes_turns and result.fraction_done < 1 and not job.stop.is_set():
+                self._turns.give_way()
 
         try:
             if not job.stop.is_set() and not self._store.should_stop(study_id):
                 save()
-                result = self._maker(study)(
-                    spec, report, job.stop, self._store.journal(study_id, position)
-                )
+                journal = self._store.journal(study_id, position)
+                with self._turns if takes_turns else nullcontext():
+                    result = self._maker(study)(spec, report, job.stop, journal)
                 if result.fraction_done >= queued.result.fraction_done:
                     run = replace(run, result=result)
             finished = run.result.fraction_done >= 1

@@ -54,6 +54,7 @@ class Study(ABC, Generic[Settings]):
     label: ClassVar[str]
     settings_model: ClassVar[type[StudySettings]]
     needs_record: ClassVar[bool] = True
+    computes_in_its_thread: ClassVar[bool] = True  # rather than waiting on another program
 
     settings: Settings
     record: Record | None  # the slice in use, which is saved with the study
