@@ -1,22 +1,37 @@
-// Run draws the form afresh; the folds that the user had open stay open.
+// A fold draws its contents when it is first opened; most settings are never looked at, and drawing
+// them is most of a page's cost. Dash still holds their values. Run draws the form afresh, so the
+// titles of open folds are remembered.
 (() => {
   const open = new Set();
-  const seen = new WeakSet();
-  const title = (fold) => fold.firstElementChild?.textContent;
 
-  document.addEventListener("toggle", ({ target }) => {
-    if (target.open) open.add(title(target));
-    else open.delete(title(target));
-  }, true);
+  function Fold({ title, children, wanted, setProps }) {
+    const [openAtFirst] = React.useState(open.has(title));
+    const drawn = React.useRef(openAtFirst);
+    drawn.current ||= wanted;
+    // Through Dash, which then hands over the fields as they are now, not as they first came.
+    const draw = () => drawn.current || setProps({ wanted: true });
 
-  const folds = document.getElementsByClassName("fold");
-  new MutationObserver(() => {
-    for (const fold of folds) {
-      if (seen.has(fold) || !title(fold)) continue;
-      seen.add(fold);
-      if (open.has(title(fold))) fold.open = true;
-    }
-  }).observe(document.documentElement, { childList: true, subtree: true });
+    // A field's error marks the title of its fold, so it must be drawn.
+    const { componentPath, useSelector } = window.dash_component_api.useDashContext();
+    const hasError = useSelector(({ layout }) => {
+      const self = componentPath.reduce((node, step) => node?.[step], layout);
+      return Boolean(self?.props?.children?.some?.((field) => field?.props?.error));
+    });
+    React.useEffect(() => void (hasError && draw()), [hasError]);
+
+    const onToggle = ({ currentTarget }) => {
+      if (currentTarget.open) open.add(title);
+      else open.delete(title);
+      draw();
+    };
+    return React.createElement(
+      "details",
+      { className: "fold", open: openAtFirst, onToggle },
+      React.createElement("summary", null, title),
+      drawn.current && React.createElement("div", { className: "fold-body" }, children),
+    );
+  }
+  window.headraceComponents = { Fold };
 
   // A box that is ticked for the user comes into view.
   new MutationObserver((changes) => {

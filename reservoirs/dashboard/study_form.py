@@ -13,6 +13,7 @@ from reservoirs.dashboard.context import workspace
 from reservoirs.dashboard.controls import field_id
 from reservoirs.dashboard.downloads import folsom_button
 from reservoirs.dashboard.filled import Filled, form_parts
+from reservoirs.dashboard.fold import Fold
 from reservoirs.dashboard.forms import FORMS
 from reservoirs.dashboard.plant_picker import plant_picker
 from reservoirs.dashboard.record_picker import key_for, record_for, record_select, usable_key
@@ -58,11 +59,11 @@ def study_form(
     folds = []
     for title, prefix in form.folds.items():
         fields = [take(path) for path in list(left) if path.startswith(prefix)]
-        folds.append(_fold(title, [plant_picker(), *fields] if prefix == "plant." else fields))
+        folds.append(Fold(title, [plant_picker(), *fields] if prefix == "plant." else fields))
     if "options" in values:
         chosen = held.get("optimizers", values["optimizers"])
         folds.append(html.Div(_optimizer_folds(chosen, values, held, units), id="options"))
-    folds.append(_fold(form.rest, [take(path) for path in list(left)]))
+    folds.append(Fold(form.rest, [take(path) for path in list(left)]))
     presets = html.Div(id="presets", role="group", **aria(label="Presets"))
     source = html.Div([record_select(key), presets], style=HIDDEN)  # callbacks expect them
     if study.needs_record:
@@ -221,11 +222,6 @@ def _start(form: Filled) -> None:
     go_to(f"/{form.kind}/{workspace().runner.start(form.study(), form.record_key)}")
 
 
-def _fold(title: str, fields: list[Component]) -> Component:
-    body = html.Div(fields, className="fold-body")
-    return html.Details([html.Summary(title), body], className="fold", key=title)
-
-
 def _optimizer_folds(
     chosen: list[str], values: dict[str, Any], held: dict[str, Any], units: Units
 ) -> list[Component]:
@@ -238,7 +234,7 @@ def _optimizer_folds(
             for s in optimizer_settings(name)
         ]
         about = html.P(method.description, className="hint")
-        folds.append(_fold(f"{method.label} settings", [about, *fields]))
+        folds.append(Fold(f"{method.label} settings", [about, *fields]))
     return folds
 
 

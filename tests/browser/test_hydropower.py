@@ -131,6 +131,11 @@ def test_bad_input_is_explained_and_blocks_run(open_dashboard, tmp_path):
         expect(run_button).to_be_enabled()
 
     page.get_by_text("Rules", exact=True).click()
+    field(page, "Least release (cfs)").fill("much")
+    expect(page.locator("#form-message")).to_contain_text("Correct “Least release”")
+    page.reload()  # the fold is closed again, yet holds the edit and shows that it is wrong
+    expect(page.locator(".fold:has(.mantine-InputWrapper-error) > summary")).to_have_text("Rules")
+    page.get_by_text("Rules", exact=True).click()
     field(page, "Least release (cfs)").fill("8,000")
     expect(page.locator("#form-message")).to_contain_text("2015")
     expect(run_button).to_be_disabled()
