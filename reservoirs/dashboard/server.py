@@ -46,7 +46,12 @@ def serve_dashboard(
     try:
         server.run()
     finally:
+        warm_up.cancel()
         workspace.runner.close()
+    warm_up.join(timeout=0.1)
+    if warm_up.is_alive():
+        # All is saved. A usual exit would end that thread within C++, which aborts the process.
+        os._exit(0)
 
 
 def _listen(host: str, port: int) -> socket.socket:

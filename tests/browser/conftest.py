@@ -30,4 +30,5 @@ def open_dashboard(browser, tmp_path):
     for dashboard, page, _ in opened:
         page.context.close()
         dashboard.close()
+    assert [dashboard.process.returncode for dashboard, *_ in opened] == [0] * len(opened)
     assert [fault for *_, faults in opened for fault in faults] == []
