@@ -1,12 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test setup lint browser
+.PHONY: run test setup lint kernels browser
 
 run: setup
 	$(BIN)/headrace serve $(ARGS)
 
-test: lint browser
+test: browser
+	$(MAKE) -j 2 lint kernels
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
 lint: setup
@@ -14,6 +15,10 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Otherwise each test process would compile them for itself, at the same time.
+kernels: setup
+	$(BIN)/python -c "from algorithms.search import warm_up; warm_up()"
 
 # pip compiles what it copies, but not an editable install. This saves a second at each start.
 setup: .venv/installed
