@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -49,3 +50,15 @@ def test_the_dashboard_starts_without_them():
     script = "import sys, reservoirs.dashboard.server; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"numba", "scipy", "sklearn"} & set(loaded)
+
+
+def test_kernels_run_where_no_folder_can_keep_them(tmp_path):
+    # numba may then try only the folder that this variable names, and none is named.
+    nowhere = {"NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator", "NUMBA_CACHE_DIR": ""}
+    (tmp_path / "double.py").write_text(
+        "from algorithms.compiling import model_kernel\nprint(model_kernel(lambda x: 2 * x)(21))"
+    )
+    printed = subprocess.check_output(
+        [sys.executable, tmp_path / "double.py"], env=os.environ | nowhere, text=True
+    )
+    assert printed == "42\n"
