@@ -79,7 +79,7 @@ class Runner:
             saved.study.check_can_run()
             self._store.reclaim(study_id)
             self._queue(study_id, saved.study, self._store.load(study_id).runs)
-        if saved.summary is None:
+        if not saved.summary:  # an empty one may have failed
             self._summarize(study_id, saved.study)
 
     def _queue(self, study_id: str, study: Study[Any], runs: Sequence[Run]) -> None:
