@@ -41,6 +41,7 @@ GAPS = (0.005, 0.0005)
 NO_EARLY_STOP = {"stall_percent": 0, "spread_tolerance": 0}
 OURS = {"sce-ua": NO_EARLY_STOP | {"complexes": COMPLEXES}, "sc-sahel": NO_EARLY_STOP, PLUS: {}}
 THREAD_REPEATS = 4
+STARTS = 6  # the verdict is on the median of all but the first
 # The target, what was measured, and whether it is met; None if the run cannot tell.
 Verdict = tuple[str, str, bool | None]
 
@@ -136,7 +137,7 @@ def repeats_seconds(threads: int, budget: int) -> float:
         workspace = Workspace(folder, threads=threads)
         study_id = workspace.store.add(study)
         # The reference has a thread of its own, which would give one side a second core.
-        workspace.store.save_summary(study_id, {})
+        workspace.store.save_summary(study_id, {"left out": {}})
         workspace.store.request_stop(study_id)
         started = perf_counter()
         workspace.runner.resume(study_id)
@@ -191,7 +192,8 @@ def second_start(_options: argparse.Namespace) -> Iterator[Verdict]:
     heading("Start", "Listening after", "Form shown after")
     with TemporaryDirectory() as folder, sync_playwright() as playwright:
         browser = driving.launch_chromium(playwright)
-        for start in ("First", "Second"):
+        times_s = []
+        for start in range(1, STARTS + 1):
             page = browser.new_page()
             started = perf_counter()
             dashboard = driving.Dashboard(folder)
@@ -207,7 +209,9 @@ def second_start(_options: argparse.Namespace) -> Iterator[Verdict]:
                 page.close()
                 dashboard.close()
             row(start, f"{listening_s:.2f} s", f"{shown_s:.2f} s")
-    yield "A second start shows the form in 3 s", f"{shown_s:.2f} s", shown_s <= 3
+            times_s.append(shown_s)
+    later_s = median(times_s[1:])
+    yield "A second start shows the form in 3 s", f"{later_s:.2f} s", later_s <= 3
 
 
 def race_springs(options: argparse.Namespace) -> Iterator[Verdict]:
