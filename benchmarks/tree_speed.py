@@ -18,18 +18,10 @@ from threadpoolctl import threadpool_limits
 
 from algorithms.problem import Floats
 from algorithms.trees.gmt import ModelTreeRegressor
+from benchmarks.release_skill import RESERVOIRS
 
 TARGET_RATIO = 3
 REPEATS = 3
-RESERVOIRS = {
-    "Folsom": 182,
-    "Shasta": 132,
-    "Trinity": 131,
-    "Arkabutla": 1101,
-    "Dale Hollow": 1762,
-    "El Dorado": 1001,
-    "Mohawk": 1595,
-}
 
 
 def training_days(dam: int) -> tuple[Floats, Floats]:
