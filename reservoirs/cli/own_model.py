@@ -35,8 +35,7 @@ def evaluations(study_id: str, workspace: Path | None) -> None:
     from reservoirs.figures.spreadsheet import to_csv
     from reservoirs.runs.workspace import Workspace
 
-    store = Workspace(workspace).store
-    saved = store.load(study_id)
+    saved = Workspace(workspace).store.load(study_id)
     if saved.study.kind != "optimize":
         raise InputError("Only a study of your own model keeps every evaluation. Use `export`.")
     model = saved.study.settings.model
@@ -44,7 +43,7 @@ def evaluations(study_id: str, workspace: Path | None) -> None:
         ["optimizer", "seed", *model.bounds, *model.objectives, "violation", "seconds", "error"]
     ]
     for run in saved.runs:
-        for each in store.journal(study_id, run.position).evaluations():
+        for each in saved.evaluations(run.position):
             values: list[Any] = each.values or [math.nan] * len(model.objectives)
             rows.append(
                 [

@@ -4,6 +4,7 @@ headrace.json               the version, and each study's facts, settings and ru
 studies/ID/record.bin       the record's series
 studies/ID/summary.bin      the references
 studies/ID/runs/N.bin       each run's result
+studies/ID/runs/N.json      its evaluations, if they are of the user's own model
 """
 
 import io
@@ -17,7 +18,7 @@ from datetime import UTC, date
 from typing import Annotated, Any
 
 import pandas as pd
-from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
+from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, TypeAdapter
 
 from reservoirs.errors import InputError
 from reservoirs.records import MAX_FILE_BYTES, Record
@@ -25,6 +26,7 @@ from reservoirs.runs.packing import pack, unpack, unpack_result
 from reservoirs.runs.saved import Run, SavedStudy, Status
 from reservoirs.studies import KINDS, study_kind
 from reservoirs.studies.base import RunSpec
+from reservoirs.studies.journal import Evaluation
 
 VERSION = 1
 MAX_ZIP_BYTES = MAX_FILE_BYTES
@@ -33,6 +35,7 @@ MAX_MEMBERS = 100_000
 _MAX_MANIFEST_BYTES = 20_000_000
 _MANIFEST = "headrace.json"
 _FEWER = "Export fewer studies at a time."
+_EVALUATIONS = TypeAdapter(list[Evaluation], config=ConfigDict(ser_json_inf_nan="constants"))
 _log = logging.getLogger(__name__)
 
 Line = Annotated[str, Field(max_length=1_000)]
@@ -86,6 +89,9 @@ def write_archive(studies: Sequence[SavedStudy], readable: Mapping[str, bytes]) 
             members[f"{folder}/record.bin"] = pack(series)
         members[f"{folder}/summary.bin"] = pack(saved.summary)
         members |= {f"{folder}/runs/{n}.bin": pack(r.result) for n, r in enumerate(saved.runs)}
+        for n, run in enumerate(saved.runs):
+            if evaluations := saved.evaluations(run.position):
+                members[f"{folder}/runs/{n}.json"] = _EVALUATIONS.dump_json(evaluations)
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
         for name, content in (members | dict(readable)).items():
@@ -214,6 +220,8 @@ def _study(archive: zipfile.ZipFile, entry: _StudyEntry) -> SavedStudy:
         )
         for position, (spec, run) in enumerate(zip(specs, entry.runs, strict=True))
     )
+    evaluations = [_evaluations(archive, f"{folder}/runs/{run.position}.json") for run in runs]
+    study.check_evaluations([each for of_run in evaluations for each in of_run])
     return SavedStudy(
         id=entry.id,
         name=entry.name,
@@ -224,4 +232,9 @@ def _study(archive: zipfile.ZipFile, entry: _StudyEntry) -> SavedStudy:
         study=study,
         runs=runs,
         summary=unpack(_read_packed(archive, f"{folder}/summary.bin")),
+        evaluations=evaluations.__getitem__,
     )
+
+
+def _evaluations(archive: zipfile.ZipFile, name: str) -> list[Evaluation]:
+    return _EVALUATIONS.validate_json(_read(archive, name)) if name in archive.NameToInfo else []

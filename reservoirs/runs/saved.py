@@ -1,13 +1,14 @@
 """Studies and runs as the store hands them out."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
 from reservoirs.studies.base import RunResult, RunSpec, Study
+from reservoirs.studies.journal import Evaluation
 
 
 class Status(StrEnum):
@@ -67,6 +68,10 @@ class SavedStudy:
     study: Study[Any]
     runs: tuple[Run, ...]
     summary: dict[str, Any] | None
+    # Those of an expensive model, for a run's position. They are read only when asked for.
+    evaluations: Callable[[int], list[Evaluation]] = field(
+        default=lambda position: [], compare=False, repr=False
+    )
 
     @property
     def status(self) -> Status:

@@ -4,7 +4,6 @@ import json
 import secrets
 import sqlite3
 from collections.abc import Sequence
-from dataclasses import astuple
 from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any
@@ -15,6 +14,7 @@ from reservoirs.runs.database import Database
 from reservoirs.runs.journal import SavedJournal
 from reservoirs.runs.owners import Owners
 from reservoirs.runs.packing import pack, unpack, unpack_result
+from reservoirs.runs.restoring import restore_study
 from reservoirs.runs.saved import Run, SavedStudy, Status, StudyEntry
 from reservoirs.studies import study_kind
 from reservoirs.studies.base import RunResult, RunSpec, Study
@@ -64,16 +64,9 @@ class Store:
 
     def restore(self, studies: Sequence[SavedStudy]) -> list[tuple[str, bool]]:
         """Save studies from elsewhere, all or none. Gives each one's id, and whether it is new."""
-        places = []
         with self._database.connect() as connection:
             connection.execute("BEGIN IMMEDIATE")
-            for saved in studies:
-                # Its start, to the microsecond, marks a study whatever its id or name is now.
-                query = "SELECT id FROM studies WHERE created = ? AND kind = ?"
-                key = (saved.created.isoformat(), saved.study.kind)
-                here = connection.execute(query, key).fetchone()
-                places.append((here["id"], False) if here else (_insert(connection, saved), True))
-        return places
+            return [restore_study(connection, saved) for saved in studies]
 
     def save_run(
         self,
@@ -216,6 +209,7 @@ class Store:
                 for run, result in zip(run_rows, results, strict=True)
             ),
             summary=None if row["summary"] is None else unpack(row["summary"]),
+            evaluations=lambda position: self.journal(study_id, position).evaluations(),
         )
 
     def _results(
@@ -247,36 +241,6 @@ class Store:
     def _write(self, statement: str, values: tuple[Any, ...]) -> None:
         with self._database.connect() as connection:
             connection.execute(statement, values)
-
-
-def _insert(connection: sqlite3.Connection, saved: SavedStudy) -> str:
-    taken = connection.execute("SELECT 1 FROM studies WHERE id = ?", (saved.id,)).fetchone()
-    study_id, study = secrets.token_hex(4) if taken else saved.id, saved.study
-    row = {
-        "id": study_id,
-        "kind": study.kind,
-        "name": saved.name,
-        "subject": study.subject,
-        "created": saved.created.isoformat(),
-        "software": saved.software,
-        "owner": "",
-        "record_key": saved.record_key,
-        "settings": study.settings.model_dump_json(),
-        "notes": json.dumps(saved.notes),
-        "summary": None if saved.summary is None else pack(saved.summary),
-        "record": study.record.to_bytes() if study.record else None,
-    }
-    connection.execute(f"INSERT INTO studies ({', '.join(row)}) VALUES (:{', :'.join(row)})", row)
-    revision = secrets.randbits(48)  # unlike that of any deleted copy that is still cached
-    connection.executemany(
-        "INSERT INTO runs (study_id, revision, position, method, seed, case_key, status, error, "
-        "result) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-        (
-            (study_id, revision, r.position, *astuple(r.spec), r.status, r.error, pack(r.result))
-            for r in saved.runs
-        ),
-    )
-    return study_id
 
 
 def _study_row(connection: sqlite3.Connection, columns: str, study_id: str) -> sqlite3.Row:

@@ -14,7 +14,7 @@ from algorithms.catalog import OPTIMIZERS
 from algorithms.progress import Progress
 from reservoirs.models.releases import RELEASE_METHODS
 from reservoirs.records import Record
-from reservoirs.studies.journal import FORGETFUL, Journal
+from reservoirs.studies.journal import FORGETFUL, Evaluation, Journal
 from reservoirs.studies.settings import StudySettings
 
 DISSERTATION = (
@@ -113,6 +113,11 @@ class Study(ABC, Generic[Settings]):
 
     def check_can_run(self) -> None:
         """Raises InputError if a reopened study lacks something that its runs need."""
+
+    def check_evaluations(self, evaluations: list[Evaluation]) -> None:
+        """Raises ValueError unless these, from elsewhere, can be of this study's model."""
+        if evaluations:
+            raise ValueError("This kind of study keeps no evaluations.")
 
     def summarize(self) -> dict[str, Any]:
         """Results that need no run, such as references. Computed beside the runs."""

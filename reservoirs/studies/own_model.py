@@ -107,6 +107,12 @@ class OwnModelStudy(SearchStudy[OwnModelSettings]):
     def identity(self, case: str) -> dict[str, Any]:
         return super().identity(case) | {"the model's file": self.model.digest}
 
+    def check_evaluations(self, evaluations: list[Evaluation]) -> None:
+        for each in evaluations:
+            fits = each.values is None or len(each.values) == len(self.model.objectives)
+            if not fits or len(each.x) != self.dimension:
+                raise ValueError("An evaluation is of another model.")
+
     def method_text(self) -> str:
         return (
             f"The model is the file {self.model.file_name} (SHA-256 {self.model.digest[:12]}), "

@@ -139,3 +139,22 @@ def test_an_oversized_zip_is_neither_read_nor_written(studies, store, monkeypatc
     assert words in refusal(store, content)
     with pytest.raises(InputError, match=words):
         write_archive(studies, {})
+
+
+def test_an_expensive_model_s_evaluations_travel_with_its_study(tmp_path):
+    model = 'BOUNDS = {"x": (0, 1)}\nevaluate = lambda x: 1 / 0 if x > 0.5 else x / 3'
+    (tmp_path / "model.py").write_text(model)
+    study = run_study("optimize", model=tmp_path / "model.py", optimizers=["ga"], budget=12)
+    saved, other = Workspace().store.load(study["id"]), Workspace(tmp_path / "other").store
+    content = write_archive([saved], {})
+
+    stranger = [replace(saved.evaluations(0)[0], x=[0.1, 0.2])]
+    with pytest.raises(InputError, match="damaged"):
+        import_zip(other, write_archive([replace(saved, evaluations=lambda _: stranger)], {}), "a")
+    import_zip(other, content, "a.zip")
+    arrived = other.journal(study["id"], 0).evaluations()
+    assert arrived == saved.evaluations(0)
+    assert len(arrived) == 12
+    assert [each.values for each in arrived] == [
+        None if each.x[0] > 0.5 else [each.x[0] / 3] for each in arrived
+    ]

@@ -1,0 +1,55 @@
+"""Writes a study from another workspace into this one, with its results."""
+
+import json
+import secrets
+import sqlite3
+from dataclasses import asdict, astuple
+
+from reservoirs.runs.packing import pack
+from reservoirs.runs.saved import SavedStudy
+
+
+def restore_study(connection: sqlite3.Connection, saved: SavedStudy) -> tuple[str, bool]:
+    """Its id here, and whether it is new."""
+    # Its start, to the microsecond, marks a study whatever its id or name is now.
+    query = "SELECT id FROM studies WHERE created = ? AND kind = ?"
+    here = connection.execute(query, (saved.created.isoformat(), saved.study.kind)).fetchone()
+    return (here["id"], False) if here else (_insert(connection, saved), True)
+
+
+def _insert(connection: sqlite3.Connection, saved: SavedStudy) -> str:
+    taken = connection.execute("SELECT 1 FROM studies WHERE id = ?", (saved.id,)).fetchone()
+    study_id, study = secrets.token_hex(4) if taken else saved.id, saved.study
+    row = {
+        "id": study_id,
+        "kind": study.kind,
+        "name": saved.name,
+        "subject": study.subject,
+        "created": saved.created.isoformat(),
+        "software": saved.software,
+        "owner": "",
+        "record_key": saved.record_key,
+        "settings": study.settings.model_dump_json(),
+        "notes": json.dumps(saved.notes),
+        "summary": None if saved.summary is None else pack(saved.summary),
+        "record": study.record.to_bytes() if study.record else None,
+    }
+    connection.execute(f"INSERT INTO studies ({', '.join(row)}) VALUES (:{', :'.join(row)})", row)
+    revision = secrets.randbits(48)  # unlike that of any deleted copy that is still cached
+    connection.executemany(
+        "INSERT INTO runs (study_id, revision, position, method, seed, case_key, status, error, "
+        "result) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        (
+            (study_id, revision, r.position, *astuple(r.spec), r.status, r.error, pack(r.result))
+            for r in saved.runs
+        ),
+    )
+    connection.executemany(
+        "INSERT INTO evaluations VALUES (?, ?, ?)",
+        (
+            (study_id, run.position, json.dumps(asdict(evaluation)))
+            for run in saved.runs
+            for evaluation in saved.evaluations(run.position)
+        ),
+    )
+    return study_id
