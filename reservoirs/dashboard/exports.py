@@ -2,6 +2,7 @@
 
 import base64
 import secrets
+from dataclasses import asdict
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -11,13 +12,13 @@ from reservoirs.dashboard.components import Component, alert, icon, was_clicked
 from reservoirs.dashboard.context import workspace
 from reservoirs.dashboard.figure_card import file_stem
 from reservoirs.errors import InputError
-from reservoirs.figures.exports import FORMATS, export, import_zip, title_of
+from reservoirs.figures.exports import FORMATS, Choices, export, import_zip, title_of
 from reservoirs.figures.units import Units
 from reservoirs.runs.archive import MAX_ZIP_BYTES
 
 
-def export_menu(study_ids: list[str]) -> Component:
-    """At most one to a page."""
+def export_menu(study_ids: list[str], choices: Choices | None = None) -> Component:
+    """At most one to a page. It holds the `picked` store, which a click on a figure sets."""
     button = dmc.Button(
         "Export study" if len(study_ids) == 1 else "Export studies",
         id="export-studies",
@@ -29,9 +30,9 @@ def export_menu(study_ids: list[str]) -> Component:
     menu = dmc.Menu(
         [dmc.MenuTarget(button), dmc.MenuDropdown(items)], position="bottom-end", shadow="md"
     )
-    return html.Div(
-        [menu, dcc.Store(id="exported", data=study_ids), dcc.Download(id="export-file")]
-    )
+    exported = {"ids": study_ids, "choices": asdict(choices or Choices())}
+    stores = [dcc.Store(id="exported", data=exported), dcc.Store(id="picked")]
+    return html.Div([menu, *stores, dcc.Download(id="export-file")])
 
 
 def import_button() -> Component:
@@ -54,16 +55,20 @@ def register(app: Dash) -> None:
         Output("export-file", "data"),
         Input(_item(ALL), "n_clicks"),
         State("exported", "data"),
+        State("picked", "data"),
         State("units", "value"),
         running=[(Output("export-studies", "loading"), True, False)],
         prevent_initial_call=True,
     )
-    def download(_clicks: list[int | None], study_ids: list[str], units: str) -> Any:
+    def download(
+        _clicks: list[int | None], exported: dict[str, Any], picked: Any, units: str
+    ) -> Any:
         if not was_clicked():
             return no_update
         extension = ctx.triggered_id["format"]
-        studies = [workspace().runner.snapshot(each) for each in study_ids]
-        content = export(studies, extension, Units(units))
+        studies = [workspace().runner.snapshot(each) for each in exported["ids"]]
+        choices = Choices(**exported["choices"] | {"picked": picked})
+        content = export(studies, extension, Units(units), choices)
         name = f"{file_stem(title_of(studies))}.{extension}"
         return dcc.send_bytes(content, name, FORMATS[extension].media_type)
 

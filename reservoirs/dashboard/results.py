@@ -40,6 +40,11 @@ _POLL_MS = 350  # counted from the last answer, so about two updates a second
 _REPLAY_END = 100
 _FOREVER, _NEVER = -1, 0
 _TOOLS = {"tree": rule_tools, "what_if": what_if_tools}
+_HINTS = {
+    "front": "Click a point to choose it.",
+    "parallel": "Each line is one point. Higher is better.",
+    "taylor": "Nearer the cross is better. Click a point to choose it.",
+}
 _AFTER_A_BREAK = {
     Status.STOPPED: "You stopped this study. These are the best results found until then. "
     "Press Continue to go on from here.",
@@ -92,7 +97,6 @@ def results(saved: SavedStudy) -> Component:
     return html.Section(
         [
             dcc.Store(id="study", data=saved.id),
-            dcc.Store(id="picked"),
             dcc.Interval(id="poll", interval=_POLL_MS, max_intervals=_NEVER),
             html.Header(
                 [*heading, synthetic if saved.study.synthetic else None, progress, finished],
@@ -206,6 +210,8 @@ def register(app: Dash) -> None:
 
 
 def _card(panel: Panel) -> Component:
+    if panel.key in _HINTS:
+        return figure_card(panel, extra=html.P(_HINTS[panel.key], className="hint figure-hint"))
     return figure_card(panel, extra=_TOOLS[panel.key]() if panel.key in _TOOLS else None)
 
 

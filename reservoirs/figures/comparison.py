@@ -36,7 +36,8 @@ class Comparison:
     ) -> None:
         view = view or View()
         self.problems = shared_problems(studies)
-        shared = self.problems[min(problem, len(self.problems) - 1)]
+        self.problem = min(problem, len(self.problems) - 1)
+        shared = self.problems[self.problem]
         self._presenters = [
             present(saved, replace(view, switches={**view.switches, CASE: case}))
             for saved, case in zip(studies, shared.cases, strict=True)
@@ -49,6 +50,7 @@ class Comparison:
                 presenter.box = box
         everyone, self._repeated = gather(self._presenters)
         self.labels = [contender.label for contender in everyone]
+        self._left_out = [label for label in self.labels if label in left_out]
         groups = {c: group for c, group in everyone.items() if c.label not in left_out}
         if self.score.paired and groups:
             common = set.intersection(*({s.key for s in g.samples} for g in groups.values()))
@@ -191,6 +193,8 @@ class Comparison:
             "One method dominates another if it is at least as likely to reach every value. "
             "Box plots, means and spreads are of feasible results.",
         ]
+        if self._left_out:
+            notes.append(f"Left out of the comparison by choice: {listed(self._left_out)}.")
         unfinished = sum(run.status is not Status.DONE for p in self._presenters for run in p.runs)
         if unfinished:
             notes.append(f"Runs that did not finish are left out: {unfinished:,}.")

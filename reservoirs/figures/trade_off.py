@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from algorithms.pareto.metrics import convergence, diversity
 from algorithms.problem import Floats
 from algorithms.progress import Progress
-from reservoirs.figures import fronts
+from reservoirs.figures import fronts, theme
 from reservoirs.figures.contenders import Contender, Sample, Score
 from reservoirs.figures.front_series import Box, as_hypervolume, front_of
 from reservoirs.figures.presenter import NO_VALUE, Column, Panel, Switch, Table, Tile, View
@@ -22,6 +22,12 @@ from reservoirs.studies.searching import SearchStudy
 
 HYPERVOLUME = "Hypervolume"
 _DRAWN_HERE = ("convergence", "allocation", "population", "result_boxes", "evaluation_boxes")
+_NOT_REPLAYED = {
+    "text": "<b>Not replayed: this is from the final front</b>",
+    "showarrow": False,
+    "bgcolor": theme.translucent(theme.ORANGE, 0.3),
+    "borderpad": 4,
+} | {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "xanchor": "right", "yanchor": "top"}
 _CLOSENESS = {
     "Convergence": "Convergence is the points' mean distance from the true front; 0 is best.",
     "Diversity": "Diversity is 0 if the points are evenly spaced and reach both ends of the true "
@@ -52,8 +58,8 @@ class TradeOffPresenter(SearchPresenter):
     def panels(self) -> tuple[Panel, ...]:
         switches = self._axis_switches if len(self.goals) > 2 else ()
         panels = [
-            Panel("front", fronts.FRONT, 330, wide=False, switches=switches, pickable=True),
-            Panel("parallel", fronts.PARALLEL, 330, wide=False, pickable=True),
+            Panel("front", fronts.FRONT, 314, wide=False, switches=switches, pickable=True),
+            Panel("parallel", fronts.PARALLEL, 314, wide=False, pickable=True),
         ]
         own = [panel for panel in self._detail.panels if panel.key not in _DRAWN_HERE]
         own = [replace(panel, title=f"{panel.title}: the chosen point") for panel in own]
@@ -72,10 +78,13 @@ class TradeOffPresenter(SearchPresenter):
         if key in ("front", "parallel", *_DRAWN_HERE):
             return super().figure(key)
         if key in (panel.key for panel in self._detail.front_panels):
-            return getattr(self._detail, key)(
-                {c: self._x_of(c.method) for c in self._fronts.values}
-            )
-        return self._detail.figure(key)
+            points = {Contender(method): self._x_of(method) for method in self._final_methods}
+            figure = getattr(self._detail, key)(points)
+        else:
+            figure = self._detail.figure(key)
+        if self.view.replay_evaluations is not None:  # earlier fronts keep no variables
+            figure.add_annotation(_NOT_REPLAYED)
+        return figure
 
     def front(self) -> go.Figure:
         return self._fronts.scatter(*(int(self.view.chosen(s)) for s in self._axis_switches))
@@ -104,7 +113,8 @@ class TradeOffPresenter(SearchPresenter):
                 detail = f"{self.reference[0]}: {self._spell(self.reference[1][index], goal)}"
             tiles.append(Tile(f"Chosen: {goal.in_a_sentence}", value, detail))
         count = sum(map(len, self._fronts.values.values()))
-        tiles.append(Tile("Points on the fronts", f"{count:,}", "Click one to choose it"))
+        how = "Chosen by a click" if self._clicked else "Chosen: nearest the ideal"
+        tiles.append(Tile("Points on the fronts", f"{count:,}", how))
         if self.reference and len(tiles) < 4:
             better = sum(self._beating(values) for values in self._fronts.values.values())
             tiles.append(
@@ -144,7 +154,10 @@ class TradeOffPresenter(SearchPresenter):
             if run.result.search
             for values in self._fronts.converted(front_of(run.result.search).values).tolist()
         ]
-        columns = (Column(self._fronts.title_of(goal), ",.7g") for goal in self.goals)
+        columns = (
+            Column(self._fronts.title_of(goal), _aligned([row[2 + index] for row in rows]))
+            for index, goal in enumerate(self.goals)
+        )
         points = Table(
             "Points of the fronts",
             (Column("Optimizer"), Column("Seed", "d"), *columns),
@@ -213,6 +226,10 @@ class TradeOffPresenter(SearchPresenter):
             self.goals, values, self.units, self.subtitle, self.reference, chosen, self.true_front
         )
 
+    @property
+    def _final_methods(self) -> list[str]:
+        return list(dict.fromkeys(run.spec.method for run in self.runs if run.result.search))
+
     def _x_of(self, method: str) -> Floats:
         return np.concatenate(
             [
@@ -222,12 +239,14 @@ class TradeOffPresenter(SearchPresenter):
             ]
         )
 
+    @property
+    def _clicked(self) -> bool:
+        return isinstance(self.view.picked, list) and len(self.view.picked) == len(self.goals)
+
     @cached_property
     def _chosen(self) -> tuple[Run, Floats, Floats] | None:
         """A run, x and values: the point nearest the click, or else nearest the ideal."""
-        picked = self.view.picked
-        clicked = isinstance(picked, list) and len(picked) == len(self.goals)
-        wanted = self.box.scaled(np.array(picked, float)) if clicked else 0.0
+        wanted = self.box.scaled(np.array(self.view.picked, float)) if self._clicked else 0.0
         found = []
         for run in self.runs:
             if run.result.search and len((front := front_of(run.result.search)).values):
@@ -256,6 +275,14 @@ class TradeOffPresenter(SearchPresenter):
         value = self.units.convert(value, goal.unit)
         number = format(value, ",.0f" if abs(value) >= 1000 else ".4g")
         return f"{number} {self.units.label(goal.unit)}".strip().replace(" %", "%")
+
+
+def _aligned(values: list[Any]) -> str:
+    """A format that gives the largest value six digits, and lines up the decimal points."""
+    largest = max(map(abs, values), default=0) or 1
+    if not 1e-3 <= largest < 1e12:
+        return ".5e"
+    return f"z,.{max(5 - int(np.floor(np.log10(largest))), 0)}f"
 
 
 @lru_cache(maxsize=512)

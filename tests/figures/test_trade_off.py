@@ -6,7 +6,7 @@ from reservoirs import run_study
 from reservoirs.errors import InputError
 from reservoirs.figures.catalog import present
 from reservoirs.figures.comparison import Comparison
-from reservoirs.figures.exports import FORMATS, export, import_zip
+from reservoirs.figures.exports import FORMATS, Choices, export, import_zip
 from reservoirs.figures.presenter import View
 from reservoirs.figures.units import Units
 from reservoirs.models.hydropower import simulate
@@ -41,6 +41,9 @@ def test_a_click_shows_that_point_s_storage():
     for picked in saved.describe()["runs"][0]["front"][::60]:
         storage = present(saved, View(picked=picked)).figure("storage").data[0]
         assert storage.y[-1] == pytest.approx(picked[1])
+    report = export([saved], "html", choices=Choices(picked)).decode()
+    assert f"{picked[1]:,.0f} af" in report
+    assert "Chosen by a click" in report
 
 
 @pytest.mark.parametrize("budget", [1, 6000])

@@ -12,6 +12,7 @@ from reservoirs.dashboard.exports import export_menu
 from reservoirs.dashboard.figure_card import figure_card, on_screen
 from reservoirs.errors import InputError
 from reservoirs.figures.comparison import Comparison
+from reservoirs.figures.exports import Choices
 from reservoirs.figures.presenter import View
 from reservoirs.figures.units import Units
 from reservoirs.studies.fields import parse_number
@@ -130,11 +131,14 @@ def register(app: Dash) -> None:
             "target", {"placeholder": format(comparison.target, comparison.score.number_format)}
         )
         running = any(saved.status.active for saved in studies)
-        return _body(comparison, ids, running), mistake, -1 if running else 0
+        choices = Choices(compared=comparison.problem, target=target, left_out=left_out)
+        return _body(comparison, ids, choices, running), mistake, -1 if running else 0
 
 
-def _body(comparison: Comparison, ids: list[str], running: bool) -> list[Component]:
-    tools = html.Div(export_menu(ids), className="tools")
+def _body(
+    comparison: Comparison, ids: list[str], choices: Choices, running: bool
+) -> list[Component]:
+    tools = html.Div(export_menu(ids, choices), className="tools")
     cards = [
         figure_card(p, "compare", on_screen(comparison.figure(p.key))) for p in comparison.panels
     ]

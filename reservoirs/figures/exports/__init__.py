@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from reservoirs.errors import InputError
-from reservoirs.figures.exports.contents import Contents, gather, table_text, title_of
+from reservoirs.figures.exports.contents import Choices, Contents, gather, table_text, title_of
 from reservoirs.figures.exports.long_csv import long_csv
 from reservoirs.figures.units import Units
 from reservoirs.runs.archive import read_archive, write_archive
 from reservoirs.runs.saved import SavedStudy
 from reservoirs.runs.store import Store
 
-__all__ = ["FORMATS", "Imported", "export", "import_zip", "title_of"]
+__all__ = ["FORMATS", "Choices", "Imported", "export", "import_zip", "title_of"]
 
 
 @dataclass(frozen=True)
@@ -44,12 +44,17 @@ class Imported:
         return f"Imported “{self.name}”." if self.added else f"“{self.name}” is already here."
 
 
-def export(studies: Sequence[SavedStudy], extension: str, units: Units = Units.US) -> bytes:
+def export(
+    studies: Sequence[SavedStudy],
+    extension: str,
+    units: Units = Units.US,
+    choices: Choices | None = None,
+) -> bytes:
     """The file's content. `extension` is a key of FORMATS."""
     studies = [_summarized(saved) for saved in {each.id: each for each in studies}.values()]
     if extension == "json":
         return _json(studies)
-    contents = gather(studies, units)
+    contents = gather(studies, units, choices)
     if extension != "zip":
         return _render(contents, extension)
     files = {"report.html": _render(contents, "html"), "results.json": _json(studies)}

@@ -13,6 +13,16 @@ from reservoirs.runs.saved import SavedStudy, Status
 
 
 @dataclass(frozen=True)
+class Choices:
+    """What the user chose on the page, where that changes an export's numbers."""
+
+    picked: Any = None  # the point of a front, or the rule, that was clicked
+    compared: int | None = None  # the problem in view on Compare
+    target: float | None = None  # for that problem alone
+    left_out: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
 class Drawing:
     panel: Panel
     figure: dict[str, Any]  # plotly's JSON
@@ -79,28 +89,39 @@ def table_text(table: Table) -> list[list[str]]:
     return [[c.spell(v) for c, v in zip(table.columns, row, strict=True)] for row in table.rows]
 
 
-def gather(studies: Sequence[SavedStudy], units: Units, every_panel: bool = False) -> Contents:
-    alone = len(studies) == 1
-    comparisons = [] if alone else _comparisons(studies, View(units))
+def gather(
+    studies: Sequence[SavedStudy],
+    units: Units,
+    choices: Choices | None = None,
+    every_panel: bool = False,
+) -> Contents:
+    choices = choices or Choices()
+    alone = len(studies) == 1 and choices.compared is None
+    comparisons = [] if alone else _comparisons(studies, View(units), choices)
     # A study keeps its own ranking unless the comparison has ranked its methods.
     ranked = not any(section.rankings for section in comparisons)
-    chapters = [_chapter(saved, units, ranked, every_panel) for saved in studies]
+    view = View(units, picked=choices.picked)
+    chapters = [_chapter(saved, view, ranked, every_panel) for saved in studies]
     return Contents(title_of(studies), units, comparisons, chapters)
 
 
-def _comparisons(studies: Sequence[SavedStudy], view: View) -> list[Section]:
+def _comparisons(studies: Sequence[SavedStudy], view: View, choices: Choices) -> list[Section]:
+    def compare(problem: int) -> Comparison:
+        target = choices.target if problem == choices.compared else None
+        return Comparison(studies, problem, view, target, choices.left_out)
+
     try:
-        first = Comparison(studies, 0, view)
+        first = compare(0)
     except InputError as refusal:
         reason = f"These studies are not compared. {refusal}"
         return [Section("Comparison", title_of(studies), warnings=[reason])]
-    others = (Comparison(studies, number, view) for number in range(1, len(first.problems)))
+    others = map(compare, range(1, len(first.problems)))
     sections = []
     for each in (first, *others):
         drawings = [Drawing(p, each.figure(p.key).to_plotly_json()) for p in each.panels]
         sections.append(
             Section(
-                each.subtitle,
+                each.subtitle if len(studies) > 1 else f"Comparison: {each.subtitle}",
                 f"Comparison: {each.subtitle}",
                 verdict=each.verdict(),
                 rankings=each.tables(),
@@ -117,12 +138,12 @@ def _success(comparison: Comparison) -> str:
     return f"Success is the share of {score.sample_noun} in which {score.title} is {goal}."
 
 
-def _chapter(saved: SavedStudy, units: Units, ranked: bool, every_panel: bool) -> Chapter:
-    cases, sections = saved.study.cases, []
+def _chapter(saved: SavedStudy, view: View, ranked: bool, every_panel: bool) -> Chapter:
+    cases, units, sections = saved.study.cases, view.units, []
     overview = Section("All periods", title_of([saved]), saved.id)
     several_methods = len({run.spec.method for run in saved.runs}) > 1
     for number, (case, label) in enumerate(cases.items()):
-        presenter = present(saved, View(units, {CASE: case}))
+        presenter = present(saved, replace(view, switches={CASE: case}))
         section = Section(
             label if len(cases) > 1 else "Results",
             presenter.subtitle,

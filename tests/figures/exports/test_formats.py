@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from reservoirs import run_study
-from reservoirs.figures.exports import FORMATS, export
+from reservoirs.figures.exports import FORMATS, Choices, export
 from reservoirs.figures.units import Units
 from reservoirs.records import demo_record
 from reservoirs.runs.saved import Status
@@ -49,6 +49,22 @@ def page_of(studies, units=Units.US):
 def test_json_is_the_study_or_a_list_of_them(studies):
     assert json.loads(export(studies[:1], "json")) == studies[0].describe()
     assert json.loads(export(studies, "json")) == {"studies": [s.describe() for s in studies]}
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_a_comparison_keeps_the_page_s_target_and_left_out_methods(studies, count):
+    choices = Choices(compared=0, target=1e6, left_out=["SC-SAHEL"])
+    frame = pd.read_csv(io.BytesIO(export(studies[:count], "csv", choices=choices)))
+    rates = frame[frame.y_quantity == "Success (%)"]
+    assert set(rates.series) == set(["SC-SAHEL+", "SCE-UA"][:count])
+    assert not rates[rates.source.str.contains("2015")].y.any()
+    page = export(studies[:count], "html", choices=choices).decode()
+    assert "by choice: SC-SAHEL." in page
+    assert page.count("is 1,000,000.000 or more") == 1  # another period keeps its own target
+
+
+def test_a_comparison_with_every_method_left_out_still_exports(studies):
+    assert export(studies[1:2], "zip", choices=Choices(compared=0, left_out=["SCE-UA"]))
 
 
 def test_the_workbook_has_every_period_s_runs_and_decisions_as_numbers(studies):
