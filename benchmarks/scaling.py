@@ -2,7 +2,8 @@
 
 The budget is spent on Folsom in spring 2015, each size in a process of its own. Records are the
 synthetic demonstration, repeated. "About ten times" means up to 12, and memory that does not grow
-means within 5%. Exits with 1 unless every target is met.
+means within 5%. Each figure is a median of three or more.
+Exits with 1 unless every target is met.
 """
 
 import argparse
@@ -60,7 +61,8 @@ def spend(budget: int) -> tuple[float, float]:
 def budget_rows(budget: int) -> Iterator[Row]:
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         # The first leaves the kernels compiled, which would otherwise set the peak.
-        _, usual, large = pool.map(spend, (100, budget, 10 * budget))
+        _, *costs = pool.map(spend, (100, *(budget, 10 * budget) * 3))
+    usual, large = ([median(each) for each in zip(*costs[n::2], strict=True)] for n in (0, 1))
     yield f"A search of {budget:,} evaluations", "s", usual[0], large[0], TIME_LIMIT
     yield "Its process's peak memory", "MB", usual[1], large[1], MEMORY_LIMIT
 
@@ -91,7 +93,7 @@ def release_seconds(folder: Path, validation: str, years: int) -> float:
         done = run_study("releases", record, workspace=folder / "releases", threads=1, **settings)
         assert all(run["status"] == Status.DONE for run in done["runs"])
 
-    return seconds(study, 1)
+    return seconds(study, 3)
 
 
 def record_rows(folder: Path, years: int, fold_years: int) -> Iterator[Row]:
