@@ -2,7 +2,7 @@
 (() => {
   const CSS_DPI = 96;
   const PRINT_DPI = 300;
-  const DRAWING_WIDTH_PX = 980;
+  const DRAWING_WIDTH_PX = 780;
   const SIZES = {
     Column: { widthInches: 3.5, heightInches: 3.3, fontPx: 9 },
     Page: { widthInches: 6.5, heightInches: 4, fontPx: 12 },

@@ -1,5 +1,6 @@
 """Small pieces that pages share."""
 
+import re
 from collections.abc import Iterable
 from datetime import datetime
 from typing import Any, Literal
@@ -42,7 +43,7 @@ def alert(
     message: str, tone: Literal["error", "warning", "info"], closable: bool = False
 ) -> Component:
     return dmc.Alert(
-        message,
+        with_code(message),
         color=_ALERT_COLOURS[tone],
         icon=icon("info" if tone == "info" else "warning"),
         className=f"alert alert-{tone}",
@@ -50,6 +51,12 @@ def alert(
         closeButtonLabel="Dismiss",
         hide=False,
     )
+
+
+def with_code(text: str) -> list[Component]:
+    """Messages are shared with the command line, where `backticks` mark what to type."""
+    parts = re.split(r"`([^`]+)`", text)
+    return [html.Code(part) if index % 2 else part for index, part in enumerate(parts)]
 
 
 def dialog(name: str, title: str, body: list[Component], action: Component) -> Component:
@@ -91,13 +98,18 @@ def tiles(items: Iterable[Tile]) -> list[Component]:
         html.Div(
             [
                 html.Div(tile.label, className="tile-label"),
-                html.Div(tile.value, className="tile-value"),
+                html.Div(_with_small_unit(tile.value), className="tile-value"),
                 html.Div(tile.detail, className="tile-detail"),
             ],
             className="card tile",
         )
         for tile in items
     ]
+
+
+def _with_small_unit(value: str) -> list[Component]:
+    number, space, unit = value.partition(" ")
+    return [number, html.Small(space + unit)] if unit and number[-1:].isdigit() else [value]
 
 
 def card(title: str, *body: Component) -> Component:
@@ -124,4 +136,4 @@ def table_card(table: Table) -> Component:
 
 
 def notes_card(notes: list[str], title: str = "Notes") -> Component:
-    return card(title, html.Ul([html.Li(note) for note in notes], className="notes"))
+    return card(title, html.Ul([html.Li(with_code(note)) for note in notes], className="notes"))

@@ -67,7 +67,8 @@ def register(app: Dash) -> None:
             return no_update
         extension = ctx.triggered_id["format"]
         studies = [workspace().runner.snapshot(each) for each in exported["ids"]]
-        choices = Choices(**exported["choices"] | {"picked": picked})
+        point = picked if isinstance(picked, list) else None  # else a rule, which is only marked
+        choices = Choices(**exported["choices"] | {"point": point})
         content = export(studies, extension, Units(units), choices)
         name = f"{file_stem(title_of(studies))}.{extension}"
         return dcc.send_bytes(content, name, FORMATS[extension].media_type)

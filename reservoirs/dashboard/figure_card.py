@@ -59,7 +59,8 @@ def switch_control(switch: Switch, page: str = "study") -> Component:
         allowDeselect=False,
         size="xs",
         w=f"calc({max(map(len, switch.options.values())) * 0.4}rem + 46px)",
-        persistence=True,
+        # A choice carries over only to a study that offers the same options.
+        persistence=repr(switch.options),
         persistence_type="session",
         **aria(label=switch.label),
     )

@@ -118,9 +118,9 @@ FORMS = {
     "optimize": Form(
         title="Your model",
         invitation="Optimize a model of your own",
-        explanation="Describe its variables and objective in a short Python file, and start "
-        "Headrace with --model FILE.py. The file may call any program. Every evaluation is saved, "
-        "and failures and time-outs are counted.",
+        explanation="Describe its variables and objective in a short Python file, which may call "
+        "any program. `headrace example > model.py` writes one to start from, and "
+        "`headrace --model model.py` brings it here.",
         rows=(("budget", "repeats"), ("optimizers",), ("timeout_s",)),
         folds={},
     ),

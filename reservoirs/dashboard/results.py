@@ -42,7 +42,7 @@ _FOREVER, _NEVER = -1, 0
 _TOOLS = {"tree": rule_tools, "what_if": what_if_tools}
 _HINTS = {
     "front": "Click a point to choose it.",
-    "parallel": "Each line is one point. Higher is better.",
+    "parallel": "Each line is one point. The top of each axis is best.",
     "taylor": "Nearer the cross is better. Click a point to choose it.",
 }
 _AFTER_A_BREAK = {
@@ -54,20 +54,24 @@ _AFTER_A_BREAK = {
 
 
 def results(saved: SavedStudy) -> Component:
-    synthetic = html.Span("Synthetic data", className="badge badge-synthetic")
-    heading = [html.H2(saved.name, title=saved.name), html.Span(id="status", role="status")]
+    # The first refresh may wait for the compiler, so the header starts out filled in.
+    active = saved.status.active
+    status = html.Span(components.status_badge(saved.status), id="status", role="status")
+    heading = [html.H2(saved.name, title=saved.name), status]
+    if saved.study.synthetic and "synthetic" not in saved.name.lower():
+        heading.append(html.Span("Synthetic data", className="badge badge-synthetic"))
     presenter = present(saved)
     if len(saved.study.cases) > 1:
         heading.append(switch_control(presenter.case_switch))
     progress = html.Div(
         [
-            html.Span(id="progress-text", className="hint"),
+            html.Span(_progress_text(saved), id="progress-text", className="hint"),
             dmc.Progress(id="progress", value=0, w=160, **aria(label="Progress")),
             dmc.Button("Stop", id="stop", leftSection=icon("stop"), color="red", size="xs"),
         ],
         id="while-running",
         className="tools",
-        style=HIDDEN,
+        style=shown_if(active),
     )
     slider = dmc.Slider(
         id="replay",
@@ -77,7 +81,7 @@ def results(saved: SavedStudy) -> Component:
         label=None,
         thumbLabel="Replay the search",
         updatemode="drag",
-        w=130,
+        w=110,
     )
     replay = html.Div(
         [html.Span(id="replay-text", className="hint"), slider], id="replayer", className="tools"
@@ -98,12 +102,11 @@ def results(saved: SavedStudy) -> Component:
         [
             dcc.Store(id="study", data=saved.id),
             dcc.Interval(id="poll", interval=_POLL_MS, max_intervals=_NEVER),
-            html.Header(
-                [*heading, synthetic if saved.study.synthetic else None, progress, finished],
-                className="results-header",
-            ),
+            html.Header([*heading, progress, finished], className="results-header"),
             html.Div(id="alerts"),
-            html.Div(id="tiles", className="tiles"),
+            html.Div(
+                html.P("Preparing the results…", className="hint"), id="tiles", className="tiles"
+            ),
             html.Div([_card(panel) for panel in presenter.panels], className="figures"),
             html.Div(id="details", className="stack"),
         ],

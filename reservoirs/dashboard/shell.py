@@ -79,6 +79,8 @@ def register(app: Dash) -> None:
         Input("url", "search"),
         State("units", "value"),
         State("draft", "data"),
+        # Until the new page comes, the old one must not take a press of Run meant for the new.
+        running=[(Output("page", "className"), "leaving", "")],
     )
     def route(
         path: str | None, search: str | None, units: str, draft: dict[str, Any] | None

@@ -100,27 +100,34 @@ def register(app: Dash) -> None:
     def check(parts: list[Any], path: str) -> tuple[Any, ...]:
         form = Filled.of(*parts)
         draft = no_update if ctx.triggered_id is None else {"path": path, "parts": parts}
-        problems, message, advice = {}, "", None
+        problems, message, advice, remedy = {}, "", None, None
         try:
             advice = _advice(form.study())
         except SettingsError as error:
             problems, message = error.problems, _summary(error, form.settings)
             if isinstance(error, UnsuitedOptimizer):
-                advice = _use_button(error.suited)
+                remedy = _use_button(error.suited)  # beside Run, where it is always in view
         except InputError as error:
             message = form.units.reword(str(error))
         errors = [problems.get(field) for field in form.held]
         advised = [advice] * ("optimizers" in form.held)
-        return errors, alert(message, "error") if message else None, bool(message), advised, draft
+        footer = [alert(message, "error"), remedy] if message else None
+        return errors, footer, bool(message), advised, draft
 
     @app.callback(
-        inputs={"clicks": Input("run", "n_clicks"), "parts": form_parts()},
+        inputs={
+            "clicks": Input("run", "n_clicks"),
+            "parts": form_parts(),
+            "path": State("url", "pathname"),
+        },
         running=[(Output("run", "loading"), True, False)],
         prevent_initial_call=True,
     )
-    def run(clicks: int | None, parts: list[Any]) -> None:
+    def run(clicks: int | None, parts: list[Any], path: str) -> None:
         with suppress(SettingsError):  # pressed before `check` answered, which will explain
             _start(Filled.of(*parts))
+            if "/" in path.strip("/"):  # going back to a saved study then shows its own settings
+                set_props("draft", {"data": None})
 
     @app.callback(
         output=[Output("presets", "children"), Output("record", "description")],

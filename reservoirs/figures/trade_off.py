@@ -27,7 +27,7 @@ _NOT_REPLAYED = {
     "showarrow": False,
     "bgcolor": theme.translucent(theme.ORANGE, 0.3),
     "borderpad": 4,
-} | {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "xanchor": "right", "yanchor": "top"}
+} | {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0.62}
 _CLOSENESS = {
     "Convergence": "Convergence is the points' mean distance from the true front; 0 is best.",
     "Diversity": "Diversity is 0 if the points are evenly spaced and reach both ends of the true "

@@ -15,7 +15,7 @@ from reservoirs.models.releases import Input, ReleaseRules
 TITLE = "Operating rules"
 MAX_LEAVES = 60
 _LINE_PX, _PADDING_PX = 17, 12
-_LINE_CHARACTERS = 118
+_LINE_CHARACTERS = 94  # fits the card in a window 1024 px wide
 _WAVES = {"season_sine": np.sin, "season_cosine": np.cos}
 _YEAR = [f"{day.day} {day:%B}" for day in pd.date_range("2001-01-01", "2001-12-31")]
 _INDENT = 0.026  # of the figure's width

@@ -15,6 +15,8 @@ from reservoirs.figures.comparison import Comparison
 from reservoirs.figures.exports import Choices
 from reservoirs.figures.presenter import View
 from reservoirs.figures.units import Units
+from reservoirs.runs.saved import StudyEntry
+from reservoirs.studies.base import method_label
 from reservoirs.studies.fields import parse_number
 
 MAX_STUDIES = 50
@@ -23,12 +25,11 @@ _LAYOUT = {"size": "xs", "inputWrapperOrder": ["label", "input", "error", "descr
 
 def layout(query: dict[str, str]) -> Component:
     entries = workspace().store.entries()
-    known = {
-        entry.id: f"{entry.name} ({components.spell_time(entry.created)})" for entry in entries
-    }
+    known = {entry.id: _label(entry) for entry in entries}
     chosen = [each for each in query.get("studies", "").split(",") if each in known][:MAX_STUDIES]
     studies = dmc.MultiSelect(
         id="compared",
+        className="long-choices",
         label="Studies",
         description="They must solve the same problem.",
         data=[{"value": value, "label": label} for value, label in known.items()],
@@ -133,6 +134,12 @@ def register(app: Dash) -> None:
         running = any(saved.status.active for saved in studies)
         choices = Choices(compared=comparison.problem, target=target, left_out=left_out)
         return _body(comparison, ids, choices, running), mistake, -1 if running else 0
+
+
+def _label(entry: StudyEntry) -> str:
+    """Studies of one problem share a name, and often a minute, so their methods are given."""
+    methods = ", ".join(map(method_label, entry.methods))
+    return f"{entry.name}: {methods} ({components.spell_time(entry.created)})"
 
 
 def _body(

@@ -2,13 +2,15 @@
 
 from dash import html
 
-from reservoirs.dashboard.components import Component, empty_state
+from reservoirs.dashboard.components import Component, empty_state, with_code
 from reservoirs.dashboard.context import workspace
 from reservoirs.dashboard.filled import Filled
 from reservoirs.dashboard.forms import FORMS
 from reservoirs.dashboard.results import results
 from reservoirs.dashboard.study_form import study_form
 from reservoirs.figures.units import Units
+from reservoirs.models.own.declaration import latest_offered
+from reservoirs.records.options import listed
 
 
 def study_page(
@@ -20,8 +22,18 @@ def study_page(
     kind = saved.study.kind if saved else kind
     if draft and (draft.kind != kind or "like" in query):
         draft = None
-    right = empty_state(kind, FORMS[kind].invitation, html.P(FORMS[kind].explanation))
-    if saved and study_id:
-        right = results(saved)
+    right = results(saved) if saved and study_id else invitation(kind)
     form = study_form(kind, saved, units, draft, query.get("record"))
     return html.Div([form, right], className="study-page")
+
+
+def invitation(kind: str) -> Component:
+    title, explanation = FORMS[kind].invitation, FORMS[kind].explanation
+    if kind == "optimize" and (model := latest_offered()):
+        goals = [f"{way}imize {name}" for name, way in model.objectives.items()]
+        title = f"Optimize {model.file_name}"
+        explanation = (
+            f"Press Run. Optimizers choose {listed(list(model.bounds))} to {listed(goals)}. "
+            "Every evaluation is saved, and failures and time-outs are counted."
+        )
+    return empty_state(kind, title, html.P(with_code(explanation)))

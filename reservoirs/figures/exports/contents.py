@@ -16,7 +16,7 @@ from reservoirs.runs.saved import SavedStudy, Status
 class Choices:
     """What the user chose on the page, where that changes an export's numbers."""
 
-    picked: Any = None  # the point of a front, or the rule, that was clicked
+    point: list[float] | None = None  # of a front, as clicked
     compared: int | None = None  # the problem in view on Compare
     target: float | None = None  # for that problem alone
     left_out: Sequence[str] = ()
@@ -100,7 +100,7 @@ def gather(
     comparisons = [] if alone else _comparisons(studies, View(units), choices)
     # A study keeps its own ranking unless the comparison has ranked its methods.
     ranked = not any(section.rankings for section in comparisons)
-    view = View(units, picked=choices.picked)
+    view = View(units, picked=choices.point)
     chapters = [_chapter(saved, view, ranked, every_panel) for saved in studies]
     return Contents(title_of(studies), units, comparisons, chapters)
 
