@@ -32,7 +32,10 @@ def shown_if(condition: object) -> dict[str, str]:
 
 def was_clicked() -> bool:
     """Dash also calls back when a button merely appears on the page."""
-    return any(trigger["value"] for trigger in ctx.triggered)
+    # Not `ctx.triggered`, which loses the value of an id that holds a letter such as ñ.
+    groups = (each if isinstance(each, list) else [each] for each in ctx.inputs_list)
+    triggers = list(ctx.triggered_prop_ids.values())
+    return any(each.get("value") for group in groups for each in group if each["id"] in triggers)
 
 
 def go_to(path: str, search: str = "") -> None:
