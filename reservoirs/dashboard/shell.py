@@ -6,7 +6,7 @@ from urllib.parse import parse_qsl
 import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, dcc, html
 
-from reservoirs.dashboard.components import Component, aria, empty_state, icon
+from reservoirs.dashboard.components import Component, aria, empty_state, icon, with_code
 from reservoirs.dashboard.downloads import download_dialog
 from reservoirs.dashboard.filled import Filled
 from reservoirs.dashboard.forms import FORMS
@@ -93,7 +93,8 @@ def register(app: Dash) -> None:
             page = _page(section, item, query, Units(units), edited)
         except InputError as error:
             back = dcc.Link("Go to History", href="/history")
-            page = empty_state("warning", "This page cannot be shown", html.P(str(error)), back)
+            why = html.P(with_code(str(error)))
+            page = empty_state("warning", "This page cannot be shown", why, back)
         links = [
             dcc.Link(
                 [icon(name), title],

@@ -119,7 +119,8 @@ def register(app: Dash) -> None:
             )
         except InputError as error:
             title = "These studies cannot be compared"
-            return components.empty_state("warning", title, html.P(str(error))), None, 0
+            why = html.P(components.with_code(str(error)))
+            return components.empty_state("warning", title, why), None, 0
         problems = [
             {"value": str(n), "label": each.label} for n, each in enumerate(comparison.problems)
         ]
