@@ -58,7 +58,8 @@ def alert(
 
 def with_code(text: str) -> list[Component]:
     """Messages are shared with the command line, where `backticks` mark what to type."""
-    parts = re.split(r"`([^`]+)`", text)
+    # Only our own commands, so that a user's backticks show as typed.
+    parts = re.split(r"`((?:headrace|dask|pip|demo)\b[^`]*)`", text)
     return [html.Code(part) if index % 2 else part for index, part in enumerate(parts)]
 
 

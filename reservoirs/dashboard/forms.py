@@ -119,8 +119,8 @@ FORMS = {
         title="Your model",
         invitation="Optimize a model of your own",
         explanation="Describe its variables and objective in a short Python file, which may call "
-        "any program. `headrace example > model.py` writes one to start from, and "
-        "`headrace --model model.py` brings it here.",
+        "any program. `headrace example > basin.py` writes one to start from, and "
+        "`headrace --model basin.py` brings it here.",
         rows=(("budget", "repeats"), ("optimizers",), ("timeout_s",)),
         folds={},
     ),

@@ -71,7 +71,7 @@ class CascadePresenter(SearchPresenter):
         if not self.leader:
             return [Tile(label, NO_VALUE, "No result yet") for label in labels]
         best, base = self.operations[self.leader[0]], self.no_targets_meur
-        gain = (NO_VALUE, "Being computed")
+        gain = (NO_VALUE, self.why_no_summary)
         if base is not None:
             gain = (f"{best.benefit_meur - base:+,.1f} M€", f"No targets earn {base:,.1f} M€")
         made, used = (self._yearly(gwh).sum() for gwh in (best.generated_gwh, best.pumping_gwh))

@@ -61,7 +61,7 @@ class HydropowerPresenter(SearchPresenter):
     def tiles(self) -> list[Tile]:
         observed_gwh, reference_gwh = self.summary.get("observed_gwh"), self._reference_gwh
         equal_end_gwh = self.summary.get("reference_equal_end_gwh")
-        absent = "Being computed" if self.saved.summary is None else "None keeps the rules"
+        absent = "None keeps the rules" if self.saved.summary else self.why_no_summary
         best_gwh, finder, ending = None, "No schedule keeps the rules yet", ""
         if self.leader:
             method, schedule = self.leader[0], self.schedules[self.leader[0]]

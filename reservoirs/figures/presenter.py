@@ -104,6 +104,11 @@ class Presenter(ABC):
             names = [saved.name] * (saved.name != saved.study.subject) + [cases[self.case]]
         return labelled(": ".join(names), saved.study.synthetic)
 
+    @property
+    def why_no_summary(self) -> str:
+        """For a kind of study that has one. A summary that failed is saved empty."""
+        return "Being computed" if self.saved.summary is None else "Could not be computed"
+
     def figure(self, key: str) -> go.Figure:
         panel = {panel.key: panel for panel in self.panels}[key]
         return getattr(self, panel.key)()

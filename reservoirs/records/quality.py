@@ -46,9 +46,9 @@ def _gaps(record: Record) -> list[str]:
         known = np.flatnonzero(record.frame[role.column].notna())
         facts = []
         if known[0] > 0:
-            facts.append(f"none before {days[known[0]]}")
+            facts.append(f"no values before {days[known[0]]}")
         if known[-1] < len(days) - 1:
-            facts.append(f"none after {days[known[-1]]}")
+            facts.append(f"no values after {days[known[-1]]}")
         if (breaks := np.diff(known) - 1).any():
             start = days[known[breaks.argmax()] + 1]
             longest = f"at most {breaks.max():,} in a row, " * int(breaks.max() < breaks.sum())

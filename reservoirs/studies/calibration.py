@@ -79,7 +79,7 @@ class CalibrationSettings(SearchSettings):
     validation_years: int = Field(
         _VALIDATION_YEARS,
         title="Validation",
-        description="Later years test the fit.",
+        description="Up to so many later years test the fit.",
         ge=0,
         le=200,
         json_schema_extra={"unit": "years"},

@@ -37,6 +37,7 @@ def test_a_click_counts_on_a_button_with_an_accented_name(clicks, expected):
 def test_backticks_become_code_and_a_lone_one_stays():
     before, code, after = with_code("Try `headrace example`, or ` this")
     assert (before, code.children, after) == ("Try ", "headrace example", ", or ` this")
+    assert with_code("`Mill` Creek has no inflow") == ["`Mill` Creek has no inflow"]
 
 
 def test_your_model_s_page_describes_the_loaded_model(monkeypatch):

@@ -41,6 +41,14 @@ def test_an_infeasible_schedule_is_never_shown_as_a_result():
     assert presenter.figure("storage").data[0].name == "SCE-UA (breaks rules)"
 
 
+def test_a_failed_reference_says_so_and_is_computed_on_resuming():
+    study_id, runner = saved_study(budget=5).id, Workspace().runner
+    Workspace().store.save_summary(study_id, {})
+    assert present(runner.snapshot(study_id)).tiles()[-1].detail == "Could not be computed"
+    runner.resume(study_id)
+    assert present(runner.wait(study_id)).tiles()[-1].detail.startswith("Reference 277.6")
+
+
 def test_a_figure_s_csv_holds_its_points():
     saved = saved_study(budget=100)
     text = figure_csv(present(saved).figure("operation").to_dict(), "demo")

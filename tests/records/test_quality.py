@@ -37,7 +37,7 @@ def test_a_sound_record_has_no_notes():
 
 def test_gaps_and_negative_flows():
     assert quality_notes(record_of(outflow_cfs=[NAN, 1, NAN, -20, NAN, NAN, 1])) == [
-        "Gaps in outflow: none before 2020-01-02; 3 days missing (at most 2 in a row, from "
+        "Gaps in outflow: no values before 2020-01-02; 3 days missing (at most 2 in a row, from "
         "2020-01-05).",
         "Outflow is negative on 1 day, down to -20 cfs on 2020-01-04.",
     ]
