@@ -7,12 +7,10 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import click
-from rich import box, progress
-from rich.console import Console
-from rich.table import Table as RichTable
-from rich.text import Text
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # rich loads when first used, since the dashboard starts sooner without it
+    from rich.text import Text
+
     from reservoirs.figures.presenter import Table
 
 _PIPED_WIDTH = 160
@@ -24,10 +22,16 @@ def print_json(value: Any) -> None:
 
 
 def print_text(text: str, style: str = "") -> None:
+    from rich.console import Console
+
     Console().print(_text(text, style), soft_wrap=True)
 
 
 def print_table(table: "Table") -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table as RichTable
+
     shown = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for column in table.columns:
         justify: Any = "right" if column.number_format else "left"
@@ -42,6 +46,9 @@ def print_table(table: "Table") -> None:
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
     """A bar on standard error; call it with the share done."""
+    from rich import progress
+    from rich.console import Console
+
     columns = (
         progress.TextColumn(label),
         progress.BarColumn(),
@@ -53,5 +60,7 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
         yield lambda fraction: bar.update(task, completed=fraction)
 
 
-def _text(text: str, style: str = "") -> Text:
+def _text(text: str, style: str = "") -> "Text":
+    from rich.text import Text
+
     return Text(_CONTROL_CHARACTERS.sub("?", text), style)

@@ -14,6 +14,7 @@ import waitress
 from reservoirs.dashboard.app import MAX_REQUEST_BYTES, create_app
 from reservoirs.dashboard.guard import is_loopback
 from reservoirs.errors import InputError
+from reservoirs.records import demo_record
 from reservoirs.runs.workspace import Workspace
 
 _REQUEST_THREADS = 8
@@ -37,6 +38,7 @@ def serve_dashboard(
     if not is_loopback(host):
         say("Warning: there is no login. Anyone who can reach this computer can use your studies.")
     say(f"Headrace is at {url}\nWorkspace: {workspace.folder}\nPress Ctrl-C to stop.")
+    threading.Thread(target=demo_record).start()  # while the browser loads its scripts
     warm_up = threading.Timer(_FIRST_PAGE_S, _warm_up)
     warm_up.daemon = True
     warm_up.start()
@@ -74,7 +76,6 @@ def _listen(host: str, port: int) -> socket.socket:
 def _warm_up() -> None:
     """Compile, or load, the kernels of a first study while the user reads the form."""
     from algorithms.search import warm_up
-    from reservoirs.records import demo_record
     from reservoirs.studies.building import build_settings
     from reservoirs.studies.hydropower import HydropowerStudy
 
