@@ -1,4 +1,4 @@
-"""A real scheduler and two workers on loopback. The last test ends one of the workers."""
+"""A real scheduler and two workers on loopback."""
 
 import json
 import os
@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -25,14 +26,17 @@ distributed = pytest.importorskip("distributed")
 
 ROOT = Path(__file__).parents[2]
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-LONG = {"optimizers": ["sce-ua"], "budget": 500_000, "repeats": 2}
+LONG = {"optimizers": ["sce-ua"], "budget": 200_000, "repeats": 2}
 MODEL = """
-import os, time
+import glob, os, time
 BOUNDS = {{"a": (-1, 1), "fixed": (2, 2), "b": (-1, 1)}}
 PARALLEL = {parallel}
 
 def evaluate(a, fixed, b):
     started = time.time()
+    open(f"{{os.getpid()}}.began", "w").close()
+    while len(glob.glob("*.began")) < {company} and time.time() < started + 60:
+        time.sleep(0.01)
     time.sleep({seconds})
     with open("calls", "a") as calls:
         print(os.getppid(), started, time.time(), file=calls)
@@ -43,7 +47,7 @@ def evaluate(a, fixed, b):
 
 
 def until(condition):
-    deadline = time.monotonic() + 120
+    deadline = time.monotonic() + 300  # workers may first have to compile
     while not (found := condition()):
         assert time.monotonic() < deadline
         time.sleep(0.02)
@@ -66,11 +70,16 @@ def cluster(tmp_path_factory):
         address = json.loads(until(lambda: file.exists() and file.read_text()))["address"]
         with pytest.raises(InputError) as without_workers:
             Workspace(folder / "workspace", scheduler=address)
-        workers = [dask("worker", "--no-nanny", "--nthreads", "1") for _ in range(2)]
+        new_worker = partial(dask, "worker", "--no-nanny", "--nthreads", "1")
+        workers = [new_worker() for _ in range(2)]
         with distributed.Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=60)
             yield SimpleNamespace(
-                address=address, client=client, workers=workers, refusal=without_workers.value
+                address=address,
+                client=client,
+                workers=workers,
+                new_worker=new_worker,
+                refusal=without_workers.value,
             )
     finally:
         for process in processes:
@@ -90,8 +99,10 @@ def outcomes(study):
     return [{k: v for k, v in run.items() if k != "seconds"} for run in study["runs"]]
 
 
-def write_model(folder, parallel=True, seconds=0.05):
-    (folder / "model.py").write_text(MODEL.format(parallel=parallel, seconds=seconds))
+def write_model(folder, parallel=True, seconds=0.05, company=1):
+    """Its evaluations wait until `company` processes have begun one: a worker can start slowly."""
+    text = MODEL.format(parallel=parallel, seconds=seconds, company=company)
+    (folder / "model.py").write_text(text)
     return folder / "model.py"
 
 
@@ -109,7 +120,8 @@ def test_results_equal_those_of_threads(cluster, kind, record, settings):
 
 @pytest.mark.parametrize("parallel", [True, False])
 def test_workers_evaluate_a_model_side_by_side_only_if_it_allows(cluster, tmp_path, parallel):
-    settings = {"model": write_model(tmp_path, parallel), "optimizers": ["dycors"], "budget": 9}
+    model = write_model(tmp_path, parallel, company=2 if parallel else 1)
+    settings = {"model": model, "optimizers": ["dycors"], "budget": 9}
     settings["repeats"] = 1 if parallel else 2
     there = run_study("optimize", scheduler=cluster.address, **settings)
     calls = [line.split() for line in (tmp_path / "calls").read_text().splitlines()]
@@ -209,7 +221,30 @@ def test_commands_say_when_dask_is_missing(monkeypatch, command):
     assert "pip install distributed" in result.output
 
 
-def test_neither_a_stop_nor_the_end_of_a_worker_loses_a_run(cluster, workspace):
+@pytest.fixture
+def release_runs(cluster):
+    """Until this is called, a worker pauses at each report, so no run can outpace the test."""
+
+    def hold():
+        errand, post = cluster_errands.Errand, cluster_errands.Errand.post
+
+        def post_and_pause(self, subject, value):
+            post(self, subject, value)
+            while errand.post is post_and_pause and not self.is_set():
+                time.sleep(0.01)
+
+        errand.post, errand.usual_post = post_and_pause, post
+
+    def release():
+        errand = cluster_errands.Errand
+        errand.post = getattr(errand, "usual_post", errand.post)
+
+    cluster.client.run(hold)
+    yield partial(cluster.client.run, release)
+    cluster.client.run(release)
+
+
+def test_neither_a_stop_nor_the_end_of_a_worker_loses_a_run(cluster, workspace, release_runs):
     runner, study_id = workspace.runner, start_study(workspace, "hydropower", "demo", LONG)
 
     def fractions():
@@ -223,6 +258,10 @@ def test_neither_a_stop_nor_the_end_of_a_worker_loses_a_run(cluster, workspace):
     runner.resume(study_id)
     until(lambda: all(now > then for now, then in zip(fractions(), stopped_at, strict=True)))
     cluster.workers[0].kill()
+    until(lambda: len(cluster.client.nthreads()) == 1)
     assert max(fractions()) < 1
+    release_runs()
     there = runner.wait(study_id).describe()
+    cluster.workers[0] = cluster.new_worker()  # other tests may follow, in any order
     assert outcomes(there) == outcomes(run_study("hydropower", "demo", **LONG))
+    cluster.client.wait_for_workers(2, timeout=60)

@@ -8,12 +8,14 @@ import subprocess
 import sys
 import time
 from contextlib import closing
+from threading import Event
 
 import pytest
 
 from reservoirs import run_study
 from reservoirs.errors import InputError
 from reservoirs.runs.workspace import Workspace
+from reservoirs.studies.searching import SearchStudy
 from tests.cli.calling import call_json, refusal
 from tests.studies.making import hydropower_study
 
@@ -96,16 +98,27 @@ def test_an_expensive_model_never_repeats_a_saved_evaluation(tmp_path):
         {"optimizers": ["nsga2"], "budget": 60_000, "objectives": ["energy", "final_storage"]},
     ],
 )
-def test_stopped_then_resumed(settings):
+def test_stopped_then_resumed(settings, monkeypatch):
+    under_way, go_on, result_of = Event(), Event(), SearchStudy.result_of
+
+    def pause_after_a_tenth(study, progress):  # so that the run cannot outpace the test
+        if progress.evaluations >= study.budget / 10:
+            under_way.set()
+            go_on.wait(60)
+        return result_of(study, progress)
+
+    monkeypatch.setattr(SearchStudy, "result_of", pause_after_a_tenth)
     runner = Workspace().runner
     study_id = runner.start(hydropower_study(**settings))
-    while runner.fraction_done(study_id) < 0.1:
-        time.sleep(0.005)
+    assert under_way.wait(300)
     runner.stop(study_id)
+    go_on.set()
     assert runner.wait(study_id).status == "stopped"
+    go_on.clear()
     runner.resume(study_id)
     with pytest.raises(InputError, match="already running"):
         Workspace().runner.resume(study_id)
+    go_on.set()
     assert results(runner.wait(study_id).describe()) == results(
         run_study("hydropower", "demo", **settings)
     )
