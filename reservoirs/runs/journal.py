@@ -1,6 +1,7 @@
 """A run's evaluations and checkpoint, in the workspace."""
 
 import json
+import sqlite3
 from dataclasses import asdict
 from typing import Any
 
@@ -24,13 +25,8 @@ class SavedJournal(Journal):
             ]
 
     def add(self, evaluation: Evaluation) -> None:
-        # Selected from runs, so that nothing is written for a study deleted meanwhile.
-        statement = (
-            "INSERT INTO evaluations SELECT study_id, position, ? FROM runs "
-            "WHERE study_id = ? AND position = ?"
-        )
         with self._database.connect() as connection:
-            connection.execute(statement, (json.dumps(asdict(evaluation)), *self._run))
+            add_evaluation(connection, *self._run, evaluation)
 
     def checkpoint(self) -> dict[str, Any] | None:
         query = "SELECT state FROM checkpoints WHERE study_id = ? AND position = ?"
@@ -45,3 +41,14 @@ class SavedJournal(Journal):
         )
         with self._database.connect() as connection:
             connection.execute(statement, (pack(checkpoint), *self._run))
+
+
+def add_evaluation(
+    connection: sqlite3.Connection, study_id: str, position: int, evaluation: Evaluation
+) -> None:
+    # Selected from runs, so that nothing is written for a study deleted meanwhile.
+    statement = (
+        "INSERT INTO evaluations SELECT study_id, position, ? FROM runs "
+        "WHERE study_id = ? AND position = ?"
+    )
+    connection.execute(statement, (json.dumps(asdict(evaluation)), study_id, position))

@@ -3,8 +3,9 @@
 import json
 import secrets
 import sqlite3
-from dataclasses import asdict, astuple
+from dataclasses import astuple
 
+from reservoirs.runs.journal import add_evaluation
 from reservoirs.runs.packing import pack
 from reservoirs.runs.saved import SavedStudy
 
@@ -44,12 +45,7 @@ def _insert(connection: sqlite3.Connection, saved: SavedStudy) -> str:
             for r in saved.runs
         ),
     )
-    connection.executemany(
-        "INSERT INTO evaluations VALUES (?, ?, ?)",
-        (
-            (study_id, run.position, json.dumps(asdict(evaluation)))
-            for run in saved.runs
-            for evaluation in saved.evaluations(run.position)
-        ),
-    )
+    for run in saved.runs:
+        for evaluation in saved.evaluations(run.position):
+            add_evaluation(connection, study_id, run.position, evaluation)
     return study_id
