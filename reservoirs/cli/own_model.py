@@ -36,7 +36,7 @@ def evaluations(study_id: str, workspace: Path | None) -> None:
     from reservoirs.runs.workspace import Workspace
 
     saved = Workspace(workspace).store.load(study_id)
-    if saved.study.kind != "optimize":
+    if not saved.study.keeps_evaluations:
         raise InputError("Only a study of your own model keeps every evaluation. Use `export`.")
     model = saved.study.settings.model
     rows = [

@@ -88,9 +88,9 @@ def write_archive(studies: Sequence[SavedStudy], readable: Mapping[str, bytes]) 
             series = {name: column.to_numpy() for name, column in record.frame.items()}
             members[f"{folder}/record.bin"] = pack(series)
         members[f"{folder}/summary.bin"] = pack(saved.summary)
-        members |= {f"{folder}/runs/{n}.bin": pack(r.result) for n, r in enumerate(saved.runs)}
         for n, run in enumerate(saved.runs):
-            if evaluations := saved.evaluations(run.position):
+            members[f"{folder}/runs/{n}.bin"] = pack(run.result)
+            if saved.study.keeps_evaluations and (evaluations := saved.evaluations(run.position)):
                 members[f"{folder}/runs/{n}.json"] = _EVALUATIONS.dump_json(evaluations)
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:

@@ -54,6 +54,7 @@ class Study(ABC, Generic[Settings]):
     label: ClassVar[str]
     settings_model: ClassVar[type[StudySettings]]
     needs_record: ClassVar[bool] = True
+    keeps_evaluations: ClassVar[bool] = False  # each one, in its run's journal
     computes_in_its_thread: ClassVar[bool] = True  # rather than waiting on another program
 
     settings: Settings

@@ -50,6 +50,7 @@ class OwnModelStudy(SearchStudy[OwnModelSettings]):
     label = "Your model"
     settings_model = OwnModelSettings
     needs_record = False
+    keeps_evaluations = True
     computes_in_its_thread = False
     front_optimizers = ("mo-asmo",)
     evaluation_s = 1.0  # unknown beforehand; a user's model is taken to be slow
