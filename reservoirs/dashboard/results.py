@@ -31,7 +31,7 @@ from reservoirs.dashboard.figure_card import (
 from reservoirs.dashboard.record_picker import record_for
 from reservoirs.dashboard.release_tools import rule_tools, what_if_tools
 from reservoirs.figures.catalog import present
-from reservoirs.figures.presenter import Panel, Presenter, View
+from reservoirs.figures.presenter import Panel, Presenter, View, labelled
 from reservoirs.figures.units import Units
 from reservoirs.figures.what_if import INFLOW_RECORD
 from reservoirs.runs.saved import SavedStudy, Status
@@ -58,7 +58,7 @@ def results(saved: SavedStudy) -> Component:
     active = saved.status.active
     status = html.Span(components.status_badge(saved.status), id="status", role="status")
     heading = [html.H2(saved.name, title=saved.name), status]
-    if saved.study.synthetic and "synthetic" not in saved.name.lower():
+    if labelled(saved.name, saved.study.synthetic) != saved.name:
         heading.append(html.Span("Synthetic data", className="badge badge-synthetic"))
     presenter = present(saved)
     if len(saved.study.cases) > 1:
