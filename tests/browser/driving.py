@@ -76,7 +76,10 @@ def run(page):
 
 
 def finish(page, status="Done"):
-    expect(page.locator("#status")).to_have_text(status, timeout=COMPILING_MS)
+    """Wait for the study to end. If it fails instead, say why at once."""
+    badge = page.locator("#status")
+    expect(badge).to_have_text(re.compile(f"^({status}|Failed)$"), timeout=COMPILING_MS)
+    assert badge.text_content() == status, page.locator("#alerts").inner_text()
 
 
 def plot(key):

@@ -155,6 +155,7 @@ def test_a_failed_study_and_a_missing_one_say_what_to_do(open_dashboard, tmp_pat
     finish(page, "Failed")
     expect(page.locator("#alerts")).to_contain_text("The disk is full. Press Continue")
     page.get_by_role("button", name="Continue").click()
+    expect(page.locator("#status")).not_to_have_text("Failed")
     finish(page)
     expect(page.get_by_role("heading", name="<b>x</b>")).to_be_visible()
     page.goto("/hydropower/nothing")
