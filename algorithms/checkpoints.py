@@ -1,7 +1,7 @@
 """Copies a search's state, which lives in named tuples of arrays, to and from a checkpoint."""
 
 from collections.abc import Mapping
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,6 +47,7 @@ class SearchCheckpoint(TypedDict):
     mark_seconds: Floats  # the time of each history entry
     first_exception: str | None
     populations: list[Floats]
+    repaired_at: NotRequired[int | None]
 
 
 def capture_state(state: Any) -> CapturedState:

@@ -48,6 +48,14 @@ class Task:
     population: Floats | None = None  # the user's points to evaluate first, a row each
     cores: Mapping[str, OwnCore] = field(default_factory=dict)  # the user's own, by name
 
+    def check_room(self, size: int, setting: str) -> None:
+        """Raise ValueError if a population of this size cannot hold the user's points."""
+        if self.population is not None and len(self.population) > size:
+            raise ValueError(
+                f"{len(self.population):,} points were supplied, and the population holds "
+                f"{size:,}. Supply fewer, or raise the setting '{setting}'."
+            )
+
 
 class Optimizer(ABC):
     """Proposes one point at a time and learns its outcome. Built as `Class(task, settings)`.
@@ -79,6 +87,10 @@ class Optimizer(ABC):
         """The points that `ask` will give next whatever their outcomes, a row each."""
         return self.ask()[np.newaxis]
 
+    def replace_next(self, point: Floats) -> bool:
+        """Take this point in place of the next, so that `tell` gives its outcome. False if not."""
+        return False
+
     def load_kernels(self) -> None:  # noqa: B027
         """Compile whatever the search will call, so that its clock does not count that."""
 
@@ -101,6 +113,11 @@ class Optimizer(ABC):
 
 class CompiledOptimizer(Optimizer):
     """An optimizer whose `ask` and `tell` are kernels, and so can loop without Python."""
+
+    @property
+    def can_sprint(self) -> bool:
+        """False while the driver must call `ask` and `tell` instead."""
+        return True
 
     @abstractmethod
     def sprint(self, ledger: EvaluationLog, model_address: int, data: Floats, count: int) -> None:

@@ -68,6 +68,9 @@ class Problem:
 
     For several objectives, `maximize` has an entry for each, and `reference` may hold values that
     a point should beat, such as those of today's practice.
+
+    `repair` returns a feasible point near an infeasible one. A search of one objective calls it on
+    its best point if none is feasible at half its budget, or at an earlier end.
     """
 
     def __init__(
@@ -77,10 +80,12 @@ class Problem:
         model: CompiledModel | Callable[[Floats], Any],
         maximize: bool | Sequence[bool] = False,
         reference: ArrayLike | None = None,
+        *,
+        repair: Callable[[Floats], Floats] | None = None,
     ) -> None:
         self.lower: Floats = np.array(lower, np.float64)
         self.upper: Floats = np.array(upper, np.float64)
-        self.model = model
+        self.model, self.repair = model, repair
         self.signs: Floats = np.where(np.atleast_1d(maximize), -1.0, 1.0)
         self.maximize = bool(self.signs[0] < 0)  # the first objective
         self.reference = None if reference is None else np.array(reference, np.float64)

@@ -80,6 +80,7 @@ class Progress:
     allocation: Allocation | None
     populations: NDArray[np.float64] | None = None
     front: Front | None = None  # with several objectives; `best` and `x` then follow the first
+    repaired_at: int | None = None  # the evaluation at which the problem's `repair` was used
 
     @property
     def feasible(self) -> bool:

@@ -13,13 +13,14 @@ from algorithms.blas import limit_blas_threads
 from algorithms.catalog import check_objectives, find_method
 from algorithms.checkpoints import SearchCheckpoint, capture_state, restore_state
 from algorithms.evaluation_log import create_log, record_outcome
+from algorithms.history import HistoryClock
 from algorithms.optimizer import CompiledOptimizer, OwnCore
 from algorithms.pareto.archive import ParetoArchive
 from algorithms.pareto.optimizer import ParetoOptimizer
 from algorithms.population_snapshots import PopulationSnapshots
 from algorithms.problem import CompiledModel, Floats, ModelFailed, Outcome, Problem
-from algorithms.progress import History, Progress
-from algorithms.stepwise import Steps
+from algorithms.progress import Progress
+from algorithms.single_point import SinglePointOptimizer
 from algorithms.tasks import check_task_is_used, create_task
 from algorithms.whole_numbers import find_whole_numbers
 
@@ -68,7 +69,7 @@ class Search:
         free = self._log.free
         task = create_task(problem, self.budget, seed, self._whole, x0, population, cores)
         self._optimizer = (
-            self.method.create(task, self.settings) if free.size else _SinglePointOptimizer(task)
+            self.method.create(task, self.settings) if free.size else SinglePointOptimizer(task)
         )
         if free.size:
             check_task_is_used(task, self.method, self._optimizer)
@@ -79,8 +80,9 @@ class Search:
         self._archive = (
             ParetoArchive(problem, self._log, self._model_data) if problem.objectives > 1 else None
         )
-        self._seconds = 0.0
-        self._history_seconds = np.zeros(self._log.history_evaluations.size)
+        self._clock = HistoryClock(self._log)
+        self._may_repair = problem.repair is not None and not self._archive
+        self._repaired_at: int | None = None
         self._chunk_evaluations = 1
         self._first_exception: str | None = None
         has_two_variables = problem.dimension == free.size == 2 and not self._archive
@@ -118,17 +120,18 @@ class Search:
         summary = self._log.summary
         return Progress(
             evaluations=self._evaluations,
-            seconds=self._seconds,
+            seconds=self._clock.seconds,
             best=float(summary["value"]),
             violation=float(summary["violation"]),
             x=self._log.best_x.copy(),
             failures=int(summary["failures"]),
             first_failure=self._first_failure(),
             ending=self._ending() or ("stopped" if stopped else None),
-            history=self._history(),
+            history=self._clock.history(),
             allocation=self._optimizer.allocation(),
             populations=self._populations.to_array() if self._populations else None,
             front=self._archive.front() if self._archive else None,
+            repaired_at=self._repaired_at,
         )
 
     def upcoming(self, most: int) -> Floats:
@@ -153,17 +156,20 @@ class Search:
         return {
             "optimizer": state,
             "ledger": capture_state(self._log),
-            "seconds": self._seconds,
-            "mark_seconds": self._history_seconds.copy(),
+            "seconds": self._clock.seconds,
+            "mark_seconds": self._clock.entry_seconds.copy(),
             "first_exception": self._first_exception,
             "populations": list(self._populations.frames) if self._populations else [],
+            "repaired_at": self._repaired_at,
         }
 
     def restore(self, checkpoint: SearchCheckpoint) -> None:
         """Take up the checkpoint of a search that was made with the same arguments."""
         restore_state(self._log, checkpoint["ledger"])
         self._optimizer.restore(checkpoint["optimizer"])
-        self._seconds, self._history_seconds[:] = checkpoint["seconds"], checkpoint["mark_seconds"]
+        self._clock.seconds = checkpoint["seconds"]
+        self._clock.entry_seconds[:] = checkpoint["mark_seconds"]
+        self._repaired_at = checkpoint.get("repaired_at")
         self._first_exception = checkpoint["first_exception"]
         if self._populations:
             self._populations.frames = list(checkpoint["populations"])
@@ -180,37 +186,49 @@ class Search:
     def _ending(self) -> str | None:
         if self._whole and self._whole.exhausted:
             return "exhausted"
-        return "budget" if self._evaluations >= self.budget else self._optimizer.ending
+        if self._evaluations >= self.budget:
+            return "budget"
+        return None if self._repair_is_due() else self._optimizer.ending
+
+    def _repair_is_due(self) -> bool:
+        return (
+            self._may_repair
+            and self._repaired_at is None
+            and self._log.summary["violation"] > 0
+            and (self._evaluations == self.budget // 2 or self._optimizer.ending is not None)
+        )
 
     def _run_chunk(self, stop: threading.Event) -> None:
-        log = self._log
-        before, first_entry, started = (
-            self._evaluations,
-            log.summary["history_size"],
-            perf_counter(),
-        )
+        before, started = self._evaluations, perf_counter()
+        optimizer, data = self._optimizer, self._model_data
         try:
-            if isinstance(self._optimizer, CompiledOptimizer) and self._model_data is not None:
-                self._run_compiled(self._optimizer, self._model_data)
+            if self._repair_is_due():
+                self._repair()
+            elif (
+                isinstance(optimizer, CompiledOptimizer)
+                and optimizer.can_sprint
+                and data is not None
+            ):
+                self._run_compiled(optimizer, data)
             else:
                 self._step()
                 deadline = started + CHUNK_SECONDS
-                while perf_counter() < deadline and not self._ending() and not stop.is_set():
+                while perf_counter() < deadline and not self._must_pause() and not stop.is_set():
                     self._step()
         finally:
-            # Kernels read no clock, so the history entries of a chunk share its time evenly.
-            elapsed = perf_counter() - started
-            passed = slice(first_entry, log.summary["history_size"])
-            share = (log.history_evaluations[passed] - before) / max(self._evaluations - before, 1)
-            self._history_seconds[passed] = self._seconds + share * elapsed
-            self._seconds += elapsed
+            self._clock.add(perf_counter() - started, before)
+
+    def _must_pause(self) -> bool:
+        return bool(self._ending()) or self._repair_is_due()
 
     def _run_compiled(self, optimizer: CompiledOptimizer, data: Floats) -> None:
         """Run one chunk without Python, and size the next to last `CHUNK_SECONDS`."""
         assert isinstance(self.problem.model, CompiledModel)
         count = min(self._chunk_evaluations, self.budget - self._evaluations)
+        if self._may_repair and self._evaluations < self.budget // 2:
+            count = min(count, self.budget // 2 - self._evaluations)
         started, end = perf_counter(), self._evaluations + count
-        while self._evaluations < end and not self._ending():
+        while self._evaluations < end and not self._must_pause():
             pause = min(end, self._populations.next_snapshot_at) if self._populations else end
             address = self.problem.model.function.address
             optimizer.sprint(self._log, address, data, pause - self._evaluations)
@@ -228,6 +246,19 @@ class Search:
             return
         log.x[log.free] = self._optimizer.ask()
         self._optimizer.tell(*record_outcome(log, *self._evaluate(log.x)))
+        if self._populations:
+            self._populations.update()
+
+    def _repair(self) -> None:
+        """Evaluate the repaired best point, and hand it to an optimizer that can go on from it."""
+        log, problem, optimizer = self._log, self.problem, self._optimizer
+        assert problem.repair
+        log.x[:] = np.clip(problem.repair(log.best_x.copy()), problem.lower, problem.upper)
+        is_taken = not optimizer.ending and optimizer.replace_next(log.x[log.free])
+        outcome = record_outcome(log, *self._evaluate(log.x))
+        self._repaired_at = self._evaluations
+        if is_taken:
+            optimizer.tell(*outcome)
         if self._populations:
             self._populations.update()
 
@@ -256,34 +287,6 @@ class Search:
         if np.isfinite(summary["failed_value"]):
             return f"The model gave a violation of {summary['failed_violation']}."
         return f"The model gave a value of {summary['failed_value']}."
-
-    def _history(self) -> History:
-        log, summary, now = self._log, self._log.summary, self._evaluations
-
-        def with_latest(counts: Any, recorded: Any, latest: Any) -> Any:
-            earlier = recorded[: np.searchsorted(counts, now)]
-            return np.concatenate([earlier, [latest]]) if now else earlier.copy()
-
-        return History(
-            evaluations=with_latest(log.history_evaluations, log.history_evaluations, now),
-            seconds=with_latest(log.history_evaluations, self._history_seconds, self._seconds),
-            best=with_latest(log.history_evaluations, log.history_values, summary["value"]),
-            violation=with_latest(
-                log.history_evaluations, log.history_violations, summary["violation"]
-            ),
-            snapshot_evaluations=with_latest(
-                log.snapshot_evaluations, log.snapshot_evaluations, now
-            ),
-            snapshots=with_latest(log.snapshot_evaluations, log.snapshots, log.best_x),
-        )
-
-
-class _SinglePointOptimizer(ParetoOptimizer):
-    """The optimizer used when the bounds fix every variable: it evaluates that point."""
-
-    def steps(self) -> Steps:
-        yield np.empty((1, 0))
-        return "converged"
 
 
 def warm_up() -> None:

@@ -40,6 +40,16 @@ class StepwiseOptimizer(Optimizer):
     @abstractmethod
     def steps(self) -> Steps: ...
 
+    def with_supplied(self, sample: Floats) -> Floats:
+        """Return a sample whose first rows are the user's points, longer if they need the room.
+
+        The sample of a restart is returned as it is.
+        """
+        if self.task.population is None or self.evaluations:
+            return sample
+        supplied = (self.task.population - self.task.lower) / (self.task.upper - self.task.lower)
+        return np.concatenate([supplied, sample[len(supplied) :]])
+
     def ask(self) -> Floats:
         return self.upcoming()[0]
 
@@ -47,6 +57,9 @@ class StepwiseOptimizer(Optimizer):
         if self._steps is None:
             self._steps = self.steps()
             self._set_batch(next(self._steps))
+            if (supplied := self.task.population) is not None:
+                # The way through the unit cube may have changed their last digits.
+                self._points[: len(supplied)] = supplied[: len(self._points)]
         return self._points[self._batch_position :]
 
     def tell(self, value: float, violation: float) -> None:

@@ -47,11 +47,7 @@ def create_task(
 def check_task_is_used(task: Task, method: Method, optimizer: Optimizer) -> None:
     """Raise ValueError if the optimizer would ignore supplied points or cores."""
     if task.population is not None and not optimizer.takes_population:
-        remedy = ", or choose a shuffled-complex method such as SC-SAHEL"
-        raise ValueError(
-            f"{method.label} cannot start from supplied points. "
-            f"Leave them out{remedy if task.objectives == 1 else ''}."
-        )
+        raise ValueError(f"{method.label} cannot start from supplied points. Leave them out.")
     if task.cores and not optimizer.takes_own_cores:
         raise ValueError(f"{method.label} cannot run a core of your own. Choose SC-SAHEL.")
 

@@ -29,7 +29,9 @@ class WholeNumbers:
                 )
         # `evaluate` is Python even for a compiled model, whose own loop would not round.
         maximize = (problem.signs < 0).tolist()
-        self.problem = Problem(lower, upper, problem.evaluate, maximize, problem.reference)
+        self.problem = Problem(
+            lower, upper, problem.evaluate, maximize, problem.reference, repair=problem.repair
+        )
         self.lower: Floats = lower - 0.5 * self.mask
         self.upper: Floats = upper + 0.5 * self.mask
         self.outcomes: dict[bytes, Outcome] = {}

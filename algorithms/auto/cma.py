@@ -124,7 +124,7 @@ def _fold(x: float) -> float:
 
 @kernel
 def _begin_run(strategy: Strategy) -> None:
-    """Start from a random point, with a doubled population or a small one (Hansen 2009)."""
+    """Start a run, with a doubled population or a small one (Hansen 2009)."""
     state = strategy.state
     state.is_small = 0
     if state.alternate and state.runs > 1 and state.small_evaluations < state.large_evaluations:
@@ -140,7 +140,8 @@ def _begin_run(strategy: Strategy) -> None:
     state.improved_at = state.flat_generations = 0
     set_rates(strategy)
     for i in range(strategy.mean.size):
-        strategy.mean[i] = 0.1 + 0.8 * uniform(strategy.stream)
+        if state.runs or math.isnan(strategy.mean[i]):
+            strategy.mean[i] = 0.1 + 0.8 * uniform(strategy.stream)
         strategy.path_sigma[i] = strategy.path_c[i] = 0.0
         strategy.variances[i] = 1.0
     for i in range(strategy.factor.shape[0]):

@@ -34,7 +34,10 @@ def advance(
     value: float,
     violation: float,
 ) -> None:
-    """Take the outcome of `best.trial`, if the search has begun, and put the next point there."""
+    """Take the outcome of `best.trial`, and put the next point there.
+
+    The first call takes the outcome of the point to start from, or a failure if there is none.
+    """
     state = contest.state
     if state.shuffles:
         cost, before = ranking_cost(value, violation), best.costs[0]
@@ -52,6 +55,8 @@ def advance(
         contest.accounts[state.core, SPENT] += 1
         state.evaluations += 1
         state.left -= 1
+    else:
+        best.costs[0] = ranking_cost(value, violation)
 
     core = next_core(contest, best.costs[0])
     if core == CMA:

@@ -13,7 +13,7 @@ from algorithms.auto.quasi_newton import create_descent
 from algorithms.auto.settings import AUTO_CORE_LABELS, AutoSettings, CmaSettings
 from algorithms.auto.strategy_state import Strategy, create_strategy, default_population
 from algorithms.checkpoints import CapturedState, capture_state, restore_state
-from algorithms.evaluation_log import FAILED, EvaluationLog, create_log
+from algorithms.evaluation_log import EvaluationLog, create_log
 from algorithms.libraries.compiler import numba
 from algorithms.optimizer import CompiledOptimizer, Task
 from algorithms.problem import Floats, Problem
@@ -27,23 +27,57 @@ class _Trial(NamedTuple):
 
 
 class _KernelOptimizer(CompiledOptimizer):
-    """An optimizer whose first `tell` has no outcome to take, and only proposes a point."""
+    """An optimizer whose kernel's first call only proposes a point.
 
-    def __init__(self, strategy: Strategy, trial: Floats, parts: dict[str, Any]) -> None:
+    The user's points are evaluated before that, and the search begins at the best of them.
+    """
+
+    takes_population = True
+
+    def __init__(
+        self, task: Task, strategy: Strategy, trial: Floats, parts: dict[str, Any]
+    ) -> None:
         self.strategy = strategy
         self._trial = trial
         self._parts = parts  # named tuples, by the key that a checkpoint stores each under
         self._started = False
+        self._waiting = np.empty((0, trial.size)) if task.population is None else task.population
+        self._first_value = self._first_violation = np.inf  # at the best of the user's points
+
+    @abstractmethod
+    def _advance(self, value: float, violation: float) -> None: ...
 
     @abstractmethod
     def _sprint(self, log: EvaluationLog, model_address: int, data: Floats, count: int) -> None: ...
 
+    def _begin_at(self, point: Floats) -> None:
+        lower, upper = self.strategy.lower, self.strategy.upper
+        self.strategy.mean[:] = (point - lower) / (upper - lower)
+
+    @property
+    def can_sprint(self) -> bool:
+        return not len(self._waiting)
+
     def ask(self) -> Floats:
-        # Not in the constructor, which would then wait for the compiler.
         if not self._started:
-            self.tell(np.inf, np.inf)
+            if len(self._waiting):
+                return self._waiting[0]
+            # Not in the constructor, which would then wait for the compiler.
+            self._advance(self._first_value, self._first_violation)
             self._started = True
         return self._trial
+
+    def upcoming(self) -> Floats:
+        return self._waiting if len(self._waiting) else super().upcoming()
+
+    def tell(self, value: float, violation: float) -> None:
+        if self._started:
+            self._advance(float(value), float(violation))
+            return
+        point, self._waiting = self._waiting[0], self._waiting[1:]
+        if (violation, value) < (self._first_violation, self._first_value):
+            self._first_value, self._first_violation = float(value), float(violation)
+            self._begin_at(point)
 
     def sprint(self, ledger: EvaluationLog, model_address: int, data: Floats, count: int) -> None:
         self.ask()
@@ -58,14 +92,16 @@ class _KernelOptimizer(CompiledOptimizer):
         begun = state["generation"] == 0 and state["member"] > 0
         return self.strategy.points[: state["member"] if begun else state["size"]]
 
-    def checkpoint(self) -> dict[str, CapturedState]:
+    def checkpoint(self) -> dict[str, CapturedState] | None:
+        if len(self._waiting):
+            return None
         self.ask()
         return {key: capture_state(part) for key, part in self._parts.items()}
 
     def restore(self, checkpoint: dict[str, CapturedState]) -> None:
         for key, part in self._parts.items():
             restore_state(part, checkpoint[key])
-        self._started = True
+        self._started, self._waiting = True, self._waiting[:0]
 
 
 class CmaEs(_KernelOptimizer):
@@ -77,10 +113,10 @@ class CmaEs(_KernelOptimizer):
         strategy = create_strategy(task, size, settings.step, settings.diagonal_above, alternate)
         self._restart = settings.restarts != "none"
         trial = np.zeros(task.lower.size)
-        super().__init__(strategy, trial, {"strategy": strategy, "trial": _Trial(trial)})
+        super().__init__(task, strategy, trial, {"strategy": strategy, "trial": _Trial(trial)})
 
-    def tell(self, value: float, violation: float) -> None:
-        cma.advance(self.strategy, self._trial, float(value), float(violation))
+    def _advance(self, value: float, violation: float) -> None:
+        cma.advance(self.strategy, self._trial, value, violation)
         self._update_ending()
 
     def restore(self, checkpoint: dict[str, CapturedState]) -> None:
@@ -108,18 +144,27 @@ class Auto(_KernelOptimizer):
         least = ShuffledSettings(
             cores=("transfer",), complexes=1, points=3, restore_dimensions=False
         )
-        best = create_state(task, least)[0]
-        best.costs[0] = FAILED
+        self._best = best = create_state(task, least)[0]
         descent = create_descent(d)
         self._arrays = self.contest, best, strategy, descent
         keys = "contest", "best", "strategy", "descent"
-        super().__init__(strategy, best.trial, dict(zip(keys, self._arrays, strict=True)))
+        super().__init__(task, strategy, best.trial, dict(zip(keys, self._arrays, strict=True)))
 
-    def tell(self, value: float, violation: float) -> None:
-        self._advance(*self._arrays, float(value), float(violation))
+    def _begin_at(self, point: Floats) -> None:
+        super()._begin_at(point)
+        self._best.points[0] = point
+
+    def replace_next(self, point: Floats) -> bool:
+        if len(self._waiting):
+            return False
+        self.ask()[:] = point
+        return True
+
+    def _advance(self, value: float, violation: float) -> None:
+        self._advance_kernel(*self._arrays, value, violation)
 
     @cached_property
-    def _advance(self) -> Callable[..., None]:
+    def _advance_kernel(self) -> Callable[..., None]:
         """The kernel for these arrays. Looking it up at each call would take a third longer."""
         if numba.config.DISABLE_JIT:
             return competition.advance

@@ -53,7 +53,7 @@ class Strategy(NamedTuple):
     stream: RandomStream
     lower: Floats
     upper: Floats
-    mean: Floats
+    mean: Floats  # NaN until the first run draws it, unless it was given
     path_sigma: Floats
     path_c: Floats
     variances: Floats  # the covariance's diagonal
@@ -93,7 +93,7 @@ def create_strategy(
         stream=create_stream(task.rng),
         lower=np.array(task.lower),
         upper=np.array(task.upper),
-        mean=np.zeros(d),
+        mean=np.full(d, np.nan),
         path_sigma=np.zeros(d),
         path_c=np.zeros(d),
         variances=np.zeros(d),

@@ -30,6 +30,8 @@ class ClassicOptimizer(StepwiseOptimizer, Generic[Settings]):
     Subclasses write `scores = yield from self.score_all(points)`, in the unit cube.
     """
 
+    takes_population = True
+
     def __init__(self, task: Task, settings: Settings) -> None:
         super().__init__(task)
         self.settings = settings
@@ -53,10 +55,10 @@ class ClassicOptimizer(StepwiseOptimizer, Generic[Settings]):
         strata = np.tile(np.arange(count), (self.dimension, 1))
         while True:
             cells = self.rng.permuted(strata, axis=1).T
-            points = (cells + self.rng.random(cells.shape)) / count
+            points = self.with_supplied((cells + self.rng.random(cells.shape)) / count)
             points, scores = best_first(points, (yield from self.score_all(points)))
             if not scores[0].failed:
-                return points, scores
+                return points[:count], scores[:count]
 
 
 def best_first(points: Floats, scores: Sequence[Score]) -> tuple[Floats, list[Score]]:

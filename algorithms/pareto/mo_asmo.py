@@ -23,6 +23,8 @@ _DUPLICATE_DISTANCE = 1e-6  # in the unit cube
 
 
 class MoAsmo(ParetoOptimizer):
+    takes_population = True
+
     def __init__(self, task: Task, settings: MoAsmoSettings) -> None:
         super().__init__(task)
         self.settings = settings
@@ -47,7 +49,7 @@ class MoAsmo(ParetoOptimizer):
         surrogate = Surrogate(
             dimension, self.task.objectives, settings.memory, settings.scales == "each"
         )
-        points = good_lattice(design, dimension, self.rng)
+        points = self.with_supplied(good_lattice(design, dimension, self.rng))
         while True:
             surrogate.learn(points, (yield points))
             points = np.empty((0, dimension))

@@ -11,6 +11,8 @@ from algorithms.stepwise import Steps
 
 
 class Nsga2(ParetoOptimizer):
+    takes_population = True
+
     def __init__(self, task: Task, settings: Nsga2Settings) -> None:
         super().__init__(task)
         self.settings = settings
@@ -20,7 +22,7 @@ class Nsga2(ParetoOptimizer):
 
     def steps(self) -> Steps:
         size, rng, settings = self.settings.population, self.rng, self.settings
-        points = rng.random((size, self.dimension))
+        points = self.with_supplied(rng.random((size, self.dimension)))
         values, violations = yield points
         while True:
             kept = best_first(values, violations)[:size]

@@ -50,6 +50,12 @@ class ShuffledComplexes(CompiledOptimizer):
             self._own.retry(retry)
         self._update_ending()
 
+    def replace_next(self, point: Floats) -> bool:
+        if self._own:  # a user's core is sent the cost of its own points only
+            return False
+        self.ask()[:] = point
+        return True
+
     def sprint(self, ledger: EvaluationLog, model_address: int, data: Floats, count: int) -> None:
         self._start()
         arrays = self.population, self.allocation_state, self.components
@@ -98,11 +104,7 @@ class ShuffledComplexes(CompiledOptimizer):
 
 def _check_room(task: Task, settings: ShuffledSettings, size: int) -> None:
     """Raise ValueError unless the user's points and cores fit a population of this size."""
-    if task.population is not None and len(task.population) > size:
-        raise ValueError(
-            f"{len(task.population):,} points were supplied, and the population holds {size:,}. "
-            "Supply fewer, or raise the setting 'complexes' or 'points'."
-        )
+    task.check_room(size, "complexes")
     for name in task.cores:
         if name in settings.cores:
             raise ValueError(f"A built-in core is called '{name}'. Give yours another name.")

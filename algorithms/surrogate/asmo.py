@@ -21,6 +21,8 @@ _MIN_DISTANCE = 1e-4  # as a share of the radius
 
 
 class Asmo(SurrogateOptimizer):
+    takes_population = True
+
     def __init__(self, task: Task, settings: AsmoSettings) -> None:
         super().__init__(task)
         self.settings = settings
@@ -28,7 +30,7 @@ class Asmo(SurrogateOptimizer):
     def steps(self) -> Steps:
         size = self.design_size(self.settings.design, max(3 * self.dimension, 10))
         while True:
-            points = good_lattice(size, self.dimension, self.rng)
+            points = self.with_supplied(good_lattice(size, self.dimension, self.rng))
             yield from self._descend(Archive(points, (yield points)))
 
     def _descend(self, archive: Archive) -> Steps:

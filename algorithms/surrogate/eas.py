@@ -25,11 +25,13 @@ class AnnealingSimplex(StepwiseOptimizer):
     """
 
     REFLECTED, TRIAL = -2, -1
+    takes_population = True
 
     def __init__(self, task: Task, settings: AnnealingSettings) -> None:
         super().__init__(task)
         self.annealing = settings
         self.size = max(settings.population or 2 * (self.dimension + 1), self.dimension + 1)
+        task.check_room(self.size, "population")
         self.points = np.zeros((self.size + 2, self.dimension))
         self.values, self.violations, self.scores = np.zeros((3, self.size + 2))
         self.temperature = 0.0
@@ -59,7 +61,7 @@ class AnnealingSimplex(StepwiseOptimizer):
         """A population that has collapsed, or only failed, is drawn afresh."""
         members = slice(self.size)
         while True:
-            design = latin_hypercube(self.size, self.dimension, self.rng)
+            design = self.with_supplied(latin_hypercube(self.size, self.dimension, self.rng))
             yield from self.evaluate(members, design)
             self.temperature = np.ptp(self.scores[members])
             while np.isfinite(self.values[members].min()) and self._spread() > _COLLAPSED_SPREAD:

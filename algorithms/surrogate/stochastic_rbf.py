@@ -22,6 +22,8 @@ _MIN_DISTANCE = 1e-3  # of the step
 
 
 class Mlmsrbf(SurrogateOptimizer):
+    takes_population = True
+
     def __init__(self, task: Task, settings: StochasticRbfSettings) -> None:
         super().__init__(task)
         self.settings = settings
@@ -32,7 +34,7 @@ class Mlmsrbf(SurrogateOptimizer):
 
     def steps(self) -> Steps:
         while True:
-            points = latin_hypercube(self.design, self.dimension, self.rng)
+            points = self.with_supplied(latin_hypercube(self.design, self.dimension, self.rng))
             yield from self._descend(RbfSurrogate(points, (yield points), self.settings.memory))
 
     def _descend(self, surrogate: RbfSurrogate) -> Steps:

@@ -25,8 +25,11 @@ _CENTRE_GROWTH_POWER = 4.0  # the power of the budget's spent share with which c
 
 
 class MoSahel(ParetoOptimizer):
+    takes_population = True
+
     def __init__(self, task: Task, settings: MoSahelSettings) -> None:
         super().__init__(task)
+        task.check_room(settings.population, "population")
         self.settings = settings
         self._allocator = ComplexAllocator(settings.cores, settings.complexes)
 
@@ -47,7 +50,7 @@ class MoSahel(ParetoOptimizer):
         neighbours = np.array(
             [((targets - each) ** 2).sum(axis=1).argsort()[: settings.points] for each in targets]
         )
-        points = rng.random((size, self.dimension))
+        points = self.with_supplied(rng.random((size, self.dimension)))
         niches = create_niches(targets, points, *(yield points))
         numbers = np.array([CORE_NUMBERS[core] for core in settings.cores])
         at_once = self._trials_at_once()

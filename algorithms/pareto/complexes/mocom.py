@@ -17,8 +17,11 @@ from algorithms.stepwise import Outcomes, Steps
 
 
 class Mocom(ParetoOptimizer):
+    takes_population = True
+
     def __init__(self, task: Task, settings: MocomSettings) -> None:
         super().__init__(task)
+        task.check_room(settings.population, "population")
         self.settings = settings
 
     def load_kernels(self) -> None:
@@ -32,7 +35,7 @@ class Mocom(ParetoOptimizer):
 
     def _descend(self) -> Steps:
         size, stream = self.settings.population, create_stream(self.rng)
-        points = self.rng.random((size, self.dimension))
+        points = self.with_supplied(self.rng.random((size, self.dimension)))
         outcomes = yield points
         while (ranks := pareto_ranks(*outcomes)).any():
             cut = max(np.sort(ranks)[-min(self.settings.batch, size)], 1)

@@ -45,8 +45,11 @@ def _concatenate(*samples: Sample) -> Sample:
 
 
 class Mospd(ParetoOptimizer):
+    takes_population = True
+
     def __init__(self, task: Task, settings: MospdSettings) -> None:
         super().__init__(task)
+        task.check_room(settings.complexes * settings.points, "complexes")
         self.settings = settings
         self._stream = create_stream(self.rng)
 
@@ -57,7 +60,8 @@ class Mospd(ParetoOptimizer):
     def steps(self) -> Steps:
         settings = self.settings
         size = settings.complexes * settings.points
-        population = yield from self._evaluate(self.rng.random((size, self.dimension)))
+        sample = self.with_supplied(self.rng.random((size, self.dimension)))
+        population = yield from self._evaluate(sample)
         while True:
             if settings.restore_dimensions:
                 # One thread is faster at these sizes, and rounds the same way every time.

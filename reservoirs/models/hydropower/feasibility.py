@@ -50,22 +50,32 @@ class _MixedIntegerProgram:
     def solve(self) -> Floats | None:
         if (self.lower > self.upper).any():
             return None
-        values = self._solve(self.lower, self.upper, self.is_integer)
+        values = self._solve(np.zeros(self.lower.size))
         if values is None or not self.is_integer.any():
             return values
         # A "no" of one millionth would still let water through: fix the choices and solve again.
-        lower, upper = (
-            np.where(self.is_integer, values.round(), b) for b in (self.lower, self.upper)
-        )
-        return self._solve(lower, upper, None)
+        self._fix_choices(values)
+        return self._solve(np.zeros(values.size))
 
-    def _solve(self, lower: Floats, upper: Floats, is_integer: Any) -> Floats | None:
+    def solve_nearest(self, columns: Columns, targets: Floats) -> Floats | None:
+        """After `solve`: the values nearest the targets, in sum, that keep its choices."""
+        above, below = (self.add_variables(columns.size, 0, np.inf) for _ in range(2))
+        self.add_constraints(targets, [(1, columns), (-1, above), (1, below)], targets)
+        costs = np.zeros(self.lower.size)
+        costs[above] = costs[below] = 1
+        return self._solve(costs)
+
+    def _fix_choices(self, values: Floats) -> None:
+        self.lower[self.is_integer] = self.upper[self.is_integer] = values[self.is_integer].round()
+        self.is_integer[:] = False
+
+    def _solve(self, costs: Floats) -> Floats | None:
         rows, columns, factors = (np.concatenate(part) for part in zip(*self.entries, strict=True))
-        matrix = coo_array((factors, (rows, columns)), shape=(self.row_lower.size, lower.size))
+        matrix = coo_array((factors, (rows, columns)), shape=(self.row_lower.size, costs.size))
         result = milp(
-            np.zeros(lower.size),
-            integrality=is_integer,
-            bounds=Bounds(lower, upper),
+            costs,
+            integrality=self.is_integer,
+            bounds=Bounds(self.lower, self.upper),
             constraints=LinearConstraint(matrix, self.row_lower, self.row_upper),
             options={"time_limit": TIME_LIMIT_S},
         )
@@ -82,8 +92,14 @@ def is_feasible(window: Window) -> bool:
     return feasible_releases(window) is not None
 
 
-def feasible_releases(window: Window, days: int | None = None) -> Floats | None:
-    """Some releases that keep the rules; given `days`, for those days and with any ending."""
+def feasible_releases(
+    window: Window, days: int | None = None, near_cfs: Floats | None = None
+) -> Floats | None:
+    """Some releases that keep the rules; given `days`, for those days and with any ending.
+
+    Given `near_cfs`, they are the nearest to it of those that may spill on the same days as the
+    first ones found. Choosing those days as well could take minutes.
+    """
     plant, count = window.plant, days or window.days
     # Storage is counted in cfs-days, which makes every factor of the balance 1.
     floor = np.full(count, plant.dead_pool_af / AF_PER_CFS_DAY)
@@ -102,6 +118,8 @@ def feasible_releases(window: Window, days: int | None = None) -> Floats | None:
     _limit_ramp(program, window, release)
     _limit_outlet(program, window, release, storage[:-1])
     values = program.solve()
+    if values is not None and near_cfs is not None:
+        values = program.solve_nearest(release, near_cfs)
     if values is None:
         return None
     return np.clip(values[release], program.lower[release], program.upper[release])

@@ -1,6 +1,7 @@
 """A series of daily releases: simulated as a schedule, and posed as a problem to search."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -98,10 +99,11 @@ def _describe_breaches(window: Window, trace: Floats) -> tuple[str, ...]:
     return tuple(sentences)
 
 
-def build_problem(window: Window) -> Problem:
+def build_problem(window: Window, repairs: bool = False) -> Problem:
     """Return the Problem of choosing daily releases to minimise the sum of 1 − power / capacity.
 
-    For revenue, each day's power is weighted by its price over the largest price.
+    For revenue, each day's power is weighted by its price over the largest price. With `repairs`,
+    a search that cannot keep the rules is moved to a nearby schedule that does.
     """
     from reservoirs.models.hydropower import physics
 
@@ -109,7 +111,19 @@ def build_problem(window: Window) -> Problem:
         window.least_release_cfs.copy(),
         np.full(window.days, window.greatest_release_cfs),
         CompiledModel(physics.compiled_model(), physics.pack(window)),
+        repair=partial(repair_releases, window) if repairs else None,
     )
+
+
+def repair_releases(window: Window, release_cfs: Floats) -> Floats:
+    """Return nearby releases that keep the rules, or the same ones if there are none."""
+    from reservoirs.models.hydropower.feasibility import feasible_releases
+
+    for near_cfs in (release_cfs, None):  # the solver's rounding could spoil the nearest
+        found_cfs = feasible_releases(window, near_cfs=near_cfs)
+        if found_cfs is not None and simulate(window, found_cfs).feasible:
+            return found_cfs
+    return release_cfs
 
 
 def energy_from_objective(window: Window, objective: Value) -> Value:

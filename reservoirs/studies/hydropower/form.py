@@ -23,7 +23,12 @@ def form() -> Form:
             ("optimizers",),
             ("budget", "repeats"),
         ),
-        folds={"Plant": "plant.", "Rules": "rules.", "Prices": "monthly_prices"},
+        folds={
+            "Plant": "plant.",
+            "Rules": "rules.",
+            "Prices": "monthly_prices",
+            "Repair": "repair",
+        },
         presets=_springs,
         defaults={"optimizers": ("auto", "sc-sahel")},
     )

@@ -1,6 +1,7 @@
 """What a user chooses for a hydropower study."""
 
 from datetime import date
+from typing import Literal
 
 from pydantic import Field, field_validator
 
@@ -47,6 +48,12 @@ class HydropowerSettings(SearchSettings):
         description="Twelve prices from January to December, or one for all. If empty, the "
         "record's price series is used.",
         max_length=400,
+    )
+    repair: Literal["auto", "on", "off"] = Field(
+        "auto",
+        title="Repair a search",
+        description="If a search still breaks the rules at half its budget, move it to a nearby "
+        "schedule that keeps them. Auto does so in periods of over half a year.",
     )
 
     @field_validator("monthly_prices", mode="before")

@@ -32,12 +32,14 @@ from reservoirs.text import counted, listed
 
 _DEFAULT_YEAR = 2015
 _SPRING_DAYS = 91
+_HALF_YEAR_DAYS = 183  # beyond which the default budget may not reach a feasible schedule
 
 
 class HydropowerRunJson(SearchRunJson):
     period: str
     energy_gwh: float | None
     breaches: list[str]
+    repaired_at: int | None  # the evaluation
     revenue_usd: NotRequired[float | None]  # where there are prices
 
 
@@ -81,6 +83,8 @@ class HydropowerStudy(SearchStudy[HydropowerSettings]):
     def reopen(cls, settings: HydropowerSettings, record: Record | None) -> Self:
         assert record is not None
         study = cls.__new__(cls)  # a slice need not pass the checks that the whole record did
+        if "repair" not in settings.model_fields_set:  # saved by a release that never repaired
+            settings = settings.model_copy(update={"repair": "off"})
         study._prepare(settings, record)
         return study
 
@@ -167,10 +171,21 @@ class HydropowerStudy(SearchStudy[HydropowerSettings]):
 
     def problem(self, case: str) -> Problem:
         if not self.goals:
-            return hydropower.build_problem(self.windows[case])
+            return hydropower.build_problem(self.windows[case], self._repairs(case))
         from reservoirs.models.hydropower.trade_offs import build_trade_off
 
         return build_trade_off(self.windows[case], self.settings.objectives)
+
+    def _repairs(self, case: str) -> bool:
+        if self.settings.repair == "auto":
+            return self.windows[case].days > _HALF_YEAR_DAYS
+        return self.settings.repair == "on"
+
+    def method_settings(self, method: str) -> SettingValues:
+        settings = super().method_settings(method)
+        if not self.goals and any(map(self._repairs, self.windows)):
+            settings["repair"] = "on"
+        return settings
 
     @property
     def goals(self) -> tuple[Goal, ...]:
@@ -193,7 +208,7 @@ class HydropowerStudy(SearchStudy[HydropowerSettings]):
     def result_warnings(self, runs: Runs, summary: Any) -> list[str]:
         warnings = super().result_warnings(runs, summary)
         for case, label in self.cases.items():
-            texts = self._broken_repeats(case, runs)
+            texts = self._broken_repeats(case, runs) + self._repaired_runs(case, runs)
             if case in summary and summary[case].get("reference_equal_end_gwh") is None:
                 texts.append(
                     "No schedule that keeps the rules can end at the observed storage, so there "
@@ -223,6 +238,24 @@ class HydropowerStudy(SearchStudy[HydropowerSettings]):
                 )
         return texts
 
+    def _repaired_runs(self, case: str, runs: Runs) -> list[str]:
+        """A warning that names the optimizers which kept the rules only after a repair."""
+        labels = dict.fromkeys(
+            self.method_label(spec.method)
+            for spec, result in runs
+            if spec.case == case
+            and result.search
+            and result.search.repaired_at
+            and result.search.feasible
+        )
+        if not labels:
+            return []
+        return [
+            f"{listed(list(labels))} needed a repair: a best schedule that broke the rules was "
+            "moved to a nearby one that keeps them. Such a run can end far below the reference, "
+            "and a larger budget gets closer."
+        ]
+
     def infeasible_warning(self, case: str, method: str, nearest: Progress) -> str:
         breaches = hydropower.simulate(self.windows[case], nearest.x).breaches
         return (
@@ -238,6 +271,7 @@ class HydropowerStudy(SearchStudy[HydropowerSettings]):
             "period": spec.case,
             "energy_gwh": schedule.energy_gwh if schedule else None,
             "breaches": list(schedule.breaches) if schedule else [],
+            "repaired_at": result.search.repaired_at if result.search else None,
         }
         if self.windows[spec.case].price_usd_per_mwh is not None:
             described["revenue_usd"] = schedule.revenue_usd if schedule else None

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, NotRequired, Self
 
 import numpy as np
 
-from algorithms.advice import Advice
 from algorithms.problem import ModelFailed, Problem
 from reservoirs.errors import InputError
 from reservoirs.models.own.declaration import (
@@ -37,7 +36,6 @@ if TYPE_CHECKING:
     from algorithms.search import Search
 
 _NEEDS_REFERENCE = "wmo-asmo"
-_TAKES_POPULATION = "sc-sahel"
 
 
 class OwnModelRunJson(SearchRunJson):
@@ -69,9 +67,9 @@ class OwnModelStudy(ExternalModelStudy[OwnModelSettings]):
             raise SettingsError({"optimizers": problem})
         self.settings, self.record, self.model = settings, None, settings.model
         if self.model.population:
-            self._check_population_is_used()
+            self._check_population_fits()
 
-    def _check_population_is_used(self) -> None:
+    def _check_population_fits(self) -> None:
         for method in self.settings.optimizers:
             try:
                 self.new_search(RunSpec(method, 0, ""), self.problem("", lambda x: 0.0))
@@ -97,11 +95,6 @@ class OwnModelStudy(ExternalModelStudy[OwnModelSettings]):
     def timeout_s(self) -> float | None:
         return self.settings.timeout_s
 
-    def advice(self) -> Advice:
-        if self.model.population:
-            return Advice(_TAKES_POPULATION, "it starts from the file's POPULATION")
-        return super().advice()
-
     def check_can_run(self) -> None:
         registered_path(self.model)
 
@@ -110,10 +103,7 @@ class OwnModelStudy(ExternalModelStudy[OwnModelSettings]):
         model = latest_registered_model()
         if model is None:
             return {}
-        values: SettingValues = {"model": model, "timeout_s": model.timeout_seconds}
-        if model.population and len(model.objectives) == 1:
-            values["optimizers"] = (_TAKES_POPULATION,)  # the usual default cannot start from it
-        return values
+        return {"model": model, "timeout_s": model.timeout_seconds}
 
     @property
     def subject(self) -> str:

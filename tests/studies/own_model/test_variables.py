@@ -50,12 +50,13 @@ def test_a_front_is_decoded(tmp_path):
     assert run["front_variables"] == [{"pumps": n, "lining": "rock"} for n in range(1, 5)]
 
 
-def test_a_population_is_evaluated_first_or_refused(tmp_path):
+def test_a_population_is_evaluated_first_if_it_fits(tmp_path):
     path = write(tmp_path, CANAL + 'POPULATION = [{"lining": 2.5, "pumps": 4}, DEFAULTS]')
     study = call_json("optimize", path, "--budget", 2)
-    assert Workspace().store.load(study["id"]).study.advice().optimizer == "sc-sahel"
+    assert study["runs"][0]["optimizer"] == "dycors"
     assert (tmp_path / "calls.txt").read_text() == "4 2.5\n1 earth\n"
-    assert "DYCORS cannot start from" in refusal("optimize", path, "--optimizer", "dycors")
+    path = write(tmp_path, CANAL + "POPULATION = [DEFAULTS] * 7")
+    assert "the population holds 6" in refusal("optimize", path, "--optimizer", "seeas")
 
 
 def test_the_population_of_a_town_is_no_declaration(tmp_path):

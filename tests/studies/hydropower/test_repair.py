@@ -1,0 +1,65 @@
+"""Long periods end feasible, by a repair where the search needs one."""
+
+import json
+from datetime import date
+
+import numpy as np
+import pytest
+
+from reservoirs import run_study
+from reservoirs.models.hydropower import simulate
+from reservoirs.models.hydropower.schedule import repair_releases
+from reservoirs.records import demo_record
+from reservoirs.studies.hydropower.settings import HydropowerSettings
+from reservoirs.studies.hydropower.study import HydropowerStudy
+from tests.studies.hydropower.test_results import lake, window_of
+from tests.studies.making import hydropower_study
+
+YEAR = {"first": date(2010, 10, 1), "last": date(2011, 9, 30)}
+
+
+def test_a_repair_moves_no_more_water_than_it_must():
+    # The lake must end where it did, so the four days must release 400 cfs-days, none over 200.
+    window = window_of(lake(), final_storage_min=1, final_storage_max=1.0000001)
+    repaired = repair_releases(window, np.array([10.0, 150, 30, 60]))
+    assert simulate(window, repaired).feasible
+    assert np.abs(repaired - [10, 150, 30, 60]).sum() == pytest.approx(150, abs=0.01)
+
+
+def test_a_year_is_repaired_and_says_so():
+    def study(**settings):
+        return run_study("hydropower", "demo", budget=400, **YEAR, **settings)
+
+    repaired, unrepaired = study(), study(repair="off")
+    assert [(run["feasible"], run["repaired_at"]) for run in repaired["runs"]] == [(True, 201)] * 2
+    assert "SC-SAHEL+ and SC-SAHEL needed a repair" in " ".join(repaired["warnings"])
+    assert not any(run["feasible"] or run["repaired_at"] for run in unrepaired["runs"])
+    assert "repair" not in " ".join(unrepaired["warnings"])
+
+
+@pytest.mark.parametrize(("repair", "is_feasible"), [("auto", False), ("on", True)])
+def test_a_spring_is_repaired_only_if_asked(repair, is_feasible):
+    study = run_study("hydropower", "demo", budget=20, repair=repair)
+    assert [run["feasible"] for run in study["runs"]] == [is_feasible] * 2
+
+
+def test_a_study_saved_without_the_setting_resumes_and_compares_as_unrepaired():
+    study = hydropower_study(demo_record(), **YEAR)
+    saved = json.loads(study.settings.model_dump_json())
+    del saved["repair"]
+    old = HydropowerStudy.reopen(
+        HydropowerSettings.model_validate_json(json.dumps(saved)), study.record
+    )
+    assert old.problem(*old.cases).repair is None
+    assert old.method_settings("sc-sahel") != study.method_settings("sc-sahel")
+
+
+@pytest.mark.slow
+def test_folsom_s_wettest_year_ends_feasible_at_the_default_budget(shared):
+    record = shared / "data" / "cdec" / "FOL.csv"
+    year = {"first": "2016-10-01", "last": "2017-09-30"}
+    study = run_study("hydropower", record, optimizers=["sc-sahel-plus", "auto"], **year)
+    plus, auto = study["runs"]
+    assert plus["feasible"]
+    assert auto["feasible"]
+    assert auto["repaired_at"] is None
