@@ -1,7 +1,7 @@
 """Our methods where the optimum is neither at the centre nor on a bound.
 
-Run k has seed k and instance k. MO-SAHEL's moves were chosen on runs 101 to 116.
-Fronts are measured by IGD, cut to 100 points, as in `nsga2_peer`.
+Run k has seed k and instance k. The moves of MO-SAHEL, MO-ASMO and SEEAS were chosen on runs 101
+to 124. Fronts are measured by IGD, cut to 100 points, as in `nsga2_peer`.
 Exits with 1 if MO-SAHEL is significantly worse than pymoo's NSGA-II on any problem.
 """
 
@@ -20,10 +20,11 @@ from algorithms.statistics import compare_pairs
 from algorithms.testbed.catalog import FUNCTIONS
 from algorithms.testbed.moving import Move
 from algorithms.testbed.trade_offs import PROBLEMS
+from benchmarks.auto_models import best_value
 from benchmarks.nsga2_peer import NAMES, POPULATION, inverted_distance
 from benchmarks.seeas_table import PAPER
 
-PARTS = ("fronts", "small-fronts", "shifted", "rotated")
+PARTS = ("fronts", "small-fronts", "shifted", "rotated", "rastrigin")
 
 
 class _ForPymoo(PymooProblem):
@@ -70,22 +71,40 @@ def report_fronts(seeds: range) -> bool:
 
 def report_small_fronts(seeds: range) -> None:
     methods = ("mo-asmo", "mo-sahel", "nsga2")
-    print_head("Median IGD, 400 evaluations", "Problem", *methods)
-    found = ([front_distance("zdt1", m, 400, seed) for seed in seeds] for m in methods)
-    print_row("zdt1", *(f"{np.median(each):.3g}" for each in found))
+    print_head("Median IGD, 1,000 evaluations", "Problem", *methods)
+    for name in (name for name in NAMES if name.startswith("zdt")):
+        found = ([front_distance(name, m, 1_000, seed) for seed in seeds] for m in methods)
+        print_row(name, *(f"{np.median(each):.3g}" for each in found))
 
 
 def report_small_budgets(seeds: range, rotated: bool) -> None:
     methods = ("dds", "seeas", "dycors")
     title = "Shifted and rotated" if rotated else "Shifted"
-    print_head(f"{title}: median error, 15 variables, 500 evaluations", "Function", *methods)
+    print_head(
+        f"{title}: median (mean) error, 15 variables, 500 evaluations",
+        "Function",
+        *methods,
+        "seeas or dds",
+    )
     for name in PAPER:
         problems = {s: FUNCTIONS[name].problem(move=Move(True, rotated, s)) for s in seeds}
-        found = (
-            [Search(each, m, budget=500, seed=seed).run().best for seed, each in problems.items()]
+        found = {
+            m: [Search(each, m, budget=500, seed=s).run().best for s, each in problems.items()]
             for m in methods
-        )
-        print_row(name, *(f"{np.median(each):.3g}" for each in found))
+        }
+        (pair,) = compare_pairs({m: found[m] for m in ("seeas", "dds")})
+        cells = (f"{np.median(each):.3g} ({np.mean(each):.3g})" for each in found.values())
+        print_row(name, *cells, pair.winner or "neither")
+
+
+def report_rastrigin(seeds: range) -> None:
+    function = FUNCTIONS["f9"]
+    title = f"Shifted and rotated Rastrigin, 30 variables, {function.budget:,} evaluations"
+    print_head(title, "Optimizer", "Median error", "Worst")
+    for method in ("auto", "cma-es", "sc-sahel-plus", "sc-sahel", "cma"):
+        problems = {seed: function.problem(move=Move(True, True, seed)) for seed in seeds}
+        found = [best_value(each, method, function.budget, s) for s, each in problems.items()]
+        print_row(method, f"{np.median(found):.3g}", f"{max(found):.3g}")
 
 
 def main() -> int:
@@ -100,6 +119,8 @@ def main() -> int:
     for part in ("shifted", "rotated"):
         if part in options.parts:
             report_small_budgets(seeds, rotated=part == "rotated")
+    if "rastrigin" in options.parts:
+        report_rastrigin(seeds)
     return 0 if passed else 1
 
 

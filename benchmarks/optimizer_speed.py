@@ -2,8 +2,8 @@
 
 Figures are medians over seeds, on one thread, and gaps are in energy. Peers are timed in CPU
 seconds and ours by the wall clock, set-up included. Both SCE-UAs get 8 complexes of 2d + 1 points
-and no early stop. Then come two threads against one, whole years, and the dashboard's start.
-Exits with 1 unless every target is met.
+and no early stop. Then come a model in Python, two threads against one, whole years, and the
+dashboard's start. Exits with 1 unless every target is met.
 """
 
 import argparse
@@ -27,7 +27,7 @@ from algorithms.problem import CompiledModel, Floats, Problem
 from algorithms.progress import Progress
 from algorithms.search import Search, warm_up
 from benchmarks.folsom import folsom_record, spring
-from benchmarks.peers import COMPLEXES, PEERS, SPOTPY, Finish, race
+from benchmarks.peers import COMPLEXES, PEERS, SPOTPY, Finish, python_rate, race
 from reservoirs.models import hydropower
 from reservoirs.models.plant_file import folsom_plant
 from reservoirs.models.rules import Rules
@@ -41,6 +41,7 @@ GAPS = (0.005, 0.0005)
 NO_EARLY_STOP = {"stall_percent": 0, "spread_tolerance": 0}
 OURS = {"sce-ua": NO_EARLY_STOP | {"complexes": COMPLEXES}, "sc-sahel": NO_EARLY_STOP, PLUS: {}}
 THREAD_REPEATS = 4
+PYTHON_EVALUATIONS = 10_000
 STARTS = 6  # the verdict is on the median of all but the first
 # The target, what was measured, and whether it is met; None if the run cannot tell.
 Verdict = tuple[str, str, bool | None]
@@ -126,6 +127,33 @@ def race_spring(year: int, options: argparse.Namespace) -> Iterator[Verdict]:
         yield target, f"over {cap_s / ours_s:.1f} times", cap_s / ours_s >= 20 or None
     else:
         yield target, f"{peer_s / ours_s:.0f} times", peer_s / ours_s >= 20
+
+
+def compare_python_models(options: argparse.Namespace) -> Iterator[Verdict]:
+    """Both SCE-UAs on Rosenbrock's function in numpy. A slower model would narrow the gap."""
+
+    def rosenbrock(unit: Floats) -> float:
+        x = 10 * unit - 5
+        return float(np.sum(100 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2))
+
+    def ours(objective: Callable[[Floats], float], dimension: int, seed: int) -> None:
+        problem = Problem([0] * dimension, [1] * dimension, objective)
+        Search(problem, "sce-ua", budget=10**6, seed=seed, settings=OURS["sce-ua"]).run()
+
+    heading("Variables", "`sce-ua`, evaluations a second", SPOTPY, "Ratio")
+    ratios = []
+    for dimension in (10, 30, 91):
+        our_rate, peer_rate = (
+            median(
+                python_rate(each, rosenbrock, dimension, PYTHON_EVALUATIONS, seed)
+                for seed in range(1, options.seeds + 1)
+            )
+            for each in (ours, PEERS[SPOTPY])
+        )
+        ratios.append(our_rate / peer_rate)
+        row(dimension, f"{our_rate:,.0f}", f"{peer_rate:,.0f}", f"{ratios[-1]:.1f}")
+    measured = f"{min(ratios):.1f} to {max(ratios):.1f} times"
+    yield "`sce-ua` faster than spotpy with a Python model", measured, min(ratios) > 1
 
 
 def repeats_seconds(threads: int, budget: int) -> float:
@@ -222,6 +250,7 @@ def race_springs(options: argparse.Namespace) -> Iterator[Verdict]:
 
 PARTS = {
     "peers": race_springs,
+    "python": compare_python_models,
     "threads": compare_threads,
     "years": whole_years,
     "start": second_start,

@@ -85,6 +85,23 @@ def race(peer: Peer, problem: Problem, goals: Sequence[float], cap_s: float, see
     return Finish(calls / (process_time() - started), seconds, best)
 
 
+def python_rate(peer: Peer, model: Objective, dimension: int, count: int, seed: int) -> float:
+    """Return the evaluations a CPU second, over the first `count` of a Python model."""
+    calls = 0
+
+    def objective(unit: Floats) -> float:
+        nonlocal calls
+        if (calls := calls + 1) > count:
+            raise _RaceOver
+        return model(unit)
+
+    started = process_time()
+    with contextlib.suppress(_RaceOver), contextlib.redirect_stdout(io.StringIO()):
+        while True:
+            peer(objective, dimension, seed)
+    return count / (process_time() - started)
+
+
 def _spotpy_sce_ua(objective: Objective, dimension: int, seed: int) -> None:
     table = spotpy.parameter.generate(
         [spotpy.parameter.Uniform(f"x{j}", 0, 1, minbound=0, maxbound=1) for j in range(dimension)]

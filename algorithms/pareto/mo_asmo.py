@@ -20,6 +20,9 @@ _DESIGN_PER_VARIABLE = 10
 _MIN_ROUNDS = 5
 _CROSSOVER_PROBABILITY, _DISTRIBUTION_INDEX = 0.9, 20
 _DUPLICATE_DISTANCE = 1e-6  # in the unit cube
+_PROBE_CANDIDATES = 200
+# A probe's merit is its distance from known outcomes, less a multiple of its lag behind the front.
+_LAG_WEIGHT, _LEAST_MERIT = 2, 0.1  # the second as a share of the values' range
 
 
 class MoAsmo(ParetoOptimizer):
@@ -47,14 +50,22 @@ class MoAsmo(ParetoOptimizer):
         design = max(min(settings.design or usual, budget), 2)
         batch = min(settings.batch, math.ceil((budget - design) / _MIN_ROUNDS))
         surrogate = Surrogate(
-            dimension, self.task.objectives, settings.memory, settings.scales == "each"
+            dimension,
+            self.task.objectives,
+            settings.memory,
+            settings.scales == "each",
+            settings.additive,
         )
+        probes = int(settings.probes * batch)
         points = self.with_supplied(good_lattice(design, dimension, self.rng))
         while True:
             surrogate.learn(points, (yield points))
             points = np.empty((0, dimension))
             if surrogate.succeeded.any():
                 points = self._resample(surrogate, *self._evolve(surrogate), batch)
+            if probes and len(points):
+                probed = self._probe(surrogate, points, probes)
+                points = np.concatenate([points[: batch - len(probed)], probed])
             # Surrogates with nothing new to offer need to be told about somewhere else.
             points = np.concatenate([points, self.rng.random((batch - len(points), dimension))])
 
@@ -89,8 +100,7 @@ class MoAsmo(ParetoOptimizer):
         spans = np.ptp(predicted.values[ranks == 0], axis=0)
         spans[spans == 0] = 1
         scaled = predicted.values / spans
-        front = surrogate.values[pareto_ranks(surrogate.values, surrogate.violations) == 0]
-        gaps = cdist(scaled, front / spans).min(axis=1).clip(max=1e100)
+        gaps = cdist(scaled, surrogate.front / spans).min(axis=1).clip(max=1e100)
         is_new = cdist(points, surrogate.points).min(axis=1) > _DUPLICATE_DISTANCE
         chosen: list[int] = []
         while len(chosen) < count and is_new.any():
@@ -98,6 +108,31 @@ class MoAsmo(ParetoOptimizer):
             chosen.append(row)
             gaps = np.minimum(gaps, cdist(scaled[[row]], scaled)[0])
             is_new &= cdist(points[[row]], points)[0] > _DUPLICATE_DISTANCE
+        return points[chosen]
+
+    def _probe(self, surrogate: Surrogate, bases: Floats, count: int) -> Floats:
+        """Up to `count` bases with one variable redrawn, predicted to fill gaps in the front.
+
+        A slight error in the surrogates can shrink their front to one end, and only points that
+        they think dominated would show it.
+        """
+        size, rng = _PROBE_CANDIDATES, self.rng
+        points = bases[rng.integers(len(bases), size=size)]
+        points[np.arange(size), rng.integers(self.dimension, size=size)] = rng.random(size)
+        values, violations = surrogate.predict(points)
+        known = surrogate.values[surrogate.succeeded]
+        spans = np.ptp(known, axis=0)
+        spans[spans == 0] = 1
+        scaled, front, weights = values / spans, surrogate.front / spans, self.weights(values)
+        lags = (scaled[:, np.newaxis] - front).min(axis=2).max(axis=1).clip(min=0)
+        gaps = cdist(scaled, known / spans).min(axis=1)
+        chosen: list[int] = []
+        while len(chosen) < count:
+            merits = np.where(violations > 0, 0, gaps * weights - _LAG_WEIGHT * lags)
+            if not merits[row := merits.argmax()] > _LEAST_MERIT:
+                break
+            chosen.append(int(row))
+            gaps = np.minimum(gaps, cdist(scaled[[row]], scaled)[0])
         return points[chosen]
 
 

@@ -41,12 +41,24 @@ class MoAsmoSettings(BaseModel):
         title="Length scales",
         description="One for each variable, which learns those that matter, or one for all.",
     )
+    additive: bool = Field(
+        True,
+        title="Learn each variable's own effect",
+        description="Helps with many variables, and with kinks. Published: off.",
+    )
+    probes: float = Field(
+        0.2,
+        ge=0,
+        le=0.5,
+        title="Share of probes",
+        description="The most of a round that may seek the front's missing parts. Published: 0.",
+    )
     memory: int = Field(
         300,
         ge=20,
         le=1_000,
         title="Points remembered",
-        description="Beyond this many, the surrogates keep the best, the latest and a spread.",
+        description="Beyond this many, the surrogates keep the best and the latest.",
     )
 
 

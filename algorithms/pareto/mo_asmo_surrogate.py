@@ -3,6 +3,7 @@
 import numpy as np
 
 from algorithms.libraries.numerics import cdist
+from algorithms.pareto.kernels.sorting import pareto_ranks
 from algorithms.pareto.nsga2 import best_first
 from algorithms.problem import Floats
 from algorithms.stepwise import Outcomes
@@ -16,12 +17,20 @@ _MIN_SLACK = 0.1  # of what the violation's usual slope would give
 class Surrogate:
     """Predicts outcomes from at most `memory` points, which stay in the order of evaluation."""
 
-    def __init__(self, dimension: int, objectives: int, memory: int, each_variable: bool) -> None:
+    def __init__(
+        self,
+        dimension: int,
+        objectives: int,
+        memory: int,
+        each_variable: bool,
+        additive: bool = False,
+    ) -> None:
         self.points, self.values = np.empty((0, dimension)), np.empty((0, objectives))
         self.violations = np.empty(0)
         self._memory, self._new_points = memory, 0
-        self._objectives = [GaussianProcess(dimension, each_variable) for _ in range(objectives)]
-        self._constraint = GaussianProcess(dimension, each_variable)
+        self._constraint, *self._objectives = (
+            GaussianProcess(dimension, each_variable, additive) for _ in range(objectives + 1)
+        )
 
     def learn(self, points: Floats, outcomes: Outcomes) -> None:
         """Add evaluated points, and fit the processes again."""
@@ -48,6 +57,11 @@ class Surrogate:
             self._fit_constraint(
                 points, np.minimum(self.violations[self.succeeded], _MAX_MAGNITUDE), tune
             )
+
+    @property
+    def front(self) -> Floats:
+        """The values of the undominated points."""
+        return self.values[pareto_ranks(self.values, self.violations) == 0]
 
     def predict(self, points: Floats) -> Outcomes:
         """Return the predicted outcomes. A point fails if its nearest known neighbour did."""
@@ -76,14 +90,9 @@ class Surrogate:
         process.fit(points, targets)
 
     def _prune(self) -> None:
-        """Keep the best third, the latest quarter, then the points farthest from those kept."""
+        """Keep the best third, then the latest. Distant points would blur the fit at the front."""
         kept = np.zeros(len(self.points), bool)
         kept[best_first(self.values, self.violations)[: self._memory // 3]] = True
-        kept[-(self._memory // 4) :] = True
-        gaps = np.where(kept, -1, cdist(self.points, self.points[kept]).min(axis=1))
-        for _ in range(self._memory - kept.sum()):
-            row = gaps.argmax()
-            gaps = np.minimum(gaps, cdist(self.points[[row]], self.points)[0])
-            kept[row], gaps[row] = True, -1
+        kept[np.flatnonzero(~kept)[kept.sum() - self._memory :]] = True
         self.points, self.values = self.points[kept], self.values[kept]
         self.violations = self.violations[kept]

@@ -1,4 +1,9 @@
-"""A Gaussian process with a Matérn 5/2 kernel, for points in the unit cube."""
+"""A Gaussian process with a Matérn 5/2 kernel, for points in the unit cube.
+
+An additive part may join the kernel: a weight times one less the mean absolute difference of two
+points. It learns each variable's own effect as a broken line, wherever the others stand, so it can
+follow the kinks that thresholds make. The likelihood sets the weight.
+"""
 
 import numpy as np
 
@@ -9,6 +14,7 @@ from algorithms.problem import Floats
 _LENGTHS = (0.02, 50.0)
 _NUGGETS = (1e-8, 0.1)  # as shares of the amplitude; the least lets points coincide
 _FIRST_NUGGET = 1e-5
+_ADDITIVE_WEIGHTS, _FIRST_ADDITIVE_WEIGHT = (1e-6, 100.0), 0.01
 _LENGTH_SPREAD = 1.0  # of their logarithms: a prior that keeps a few points from overfitting
 _TUNING_STEPS = 15
 
@@ -20,43 +26,53 @@ class GaussianProcess:
     scale, or with `each_variable`, one for each.
     """
 
-    def __init__(self, dimension: int, each_variable: bool = True) -> None:
+    def __init__(self, dimension: int, each_variable: bool = True, additive: bool = False) -> None:
         count = dimension if each_variable else 1
         self.lengths = np.full(count, min(0.5 * np.sqrt(dimension), _LENGTHS[1]))
         self.nugget = _FIRST_NUGGET
+        self.additive_weight = _FIRST_ADDITIVE_WEIGHT if additive else 0.0
 
     def tune(self, points: Floats, values: Floats) -> None:
-        """Move the length scales and the nugget toward their most probable values."""
+        """Move the length scales, nugget and additive weight toward their most probable values."""
         if np.ptp(values) == 0:
             return
+        start, bounds = [*self.lengths, self.nugget], [_LENGTHS] * self.lengths.size + [_NUGGETS]
+        additive = None
+        if self.additive_weight:
+            start, bounds = [*start, self.additive_weight], [*bounds, _ADDITIVE_WEIGHTS]
+            additive = _additive(points, points)
         found = minimize(
             negative_log_posterior,
-            np.log([*self.lengths, self.nugget]),
-            (points, (values - values.mean()) / np.ptp(values)),
+            np.log(start),
+            (points, (values - values.mean()) / np.ptp(values), additive),
             "L-BFGS-B",
             jac=True,
-            bounds=np.log([_LENGTHS] * self.lengths.size + [_NUGGETS]),
+            bounds=np.log(bounds),
             options={"maxiter": _TUNING_STEPS, "maxfun": 2 * _TUNING_STEPS, "ftol": 1e-4},
         )
-        self.lengths, self.nugget = np.exp(found.x[:-1]), float(np.exp(found.x[-1]))
+        tuned, count = np.exp(found.x), self.lengths.size
+        self.lengths, self.nugget = tuned[:count], float(tuned[count])
+        if self.additive_weight:
+            self.additive_weight = float(tuned[-1])
 
     def fit(self, points: Floats, values: Floats) -> None:
-        self._scaled = points / self.lengths
-        self._inverse_root = _inverse_root(_matern(self._scaled, self._scaled)[0], self.nugget)
+        self._points, self._scaled = points, points / self.lengths
+        self._inverse_root = _inverse_root(self._covariances(points), self.nugget)
         self._mean = values.mean()
         whitened = self._inverse_root @ (values - self._mean)
         self._weights = whitened @ self._inverse_root
         self._amplitude = np.sqrt(np.mean(whitened**2))
 
     def predict(self, points: Floats) -> Floats:
-        return self._mean + _matern(points / self.lengths, self._scaled)[0] @ self._weights
+        return self._mean + self._covariances(points) @ self._weights
 
     def deviation(self, points: Floats) -> Floats:
-        whitened = _matern(points / self.lengths, self._scaled)[0] @ self._inverse_root.T
-        return self._amplitude * np.sqrt(np.maximum(1 - np.square(whitened).sum(axis=1), 0))
+        explained = np.square(self._covariances(points) @ self._inverse_root.T).sum(axis=1)
+        return self._amplitude * np.sqrt(np.maximum(1 + self.additive_weight - explained, 0))
 
     def lower_bound(self, point: Floats, deviations: float) -> tuple[float, Floats]:
         """The mean less so many standard deviations, and its gradient."""
+        assert not self.additive_weight, "a broken line has no gradient at its corners"
         scaled = point / self.lengths
         (correlations,), (slopes,) = _matern(scaled[np.newaxis], self._scaled)
         value, weights = self._mean + correlations @ self._weights, self._weights
@@ -68,18 +84,27 @@ class GaussianProcess:
             weights = weights + factor * (whitened @ self._inverse_root)
         return value, (weights * slopes) @ (self._scaled - scaled) / self.lengths
 
+    def _covariances(self, points: Floats) -> Floats:
+        covariances = _matern(points / self.lengths, self._scaled)[0]
+        if self.additive_weight:
+            covariances += self.additive_weight * _additive(points, self._points)
+        return covariances
+
 
 def negative_log_posterior(
-    logarithms: Floats, points: Floats, values: Floats
+    logarithms: Floats, points: Floats, values: Floats, additive: Floats | None = None
 ) -> tuple[float, Floats]:
     """The negative log posterior of the lengths and the nugget, and its gradient.
 
-    The amplitude takes its most likely value, which has a closed form.
+    Given the `additive` kernel's matrix, its weight follows the nugget. The amplitude takes its
+    most likely value, which has a closed form.
     """
+    if additive is not None:
+        logarithms, additive = logarithms[:-1], np.exp(logarithms[-1]) * additive
     log_lengths, nugget, count = logarithms[:-1], np.exp(logarithms[-1]), len(points)
     scaled = (points - points.mean(axis=0)) / np.exp(log_lengths)
     correlations, slopes = _matern(scaled, scaled)
-    root = _inverse_root(correlations, nugget)
+    root = _inverse_root(correlations if additive is None else correlations + additive, nugget)
     inverse = root.T @ root
     weights = inverse @ values
     variance = max(float(values @ weights) / count, 1e-300)
@@ -94,9 +119,14 @@ def negative_log_posterior(
         - np.log(root.diagonal()).sum()
         + prior_z_scores @ prior_z_scores / 2
     )
-    return value, np.append(
-        by_length + prior_z_scores / _LENGTH_SPREAD, nugget * sensitivity.trace() / 2
-    )
+    gradient = [*(by_length + prior_z_scores / _LENGTH_SPREAD), nugget * sensitivity.trace() / 2]
+    if additive is not None:
+        gradient.append((sensitivity * additive).sum() / 2)
+    return value, np.array(gradient)
+
+
+def _additive(first: Floats, second: Floats) -> Floats:
+    return 1 - cdist(first, second, "cityblock") / first.shape[1]
 
 
 def _matern(first: Floats, second: Floats) -> tuple[Floats, Floats]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator
+from itertools import cycle
 
 import numpy as np
 
@@ -11,11 +12,15 @@ from algorithms.stepwise import Outcomes
 from algorithms.surrogate.base import RbfSurrogate, SurrogateOptimizer, merit
 from algorithms.surrogate.eas import AnnealingSimplex, Move
 from algorithms.surrogate.infill import anneal_acquisition
+from algorithms.surrogate.kernels import perturb
 from algorithms.surrogate.settings import SeeasSettings
 
 _SCALING_SAMPLE = 100
-_MIN_RANGE = 1e-100
+_MIN_RANGE, _MIN_STEP = 1e-100, 1e-12
 _INNER_TRIALS, _MAX_INNER_TRIALS = 40, 3000  # for each variable, and in all
+_CLOSING_ROUNDS = 3  # in a cycle, each of two long moves and a short one
+_LONG_CANDIDATES, _LONG_STEP, _LONG_WEIGHT = 10, 0.15, 0.55
+_SHORT_CANDIDATES, _SHORT_SHARE = 300, 0.4  # the share of the variables that move
 
 
 class Seeas(AnnealingSimplex, SurrogateOptimizer):
@@ -25,6 +30,7 @@ class Seeas(AnnealingSimplex, SurrogateOptimizer):
         super().__init__(task, settings)
         self.settings = settings
         self._fractions = np.linspace(0, 1, settings.trials)
+        self._variables = cycle(range(self.dimension))
 
     @property
     def progress(self) -> float:
@@ -48,6 +54,36 @@ class Seeas(AnnealingSimplex, SurrogateOptimizer):
         return outcomes
 
     def begin_cycle(self) -> Move:
+        yield from self._infill()
+        if self.evaluations > (1 - self.settings.closing) * self.task.budget:
+            for _ in range(_CLOSING_ROUNDS):
+                yield from self._move_best(self._long_moves(), _LONG_WEIGHT)
+                yield from self._move_best(self._long_moves(), _LONG_WEIGHT)
+                yield from self._move_best(self._short_moves(), 1.0)
+
+    @property
+    def _best_row(self) -> int:
+        return int(self.scores[: self.size].argmin())
+
+    def _long_moves(self) -> Floats:
+        """Return moves of the best member's next variable, to basins beyond the simplex."""
+        best, j = self.points[self._best_row], next(self._variables)
+        moves = np.tile(best, (_LONG_CANDIDATES, 1))
+        moves[:, [j]] = perturb(best[[j]], _LONG_CANDIDATES, _LONG_STEP, 1.0, self.rng)
+        return moves
+
+    def _short_moves(self) -> Floats:
+        """Return moves of the best member, half as long as its nearest known points are far."""
+        best, d = self.points[self._best_row], self.dimension
+        distances = np.sort(np.linalg.norm(self.surrogate.archive.points - best, axis=1))
+        step = max(distances[1 : d + 1].mean() / (2 * math.sqrt(d)), _MIN_STEP)
+        return perturb(best, _SHORT_CANDIDATES, step, _SHORT_SHARE, self.rng)
+
+    def _move_best(self, moves: Floats, weight: float) -> Move:
+        merits = merit(*self.surrogate.fitted().predict(moves), weight)
+        yield from self.offer(moves[merits.argmin()], self._best_row)
+
+    def _infill(self) -> Move:
         """Offer the population the point that minimizes the acquisition function."""
         rbf = self.surrogate.fitted()
         members, scores = self.points[: self.size], self.scores[: self.size]

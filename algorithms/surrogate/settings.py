@@ -85,6 +85,13 @@ class SeeasSettings(AnnealingSettings):
         title="Trials in a move",
         description="Points along a move that are tried on the surrogate before one is evaluated.",
     )
+    closing: float = Field(
+        0.4,
+        ge=0,
+        le=1,
+        title="Closing share",
+        description="The budget's last part, in which the best point is also moved. Published: 0.",
+    )
     memory: int = _MEMORY
 
 

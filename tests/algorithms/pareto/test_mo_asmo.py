@@ -12,6 +12,8 @@ from algorithms.pareto.mo_asmo_surrogate import Surrogate
 from algorithms.problem import Outcome, Problem
 from algorithms.search import Search
 from algorithms.stepwise import Outcomes
+from algorithms.testbed.moving import Move
+from algorithms.testbed.trade_offs import PROBLEMS
 
 
 def convex(x):
@@ -38,6 +40,31 @@ def test_finds_the_whole_front_in_few_evaluations(settings):
     first, second = run(convex, dimension=6, budget=160, **settings)[0].front.values.T
     assert np.median(second - (1 - np.sqrt(first))) < 0.005
     assert np.diff([0, *first, 1]).max() < 0.1
+
+
+def inside(x):
+    """ZDT1 with a kink at the best value of each variable, inside its bounds."""
+    g = 1 + 9 * np.abs(x[1:] - np.linspace(0.2, 0.8, x.size - 1)).mean()
+    return x[0], g - np.sqrt(x[0] * g)
+
+
+def test_the_additive_part_closes_in_on_an_optimum_inside_the_bounds():
+    def lag(**settings):
+        first, second = run(inside, dimension=15, budget=300, **settings)[0].front.values.T
+        return np.median(second - (1 - np.sqrt(first)))
+
+    assert lag() < lag(additive=False) / 2
+
+
+@pytest.mark.slow
+def test_probes_keep_a_concave_front_from_shrinking_to_one_end():
+    def widths(**settings):
+        for seed in (201, 202, 203):
+            problem = PROBLEMS["zdt2"].problem(move=Move(shifted=True, instance=seed))
+            search = Search(problem, "mo-asmo", budget=400, seed=seed, settings=settings)
+            yield np.ptp(search.run().front.values[:, 0])
+
+    assert min(widths()) > 0.8 > min(widths(probes=0))
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -120,4 +147,5 @@ def test_memory_is_bounded_and_keeps_the_best_and_the_latest_even_among_duplicat
     assert len(surrogate.points) == 24
     assert_array_equal(surrogate.points[0], best[0])
     assert_array_equal(surrogate.points[-5:], points)
+    assert_array_equal(surrogate.points[-16:-5], np.full((11, 2), 0.5))
     assert_allclose(surrogate.predict(np.array([[0.3, 0.6]])).values, [[0.3, 0.6]], atol=0.01)

@@ -4,6 +4,9 @@ import pytest
 from algorithms import minimize
 from algorithms.catalog import OPTIMIZERS
 from algorithms.optimizer import Task
+from algorithms.search import Search
+from algorithms.testbed.catalog import FUNCTIONS
+from algorithms.testbed.moving import Move
 
 SURROGATES = ["seeas", "dycors", "mlmsrbf", "asmo"]
 every_method = pytest.mark.parametrize("method", [*SURROGATES, "eas"])
@@ -59,3 +62,31 @@ def test_the_design_is_one_batch(method):
 def test_asmo_with_the_published_choices():
     options = {"design": 20, "scales": "shared", "exploration": 0, "trust_region": False}
     assert minimize(off_centre, [(-5, 5)] * 2, "asmo", 35, 1, options).fun < 0.01
+
+
+def test_seeas_closes_with_moves_of_one_variable_and_is_as_published_before():
+    def evaluated(**options):
+        seen = []
+        minimize(lambda x: seen.append(x) or off_centre(x), [(-5, 5)] * 5, "seeas", 100, 1, options)
+        return np.array(seen)
+
+    def one_variable_moves(seen):
+        return [n for n in range(1, 100) if ((seen[:n] != seen[n]).sum(axis=1) == 1).any()]
+
+    closed, published = evaluated(), evaluated(closing=0)
+    np.testing.assert_array_equal(closed[:61], published[:61])
+    assert not one_variable_moves(published)
+    assert len(one_variable_moves(closed)) > 15
+
+
+def test_seeas_s_closing_moves_leave_basins_that_hold_the_simplex():
+    def median_error(**options):
+        problems = {
+            k: FUNCTIONS["levy"].problem(move=Move(True, False, k)) for k in range(201, 206)
+        }
+        searches = (
+            Search(p, "seeas", budget=500, seed=k, settings=options) for k, p in problems.items()
+        )
+        return np.median([search.run().best for search in searches])
+
+    assert median_error() < median_error(closing=0) / 2

@@ -115,3 +115,43 @@ def test_tuning_finds_the_variable_that_matters():
     points, process = sample(40, 4)[0], GaussianProcess(4)
     process.tune(points, np.sin(6 * points[:, 2]))
     assert np.delete(process.lengths, 2).min() > 5 * process.lengths[2]
+
+
+def test_the_additive_process_solves_the_kernel_written_out():
+    (points, values), (others, _) = sample(30, 3), sample(10, 3, 2)
+    process = GaussianProcess(3, additive=True)
+    process.additive_weight = 0.7
+    process.fit(points, values)
+
+    def kernel(rows):
+        broken_lines = np.mean(1 - np.abs(rows[:, np.newaxis] - points), axis=2)
+        return Matern(process.lengths, nu=2.5)(rows, points) + 0.7 * broken_lines
+
+    weights = np.linalg.solve(kernel(points) + 1e-5 * np.eye(30), values - values.mean())
+    assert process.predict(others) == pytest.approx(values.mean() + kernel(others) @ weights)
+
+
+def test_the_misfits_gradient_with_an_additive_part():
+    at, (points, values) = np.log([0.5, 1, 2, 1e-3, 0.3]), sample(25, 3)
+    data = points, values, 1 - cdist(points, points, "cityblock") / 3
+    by_differences = approx_fprime(at, lambda x: negative_log_posterior(x, *data)[0], 1e-6)
+    assert negative_log_posterior(at, *data)[1] == pytest.approx(by_differences, abs=1e-3)
+
+
+def test_the_additive_part_learns_kinks_and_fades_where_variables_act_together():
+    points, others = sample(150, 10)[0], sample(200, 10, 2)[0]
+
+    def fitted(model, additive):
+        process = GaussianProcess(10, additive=additive)
+        for _ in range(3):
+            process.tune(points, model(points))
+        process.fit(points, model(points))
+        return process, np.std(process.predict(others) - model(others))
+
+    def kinks(rows):
+        return np.abs(rows - np.linspace(0.2, 0.8, 10)).sum(axis=1)
+
+    assert fitted(kinks, True)[1] < fitted(kinks, False)[1] / 1.5
+    assert (
+        fitted(lambda rows: (rows[:, 0] - 0.5) * (rows[:, 1] - 0.5), True)[0].additive_weight < 1e-3
+    )
