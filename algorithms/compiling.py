@@ -1,6 +1,7 @@
 """How kernels and models are compiled."""
 
 import hashlib
+import re
 import threading
 from collections.abc import Callable
 from functools import cache
@@ -19,6 +20,11 @@ MODEL_TYPE = numba.void(
 # (`_nrt`): its atomic operations would cost more than a cheap model does.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
 _INTERNAL = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_ROOT = Path(__file__).parents[1]
+_IMPORT = re.compile(r"^from (\w[\w.]*) import", re.MULTILINE)
+_KERNEL_IMPORT = re.compile(
+    r"^from algorithms\.(compiling|libraries\.compiler) import", re.MULTILINE
+)
 _compile_lock = threading.Lock()
 _models: dict[Callable[..., Any], Any] = {}
 
@@ -90,10 +96,29 @@ def _with_source_digest(function: Callable[..., Any]) -> Callable[..., Any]:
 
 @cache
 def _source_digest(folder: Path) -> str:
-    """Return a hash of the sources in `folder` and of the kernels that all families share."""
+    """Return a hash of the sources that hold the kernels which those in `folder` can call."""
     shared = [
         Path(__file__).with_name(name)
         for name in ("compiling.py", "random_stream.py", "evaluation_log.py")
     ]
-    sources = (path.read_bytes() for path in (*shared, *sorted(folder.glob("*.py"))))
-    return hashlib.sha256(b"".join(sources)).hexdigest()[:10]
+    folders, waiting = set(), [folder]
+    while waiting:
+        if (each := waiting.pop()) not in folders:
+            folders.add(each)
+            waiting += _imported_kernel_folders(each)
+    paths = [*shared, *sorted(path for each in folders for path in each.glob("*.py"))]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()[:10]
+
+
+def _imported_kernel_folders(folder: Path) -> set[Path]:
+    """Return the folders of kernels that this folder's kernels import, but for the shared ones."""
+    imported = []
+    for source in filter(_has_kernels, folder.glob("*.py")):
+        for module in _IMPORT.findall(source.read_text("utf-8")):
+            path = _ROOT.joinpath(*module.split("."))
+            imported += [*path.glob("*.py"), path.with_suffix(".py")]
+    return {source.parent for source in imported if _has_kernels(source)} - {Path(__file__).parent}
+
+
+def _has_kernels(source: Path) -> bool:
+    return source.is_file() and _KERNEL_IMPORT.search(source.read_text("utf-8")) is not None

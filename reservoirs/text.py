@@ -1,6 +1,7 @@
-"""Helpers that put counts, lists and a user's text into messages."""
+"""Helpers that put counts, dates, lists and a user's text into messages."""
 
 from collections.abc import Sequence
+from datetime import date
 
 
 def quote(text: str) -> str:
@@ -12,6 +13,11 @@ def quote(text: str) -> str:
 def counted(count: int, noun: str) -> str:
     """Return a count with its noun: "1 day", "1,200 days"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def format_day(day: date) -> str:
+    """Return a date as "9 May 2021"."""
+    return f"{day.day} {day:%B} {day.year}"
 
 
 def listed(items: Sequence[str], joiner: str = "and", most: int = 6) -> str:

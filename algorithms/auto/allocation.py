@@ -14,6 +14,7 @@ import numpy as np
 from algorithms.auto.quasi_newton import MAX_VARIABLES
 from algorithms.compiling import kernel
 from algorithms.problem import Floats, Integers
+from algorithms.shuffled.allocation import log_shares
 from algorithms.shuffled.state import LOG_ROWS
 
 CMA, QUASI_NEWTON, COORDINATE, TRANSFER = range(4)  # in the order of AUTO_CORE_LABELS
@@ -80,7 +81,8 @@ def next_core(contest: Contest, best_cost: float) -> int:
         if state.core == 0:
             _score(contest, best_cost)
             _deal(contest)
-            _log_shares(contest)
+            state.shuffles += 1
+            log_shares(state, contest.shares, contest.log)
         state.left = contest.shares[state.core] * state.turn
     return state.core
 
@@ -125,22 +127,3 @@ def _deal(contest: Contest) -> None:
                 first = core
         accounts[first, OWED] -= 1
         contest.shares[first] += 1
-
-
-@kernel
-def _log_shares(contest: Contest) -> None:
-    """Log this shuffle's shares. A full log drops every second row and records half as often."""
-    state, log = contest.state, contest.log
-    state.shuffles += 1
-    if (state.shuffles - 1) % state.log_stride:
-        return
-    if state.logged == LOG_ROWS:
-        state.logged //= 2
-        state.log_stride *= 2
-        for row in range(state.logged):
-            for column in range(log.shape[1]):
-                log[row, column] = log[2 * row, column]
-    log[state.logged, 0], log[state.logged, 1] = state.shuffles, state.evaluations
-    for core in range(CORES):
-        log[state.logged, 2 + core] = contest.shares[core]
-    state.logged += 1

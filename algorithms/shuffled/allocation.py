@@ -1,6 +1,9 @@
 """The allocation of complexes: scoring the search cores, and rewarding the one that does best."""
 
+from typing import Any
+
 from algorithms.compiling import kernel
+from algorithms.problem import Integers
 from algorithms.random_stream import RandomStream, random_index
 from algorithms.shuffled.state import LOG_ROWS, AllocationState, Population
 
@@ -69,9 +72,8 @@ def assign_complexes(allocation: AllocationState, stream: RandomStream) -> None:
 
 
 @kernel
-def log_shares(population: Population, allocation: AllocationState) -> None:
+def log_shares(state: Any, shares: Integers, log: Integers) -> None:
     """Log this shuffle's shares. A full log drops every second row and records half as often."""
-    state, log = population.state, allocation.log
     if (state.shuffles - 1) % state.log_stride:
         return
     if state.logged == LOG_ROWS:
@@ -81,6 +83,6 @@ def log_shares(population: Population, allocation: AllocationState) -> None:
             for column in range(log.shape[1]):
                 log[row, column] = log[2 * row, column]
     log[state.logged, 0], log[state.logged, 1] = state.shuffles, state.evaluations
-    for core in range(allocation.shares.size):
-        log[state.logged, 2 + core] = allocation.shares[core]
+    for core in range(shares.size):
+        log[state.logged, 2 + core] = shares[core]
     state.logged += 1

@@ -237,5 +237,5 @@ def _shuffle(population: Population, allocation: AllocationState) -> bool:
     state.shuffles_since_start += 1
     state.shuffles += 1
     assign_complexes(allocation, population.stream)
-    log_shares(population, allocation)
+    log_shares(state, allocation.shares, allocation.log)
     return True

@@ -8,6 +8,7 @@ from reservoirs.plots.labels import optimizer_label
 from reservoirs.plots.units import Units
 from reservoirs.studies.common.fields import Setting
 from reservoirs.studies.common.study import Study
+from reservoirs.text import format_day
 
 
 @dataclass(frozen=True)
@@ -19,10 +20,6 @@ class SettingRow:
     value: Any
     text: str
     unit: str
-
-
-def format_day(day: date) -> str:
-    return f"{day.day} {day:%B %Y}"
 
 
 def periods_text(study: Study[Any]) -> str:

@@ -5,14 +5,14 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from algorithms.problem import Floats
-from reservoirs.models.operations.seasons import (
+from reservoirs.models.plant import Plant, PlantDraft
+from reservoirs.models.seasons import (
     LEAP_YEAR,
     YEAR_DAYS,
     day_index,
     interpolated,
     stepped,
 )
-from reservoirs.models.plant import Plant, PlantDraft
 from reservoirs.plots import theme
 from reservoirs.plots.units import Units
 from reservoirs.records import Record

@@ -2,12 +2,13 @@
 
 from datetime import UTC
 
-from reservoirs.comparison.setting_text import SettingRow, format_day, periods_text, setting_row
+from reservoirs.comparison.setting_text import SettingRow, periods_text, setting_row
 from reservoirs.plots.units import Units
 from reservoirs.studies.common.building import value_at
 from reservoirs.studies.common.fields import optimizer_settings, settings_of
 from reservoirs.studies.common.saved import SavedStudy
 from reservoirs.studies.common.settings import LABEL_SETTINGS
+from reservoirs.text import format_day
 
 
 def subject_details(saved: SavedStudy) -> dict[str, str]:

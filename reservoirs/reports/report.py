@@ -9,12 +9,12 @@ from jinja2 import Environment, StrictUndefined, Template
 from plotly.offline import get_plotlyjs
 from plotly.utils import PlotlyJSONEncoder
 
-from reservoirs.comparison.setting_text import format_day
 from reservoirs.plots.tables import Table
 from reservoirs.plots.theme import FigureJson
 from reservoirs.reports import provenance
 from reservoirs.reports.contents import Contents, ReportFigure, table_text
 from reservoirs.reports.series import source_of
+from reservoirs.text import format_day
 from reservoirs.version import __version__
 
 _BEGINNING = "\n\n\n"  # as released, however many macros the template defines first

@@ -4,7 +4,7 @@ import numpy as np
 
 from algorithms.problem import Floats
 from reservoirs.errors import InputError
-from reservoirs.models.operations import seasons
+from reservoirs.models import seasons
 from reservoirs.models.operations.reservoir import Reservoir, describe_reservoir
 from reservoirs.models.plant import PlantDraft
 from reservoirs.records import AF_PER_CFS_DAY, Record

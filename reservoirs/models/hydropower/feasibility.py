@@ -15,8 +15,9 @@ from numpy.typing import NDArray
 from algorithms.libraries.numerics import Bounds, LinearConstraint, coo_array, milp
 from algorithms.problem import Floats
 from reservoirs.errors import InputError
-from reservoirs.models.hydropower.window import Window, format_amount, format_day
+from reservoirs.models.hydropower.window import Window, format_amount
 from reservoirs.records.units import AF_PER_CFS_DAY
+from reservoirs.text import format_day
 
 TIME_LIMIT_S = 20.0
 _INFEASIBLE = 2  # scipy's status

@@ -10,10 +10,11 @@ import pandas as pd
 from algorithms.problem import Floats
 from reservoirs.errors import InputError
 from reservoirs.models.hydropower import series
-from reservoirs.models.hydropower.window import Window, format_day, format_day_count
+from reservoirs.models.hydropower.window import Window, format_day_count
 from reservoirs.models.plant import Plant
 from reservoirs.models.plant_file import folsom_plant
 from reservoirs.models.rules import Rules
+from reservoirs.text import format_day
 
 if TYPE_CHECKING:
     from reservoirs.records import Record

@@ -8,7 +8,8 @@ import pandas as pd
 
 from reservoirs.errors import InputError
 from reservoirs.models.hydropower.series import MAX_GAP_DAYS, optional_series
-from reservoirs.models.hydropower.window import Window, format_day, format_day_count
+from reservoirs.models.hydropower.window import Window, format_day_count
+from reservoirs.text import format_day
 
 _REMEDY = "Enter monthly prices under Prices (monthly_prices), or"
 

@@ -5,10 +5,12 @@ import pandas as pd
 
 from algorithms.problem import Floats
 from reservoirs.errors import InputError
-from reservoirs.models.hydropower.window import format_day, format_day_count
-from reservoirs.models.plant import Plant, YearTable, day_of_leap_year
+from reservoirs.models.hydropower.window import format_day_count
+from reservoirs.models.plant import Plant, YearTable
+from reservoirs.models.seasons import day_index, stepped
 from reservoirs.records import Record, storage_spikes
 from reservoirs.records.units import AF_PER_CFS_DAY
+from reservoirs.text import format_day
 
 MAX_GAP_DAYS = 7
 MAX_CURVE_GAP_DAYS = 59
@@ -132,9 +134,4 @@ def _interpolate_year_table(table: YearTable, dates: pd.DatetimeIndex) -> Floats
 
 def by_season(table: YearTable, dates: pd.DatetimeIndex) -> Floats:
     """Each row's value from its day until the next row's; zero with no rows."""
-    if not table:
-        return np.zeros(len(dates))
-    starts = [day_of_leap_year(day) for day, _ in table]
-    days = dates.day_of_year + (~dates.is_leap_year & (dates.month > 2))
-    # Before the first row the index is -1: last year's final season.
-    return np.array([value for _, value in table])[np.searchsorted(starts, days, "right") - 1]
+    return stepped(table)[day_index(dates)]

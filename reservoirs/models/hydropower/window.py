@@ -1,7 +1,6 @@
 """One period of a record, with the plant and the limits that hold in it."""
 
 from dataclasses import dataclass, replace
-from datetime import date
 from typing import Self
 
 import numpy as np
@@ -79,11 +78,6 @@ class Window:
         """Return this window with final storage held to the observed value."""
         final_af = float(self.observed_storage_af[-1])
         return replace(self, final_storage_range_af=(final_af, final_af))
-
-
-def format_day(day: date) -> str:
-    """Return a date as "9 May 2021"."""
-    return f"{day.day} {day:%B} {day.year}"
 
 
 def format_amount(amount: float, unit: str) -> str:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from algorithms.problem import Floats
 from reservoirs.errors import InputError
-from reservoirs.models.operations import seasons
+from reservoirs.models import seasons
 from reservoirs.models.operations.reservoir import Reservoir
 from reservoirs.records import Record
 from reservoirs.text import counted

@@ -11,8 +11,8 @@ import numpy as np
 from algorithms.compiling import compile_model, model_kernel
 from algorithms.libraries.compiler import numba
 from algorithms.problem import Floats
+from reservoirs.models import seasons
 from reservoirs.models.hydropower.physics import SLOPE, interpolate_table, table_segments
-from reservoirs.models.operations import seasons
 from reservoirs.models.operations.days import Days
 from reservoirs.models.operations.reservoir import Reservoir
 from reservoirs.models.operations.rules import RULE_CODES

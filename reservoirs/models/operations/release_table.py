@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from algorithms.problem import Floats
-from reservoirs.models.operations import seasons
+from reservoirs.models import seasons
 from reservoirs.models.operations.days import seasonal_days, seasonal_recent_cfs
 from reservoirs.models.operations.rules import RULE_CODES, HedgingRule, TreeRule
 from reservoirs.models.operations.rules_file import OperatingRules

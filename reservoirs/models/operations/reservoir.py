@@ -16,6 +16,9 @@ from reservoirs.records import AF_PER_CFS_DAY, Record, storage_spikes
 _Months = Annotated[tuple[float, ...], Field(min_length=12, max_length=12)]
 _TURBINE_FIGURES = ("capacity_mw", "turbine_max_cfs", "tailwater", "rating")
 _LEAST_BALANCED_DAYS = 20  # of each month
+# These need no confirming, since the record's own series is used wherever it has values.
+_FROM_DEMAND = "The median of the record's demand series"
+_FROM_CURVE = "The median of the top of conservation series"
 _FULL_POOL_QUANTILE = 0.999
 
 
@@ -75,7 +78,7 @@ def describe_reservoir(training: Record, draft: PlantDraft) -> tuple[Reservoir, 
         "Proposed from the training years, and to be confirmed: the "
         f"{str(PlantDraft.model_fields[figure].title).lower()}, as {source.lower()}."
         for figure, (_, source) in proposed.items()
-        if "series" not in source  # the record's own series is used wherever it has values
+        if source not in (_FROM_DEMAND, _FROM_CURVE)
     ]
     inflow_cfs = frame.inflow_cfs.groupby(frame.index.month).mean().reindex(range(1, 13))
     if inflow_cfs.isna().any():
@@ -121,7 +124,7 @@ def _proposed_curves(frame: pd.DataFrame, draft: PlantDraft) -> dict[str, tuple[
     proposed: dict[str, tuple[object, str]] = {}
     if not draft.demand_by_season:
         if table := _half_monthly_medians(frame.demand_cfs, (1, 16)):
-            proposed["demand_by_season"] = (table, "The median of the record's demand series")
+            proposed["demand_by_season"] = (table, _FROM_DEMAND)
         elif table := _half_monthly_medians(frame.outflow_cfs, (1, 16)):
             proposed["demand_by_season"] = (table, "The seasonal median release")
         else:
@@ -132,7 +135,7 @@ def _proposed_curves(frame: pd.DataFrame, draft: PlantDraft) -> dict[str, tuple[
     curve_af = frame.top_of_conservation_af.where(frame.top_of_conservation_af > 0)
     curve_af = curve_af.clip(upper=draft.full_pool_af)
     if not draft.fallback_rule_curve and (table := _half_monthly_medians(curve_af, (8, 23))):
-        proposed["fallback_rule_curve"] = (table, "The median of the top of conservation series")
+        proposed["fallback_rule_curve"] = (table, _FROM_CURVE)
     return proposed
 
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
 from algorithms.problem import Floats
-from reservoirs.models.operations import seasons
+from reservoirs.models import seasons
 from reservoirs.models.plant import MAX_TABLE_ROWS, YearTable, day_of_leap_year
 
 MAX_ZONES = 8

@@ -3,10 +3,10 @@
 from typing import TypedDict
 
 import numpy as np
-import pandas as pd
 
-from algorithms.problem import Floats, Integers
+from algorithms.problem import Floats
 from reservoirs.models.operations.simulation import Operation
+from reservoirs.models.seasons import water_years
 from reservoirs.records import AF_PER_CFS_DAY
 
 TOLERANCE_CFS = 1e-6  # rounding, far below anything a gauge can see
@@ -32,10 +32,6 @@ class OperationScores(TypedDict):
     final_storage_af: float | None
     energy_gwh_a_year: float | None
     revenue_usd_a_year: float | None
-
-
-def water_years(dates: pd.DatetimeIndex) -> Integers:
-    return (dates.year + (dates.month >= 10)).to_numpy(np.int64)
 
 
 def score_operation(operation: Operation, safe_release_cfs: float | None) -> OperationScores:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from algorithms.problem import CompiledModel, Floats, Problem
-from reservoirs.models.operations import seasons
+from reservoirs.models import seasons
 from reservoirs.models.operations.days import Days
 from reservoirs.models.operations.reservoir import Reservoir
 from reservoirs.models.operations.rules import (

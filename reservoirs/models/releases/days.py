@@ -13,6 +13,7 @@ from reservoirs.models.releases.gauge_faults import MAX_FILLED_GAP_DAYS
 from reservoirs.models.releases.inputs import LEAD_DAYS, Input, input_values
 from reservoirs.models.releases.screening import screen
 from reservoirs.models.releases.seasons import Seasons, on_dates
+from reservoirs.models.seasons import water_years
 from reservoirs.records import Record
 
 DayMask = NDArray[np.bool_]
@@ -137,8 +138,3 @@ def prepare_days(
 def complete_rows(features: Floats) -> DayMask:
     """Return which rows have no NaN."""
     return np.asarray(np.isfinite(features).all(axis=1))
-
-
-def water_years(dates: pd.DatetimeIndex) -> NDArray[np.int64]:
-    """Return each date's water year: October to September, named for the year it ends in."""
-    return np.asarray(dates.year + (dates.month >= 10), np.int64)

@@ -11,9 +11,8 @@ import pandas as pd
 
 from algorithms.problem import Floats, Integers
 from reservoirs.errors import InputError
-from reservoirs.models.operations import seasons
+from reservoirs.models import seasons
 from reservoirs.models.operations.days import Days
-from reservoirs.models.operations.scores import water_years
 from reservoirs.models.scenarios.inflow import (
     days_before,
     filled_inflow_cfs,
@@ -28,6 +27,7 @@ from reservoirs.models.scenarios.synthetic import (
     month_starts,
     monthly_means,
 )
+from reservoirs.models.seasons import water_years
 from reservoirs.records import Record
 
 VOLUME_PERCENTS = (60, 70, 80, 90, 100, 110, 120)

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from algorithms.problem import Floats, Integers
-from reservoirs.models.operations import seasons
-from reservoirs.models.operations.scores import water_years
+from reservoirs.models import seasons
+from reservoirs.models.seasons import water_years
 
 LEAST_YEARS = 10
 _LOG_OFFSET_SHARE = 0.01  # of the mean flow, so that a dry month has a logarithm

@@ -1,9 +1,9 @@
 """A period's result in four tiles and in three sentences, like for like first."""
 
-from reservoirs.models.hydropower.window import format_day
 from reservoirs.plots.tables import NO_VALUE, Tile
 from reservoirs.plots.units import Units
 from reservoirs.studies.hydropower.outcome import Outcome, format_energy
+from reservoirs.text import format_day
 
 _SAME_STORAGE_AF = 0.5
 _SAME_FLOW_CFS = 1.0

@@ -11,7 +11,7 @@ from algorithms.problem import Floats
 from reservoirs.models.operations.days import Days, prepare_days, storage_before
 from reservoirs.models.operations.reservoir import Reservoir
 from reservoirs.models.operations.rules import Rule, StandardRule
-from reservoirs.models.operations.scores import OperationScores, score_operation, water_years
+from reservoirs.models.operations.scores import OperationScores, score_operation
 from reservoirs.models.operations.simulation import (
     Operation,
     perfect_foresight,
@@ -19,6 +19,7 @@ from reservoirs.models.operations.simulation import (
     simulate,
 )
 from reservoirs.models.operations.tuning import greatest_release_cfs
+from reservoirs.models.seasons import water_years
 from reservoirs.records import Record
 from reservoirs.studies.common.periods import Period
 from reservoirs.studies.common.prices import parse_prices

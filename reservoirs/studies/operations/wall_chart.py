@@ -3,7 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from reservoirs.models.operations import seasons
+from reservoirs.models import seasons
 from reservoirs.models.operations.release_table import (
     INFLOW_CASES,
     reads_inflow,

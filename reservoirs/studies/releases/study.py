@@ -14,11 +14,11 @@ from reservoirs.errors import InputError
 from reservoirs.models.plant_catalog import draft_for
 from reservoirs.models.releases import RELEASE_METHODS, ReleaseDays, ReleaseRules, prepare_days
 from reservoirs.models.releases.checks import check_training_days, period_notes
-from reservoirs.models.releases.days import water_years
 from reservoirs.models.releases.fitting import fit_rules
 from reservoirs.models.releases.inputs import LEAD_DAYS, choose_inputs
 from reservoirs.models.releases.scores import Skill
 from reservoirs.models.releases.validation import HeldOutSimulation
+from reservoirs.models.seasons import water_years
 from reservoirs.records import Record
 from reservoirs.studies.common.journal import NO_JOURNAL, Journal
 from reservoirs.studies.common.periods import period_label

@@ -1,4 +1,4 @@
-"""Values that are the same every year, as arrays of a leap year's 366 days."""
+"""Water years, and values that are the same every year, as arrays of a leap year's 366 days."""
 
 from collections.abc import Sequence
 
@@ -10,6 +10,11 @@ from reservoirs.models.plant import YearTable, day_of_leap_year
 
 YEAR_DAYS = 366
 LEAP_YEAR = pd.date_range("2000-01-01", periods=YEAR_DAYS)
+
+
+def water_years(dates: pd.DatetimeIndex) -> Integers:
+    """Return each date's water year: October to September, named for the year it ends in."""
+    return np.asarray(dates.year + (dates.month >= 10), np.int64)
 
 
 def day_index(dates: pd.DatetimeIndex) -> Integers:
