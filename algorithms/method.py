@@ -26,6 +26,8 @@ class Method:
     multi_objective: bool = False  # it needs two or more, where the others need one
     thrifty: bool = field(default=False, repr=False)  # the former name of `for_small_budgets`
     for_small_budgets: bool = False  # it spends time to save evaluations
+    # Settings that were added since a release, with the values that search as that release did.
+    former_settings: Mapping[str, object] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         # Users' own entries may set or read either name.

@@ -69,9 +69,11 @@ class Problem:
     For several objectives, `maximize` has an entry for each, and `reference` may hold values that
     a point should beat, such as those of today's practice.
 
-    `repair` returns a feasible point near an infeasible one. A search of one objective calls it on
-    its best point if none is feasible at half its budget, or at an earlier end.
+    `repair` returns a feasible point in place of an infeasible one. A search of one objective
+    calls it on its best point if none is feasible at half its budget, or at an earlier end.
     """
+
+    repair_function: Callable[[Floats], Floats] | None = None
 
     def __init__(
         self,
@@ -85,7 +87,7 @@ class Problem:
     ) -> None:
         self.lower: Floats = np.array(lower, np.float64)
         self.upper: Floats = np.array(upper, np.float64)
-        self.model, self.repair = model, repair
+        self.model, self.repair_function = model, repair
         self.signs: Floats = np.where(np.atleast_1d(maximize), -1.0, 1.0)
         self.maximize = bool(self.signs[0] < 0)  # the first objective
         self.reference = None if reference is None else np.array(reference, np.float64)
@@ -96,6 +98,8 @@ class Problem:
         _check_bounds(self.lower, self.upper)
         if not callable(model):
             raise ValueError("The model must be a function of one array, or a CompiledModel.")
+        if repair is not None and not callable(repair):
+            raise ValueError("The repair must be a function that takes a point and returns one.")
 
     @property
     def dimension(self) -> int:
@@ -121,6 +125,14 @@ class Problem:
         if isinstance(result, np.ndarray) and result.size == 1:
             result = result.item()
         return Outcome(float(result))
+
+    def repaired_point(self, x: Floats) -> Floats:
+        """Return what the repair makes of a copy of `x`, within the bounds."""
+        assert self.repair_function
+        point = np.asarray(self.repair_function(x.copy()), np.float64)
+        if point.shape != x.shape or not np.isfinite(point).all():
+            raise ValueError(f"The repair must return {self.dimension} finite numbers.")
+        return point.clip(self.lower, self.upper)
 
 
 def _check_bounds(lower: Floats, upper: Floats) -> None:

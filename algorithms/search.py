@@ -81,7 +81,7 @@ class Search:
             ParetoArchive(problem, self._log, self._model_data) if problem.objectives > 1 else None
         )
         self._clock = HistoryClock(self._log)
-        self._may_repair = problem.repair is not None and not self._archive
+        self._may_repair = problem.repair_function is not None and not self._archive
         self._repaired_at: int | None = None
         self._chunk_evaluations = 1
         self._first_exception: str | None = None
@@ -251,9 +251,8 @@ class Search:
 
     def _repair(self) -> None:
         """Evaluate the repaired best point, and hand it to an optimizer that can go on from it."""
-        log, problem, optimizer = self._log, self.problem, self._optimizer
-        assert problem.repair
-        log.x[:] = np.clip(problem.repair(log.best_x.copy()), problem.lower, problem.upper)
+        log, optimizer = self._log, self._optimizer
+        log.x[:] = self.problem.repaired_point(log.best_x)
         is_taken = not optimizer.ending and optimizer.replace_next(log.x[log.free])
         outcome = record_outcome(log, *self._evaluate(log.x))
         self._repaired_at = self._evaluations

@@ -36,6 +36,7 @@ class StepwiseOptimizer(Optimizer):
         self._points = np.empty((0, self.dimension))
         self._batch_outcomes: list[tuple[Any, Any]] = []
         self._batch_position = 0
+        self._took_supplied = False
 
     @abstractmethod
     def steps(self) -> Steps: ...
@@ -47,6 +48,7 @@ class StepwiseOptimizer(Optimizer):
         """
         if self.task.population is None or self.evaluations:
             return sample
+        self._took_supplied = True
         supplied = (self.task.population - self.task.lower) / (self.task.upper - self.task.lower)
         return np.concatenate([supplied, sample[len(supplied) :]])
 
@@ -58,8 +60,13 @@ class StepwiseOptimizer(Optimizer):
             self._steps = self.steps()
             self._set_batch(next(self._steps))
             if (supplied := self.task.population) is not None:
+                if not self._took_supplied:
+                    raise ValueError(
+                        f"{type(self).__name__} does not start from supplied points. Leave them "
+                        "out, or pass its first sample through `with_supplied`."
+                    )
                 # The way through the unit cube may have changed their last digits.
-                self._points[: len(supplied)] = supplied[: len(self._points)]
+                self._points[: len(supplied)] = supplied
         return self._points[self._batch_position :]
 
     def tell(self, value: float, violation: float) -> None:

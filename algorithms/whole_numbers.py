@@ -30,7 +30,12 @@ class WholeNumbers:
         # `evaluate` is Python even for a compiled model, whose own loop would not round.
         maximize = (problem.signs < 0).tolist()
         self.problem = Problem(
-            lower, upper, problem.evaluate, maximize, problem.reference, repair=problem.repair
+            lower,
+            upper,
+            problem.evaluate,
+            maximize,
+            problem.reference,
+            repair=problem.repair_function,
         )
         self.lower: Floats = lower - 0.5 * self.mask
         self.upper: Floats = upper + 0.5 * self.mask

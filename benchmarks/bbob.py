@@ -33,10 +33,10 @@ PEERS = ("cma", "cma-bipop")
 class Objective:
     """One function, which counts its calls and sets `finished` when a run should end."""
 
-    def __init__(self, function: int, dimension: int, instance: int) -> None:
+    def __init__(self, function: int, dimension: int, instance: int, budget: int) -> None:
         self.function = cocoex.BareProblem("bbob", function, dimension, instance)
         self.minimum = self.function.best_value()
-        self.dimension, self.budget = dimension, BUDGET_PER_VARIABLE * dimension
+        self.dimension, self.budget = dimension, budget
         self.calls, self.error = 0, np.inf
         self.finished = threading.Event()
 
@@ -83,13 +83,15 @@ def run(optimizer: str, objective: Objective, seed: int) -> None:
     Search(problem, optimizer, budget=objective.budget, seed=seed).run(stop=objective.finished)
 
 
-def measure(optimizer: str, dimension: int, instances: list[int]) -> tuple[np.ndarray, float]:
+def measure(
+    optimizer: str, dimension: int, instances: list[int], budget: int
+) -> tuple[np.ndarray, float]:
     """Return each function's share of the targets, and the CPU microseconds an evaluation."""
-    run(optimizer, Objective(1, 2, 1), seed=1)  # so that loading is not timed
+    run(optimizer, Objective(1, 2, 1, min(budget, 200)), seed=1)  # so that loading is not timed
     shares, calls, started = np.zeros(len(FUNCTIONS)), 0, process_time()
     for function in FUNCTIONS:
         for instance in instances:
-            objective = Objective(function, dimension, instance)
+            objective = Objective(function, dimension, instance, budget)
             run(optimizer, objective, seed=100 * instance + function)
             shares[function - 1] += np.mean(objective.error <= TARGETS) / len(instances)
             calls += objective.calls
@@ -100,6 +102,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--instances", type=int, nargs="+", default=list(range(1, 16)))
     parser.add_argument("--dimensions", type=int, nargs="+", default=[5, 10, 20])
+    parser.add_argument("--budget", type=int, default=BUDGET_PER_VARIABLE, help="for each variable")
     parser.add_argument(
         "--optimizers",
         nargs="+",
@@ -114,7 +117,9 @@ def main() -> int:
     for dimension in options.dimensions:
         reached = {}
         for optimizer in options.optimizers:
-            shares, microseconds = measure(optimizer, dimension, options.instances)
+            shares, microseconds = measure(
+                optimizer, dimension, options.instances, options.budget * dimension
+            )
             reached[optimizer] = shares.mean()
             groups = " | ".join(f"{shares[group].mean():.2f}" for group in GROUPS.values())
             print(

@@ -86,8 +86,10 @@ class _KernelOptimizer(CompiledOptimizer):
     def load_kernels(self) -> None:
         self.sprint(create_log(Problem([0.0], [1.0], lambda x: 0.0), 1), 0, np.zeros(1), 0)
 
-    def members(self) -> Floats:
-        """The latest generation of CMA-ES."""
+    def members(self) -> Floats | None:
+        """The latest generation of CMA-ES, once there is one."""
+        if not self._started:
+            return None
         state = self.strategy.state
         begun = state["generation"] == 0 and state["member"] > 0
         return self.strategy.points[: state["member"] if begun else state["size"]]

@@ -10,6 +10,7 @@ _GONG = (
     "modeling-based optimization for parameter estimation of large, complex geophysical models. "
     "Water Resources Research 52, 1984–2008."
 )
+_FORMER_ASMO = {"additive": False, "probes": 0.0, "others": "spread"}
 
 METHODS = (
     Method(
@@ -68,6 +69,7 @@ METHODS = (
         "algorithms.pareto.mo_asmo:MoAsmo",
         multi_objective=True,
         for_small_budgets=True,
+        former_settings=_FORMER_ASMO,
     ),
     Method(
         "wmo-asmo",
@@ -79,5 +81,6 @@ METHODS = (
         "algorithms.pareto.mo_asmo:WmoAsmo",
         multi_objective=True,
         for_small_budgets=True,
+        former_settings=_FORMER_ASMO,
     ),
 )

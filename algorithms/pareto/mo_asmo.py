@@ -55,6 +55,7 @@ class MoAsmo(ParetoOptimizer):
             settings.memory,
             settings.scales == "each",
             settings.additive,
+            settings.others == "spread",
         )
         probes = int(settings.probes * batch)
         points = self.with_supplied(good_lattice(design, dimension, self.rng))

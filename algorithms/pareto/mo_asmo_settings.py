@@ -58,7 +58,12 @@ class MoAsmoSettings(BaseModel):
         ge=20,
         le=1_000,
         title="Points remembered",
-        description="Beyond this many, the surrogates keep the best and the latest.",
+        description="Beyond this many, the surrogates keep the best third and some others.",
+    )
+    others: Literal["latest", "spread"] = Field(
+        "latest",
+        title="Others remembered",
+        description="The latest, which sharpen the fit at the front, or some from everywhere.",
     )
 
 

@@ -1,6 +1,7 @@
 """MO-ASMO's surrogate: a Gaussian process for each objective, and one for the violation."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from algorithms.libraries.numerics import cdist
 from algorithms.pareto.kernels.sorting import pareto_ranks
@@ -24,10 +25,11 @@ class Surrogate:
         memory: int,
         each_variable: bool,
         additive: bool = False,
+        keeps_spread: bool = False,
     ) -> None:
         self.points, self.values = np.empty((0, dimension)), np.empty((0, objectives))
         self.violations = np.empty(0)
-        self._memory, self._new_points = memory, 0
+        self._memory, self._keeps_spread, self._new_points = memory, keeps_spread, 0
         self._constraint, *self._objectives = (
             GaussianProcess(dimension, each_variable, additive) for _ in range(objectives + 1)
         )
@@ -90,9 +92,21 @@ class Surrogate:
         process.fit(points, targets)
 
     def _prune(self) -> None:
-        """Keep the best third, then the latest. Distant points would blur the fit at the front."""
+        """Keep the best third, then the latest; or only a quarter of those, and a spread."""
         kept = np.zeros(len(self.points), bool)
         kept[best_first(self.values, self.violations)[: self._memory // 3]] = True
-        kept[np.flatnonzero(~kept)[kept.sum() - self._memory :]] = True
+        if self._keeps_spread:
+            kept[-(self._memory // 4) :] = True
+            self._mark_farthest(kept)
+        else:
+            kept[np.flatnonzero(~kept)[kept.sum() - self._memory :]] = True
         self.points, self.values = self.points[kept], self.values[kept]
         self.violations = self.violations[kept]
+
+    def _mark_farthest(self, kept: NDArray[np.bool_]) -> None:
+        """Fill the memory with the points farthest from those kept."""
+        gaps = np.where(kept, -1, cdist(self.points, self.points[kept]).min(axis=1))
+        for _ in range(self._memory - kept.sum()):
+            row = gaps.argmax()
+            gaps = np.minimum(gaps, cdist(self.points[[row]], self.points)[0])
+            kept[row], gaps[row] = True, -1

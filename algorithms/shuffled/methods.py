@@ -25,6 +25,7 @@ def _shuffled(
         settings,
         factory,
         has_complexes=True,
+        former_settings={"sampling": "latin-hypercube"},
     )
 
 

@@ -17,6 +17,7 @@ METHODS = (
         settings.SeeasSettings,
         "algorithms.surrogate.seeas:Seeas",
         for_small_budgets=True,
+        former_settings={"closing": 0.0},
     ),
     Method(
         "dycors",

@@ -217,7 +217,7 @@ def _study(archive: zipfile.ZipFile, entry: _StudyEntry) -> SavedStudy:
         record = Record(
             header.name, frame, header.source, header.notes, header.synthetic, header.monthly
         )
-    study = kind.reopen(kind.settings_model.model_validate_json(json.dumps(entry.settings)), record)
+    study = kind.reopen(kind.settings_model.from_saved(json.dumps(entry.settings)), record)
     specs = [RunSpec(run.method, run.seed, run.case) for run in entry.runs]
     if Counter(specs) != Counter(study.plan()):
         raise ValueError("The runs are not those that the settings ask for.")

@@ -116,7 +116,7 @@ def make_run(
     limit_blas_threads()
     study_class = study_kind(kind).study()
     study = study_class.reopen(
-        study_class.settings_model.model_validate_json(settings_json),
+        study_class.settings_model.from_saved(settings_json),
         None if record is None else Record.from_bytes(record),
     )
     result = study.execute(RunSpec(*spec), lambda r: task.post("result", r), task, PostedJournal())

@@ -229,7 +229,7 @@ class Store:
             row = _study_row(connection, "kind, settings, record", study_id)
         kind = study_kind(row["kind"]).study()
         record = None if row["record"] is None else Record.from_bytes(row["record"])
-        return kind.reopen(kind.settings_model.model_validate_json(row["settings"]), record)
+        return kind.reopen(kind.settings_model.from_saved(row["settings"]), record)
 
     def _status(self, saved: str, owner: str) -> Status:
         status = Status(saved)

@@ -77,3 +77,18 @@ def test_compiled_python_and_resumed_searches_repair_alike(optimizer, pause, bow
     assert [final.repaired_at for final in finals] == [51] * 3
     for final in finals[1:]:
         assert_array_equal(final.history.best, finals[0].history.best)
+
+
+@pytest.mark.parametrize("repair", [3, lambda x: None, lambda x: x[:2], lambda x: x * np.nan])
+def test_a_repair_that_gives_no_point_is_explained(repair):
+    with pytest.raises(ValueError, match="The repair must"):
+        search("dds", 10, repair=repair).run()
+
+
+def test_a_user_s_problem_may_have_a_method_of_that_name():
+    class Mine(Problem):
+        def repair(self, x):
+            return x.round()
+
+    problem = Mine([0], [3], lambda x: problem.repair(x)[0])
+    assert Search(problem, "dds", budget=20, seed=1).run().best == 0

@@ -92,3 +92,19 @@ def test_an_optimizer_that_would_ignore_them_is_refused(monkeypatch):
     monkeypatch.setattr("algorithms.classic.base.ClassicOptimizer.takes_population", False)
     with pytest.raises(ValueError, match="DDS cannot start from supplied"):
         minimize(well, [(-5, 5)] * 6, "dds", x0=WELL)
+
+
+def test_a_subclass_that_draws_its_own_sample_is_refused(monkeypatch):
+    def steps(self):
+        while True:
+            yield self.rng.random((3, self.dimension))
+
+    monkeypatch.setattr("algorithms.classic.dds.DynamicallyDimensionedSearch.steps", steps)
+    with pytest.raises(ValueError, match="does not start from supplied"):
+        minimize(well, [(-5, 5)] * 6, "dds", x0=WELL)
+
+
+def test_auto_shows_them_as_its_population_until_it_has_one():
+    problem, rows = Problem([0, 0], [1, 1], np.sum), [[0.1, 0.2], [0.3, 0.4]]
+    final = Search(problem, "auto", budget=2, seed=1, population=rows).run()
+    assert final.populations[-1].tolist() == rows

@@ -104,7 +104,7 @@ def build_problem(window: Window, repairs: bool = False) -> Problem:
     """Return the Problem of choosing daily releases to minimise the sum of 1 − power / capacity.
 
     For revenue, each day's power is weighted by its price over the largest price. With `repairs`,
-    a search that cannot keep the rules is moved to a nearby schedule that does.
+    a search that cannot keep the rules is moved to a schedule that does.
     """
     from reservoirs.models.hydropower import physics
 
@@ -117,11 +117,14 @@ def build_problem(window: Window, repairs: bool = False) -> Problem:
 
 
 def repair_releases(window: Window, release_cfs: Floats) -> Floats:
-    """Return nearby releases that keep the rules, or the same ones if there are none."""
+    """Return releases that keep the rules, made from these; or the same ones if none is found."""
     from reservoirs.models.hydropower.feasibility import feasible_releases
 
     for near_cfs in (release_cfs, None):  # the solver's rounding could spoil the nearest
-        found_cfs = feasible_releases(window, near_cfs=near_cfs)
+        try:
+            found_cfs = feasible_releases(window, near_cfs=near_cfs)
+        except InputError:  # the solver ran out of time, and the search may yet do without it
+            break
         if found_cfs is not None and simulate(window, found_cfs).feasible:
             return found_cfs
     return release_cfs

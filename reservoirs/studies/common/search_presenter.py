@@ -242,5 +242,6 @@ class SearchPresenter(Presenter):
 def _outcome(run: Run) -> str:
     search = run.result.search
     if run.status is Status.DONE and search and search.ending in _ENDINGS:
-        return _ENDINGS[search.ending]
+        ending = _ENDINGS[search.ending]
+        return f"{ending}, repaired" if search.repaired_at else ending
     return run.status.capitalize()

@@ -1,6 +1,6 @@
 """Settings that kinds of study share."""
 
-from typing import Any
+from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
@@ -58,6 +58,11 @@ class StudySettings(BaseModel):
         ge=0,
         le=2**53,
     )
+
+    @classmethod
+    def from_saved(cls, saved_json: str) -> Self:
+        """Return saved settings. One added since then takes the value that acts as before."""
+        return cls.model_validate_json(saved_json)
 
 
 def budget_field(default: int) -> Any:
@@ -117,6 +122,15 @@ class SearchSettings(StudySettings):
     budget: int = budget_field(300_000)
     # Optimizer name -> its own settings. Each optimizer's model describes these fields.
     options: dict[str, SettingValues] = Field(default_factory=dict)
+
+    @classmethod
+    def from_saved(cls, saved_json: str) -> Self:
+        settings = super().from_saved(saved_json)
+        options = {
+            name: {**OPTIMIZERS[name].former_settings, **settings.options.get(name, {})}
+            for name in settings.optimizers
+        }
+        return settings.model_copy(update={"options": settings.options | options})
 
     @field_validator("optimizers")
     @classmethod

@@ -1,7 +1,7 @@
 """What a user chooses for a hydropower study."""
 
 from datetime import date
-from typing import Literal
+from typing import Literal, Self
 
 from pydantic import Field, field_validator
 
@@ -52,9 +52,16 @@ class HydropowerSettings(SearchSettings):
     repair: Literal["auto", "on", "off"] = Field(
         "auto",
         title="Repair a search",
-        description="If a search still breaks the rules at half its budget, move it to a nearby "
-        "schedule that keeps them. Auto does so in periods of over half a year.",
+        description="If a search still breaks the rules at half its budget, change its schedule "
+        "into one that keeps them. By default, only in periods of over half a year.",
     )
+
+    @classmethod
+    def from_saved(cls, saved_json: str) -> Self:
+        settings = super().from_saved(saved_json)
+        if "repair" in settings.model_fields_set:
+            return settings
+        return settings.model_copy(update={"repair": "off"})
 
     @field_validator("monthly_prices", mode="before")
     @classmethod

@@ -33,6 +33,10 @@ from reservoirs.text import counted, listed
 _DEFAULT_YEAR = 2015
 _SPRING_DAYS = 91
 _HALF_YEAR_DAYS = 183  # beyond which the default budget may not reach a feasible schedule
+_REPAIR_METHOD = (
+    " A search that still breaks the rules at half its budget is repaired: a linear program, which "
+    "knows nothing of energy, changes its best schedule into one that keeps them."
+)
 
 
 class HydropowerRunJson(SearchRunJson):
@@ -83,8 +87,6 @@ class HydropowerStudy(SearchStudy[HydropowerSettings]):
     def reopen(cls, settings: HydropowerSettings, record: Record | None) -> Self:
         assert record is not None
         study = cls.__new__(cls)  # a slice need not pass the checks that the whole record did
-        if "repair" not in settings.model_fields_set:  # saved by a release that never repaired
-            settings = settings.model_copy(update={"repair": "off"})
         study._prepare(settings, record)
         return study
 
@@ -155,6 +157,7 @@ class HydropowerStudy(SearchStudy[HydropowerSettings]):
             aim = "earn the most revenue, which is each day's energy times its price"
         if self.goals:
             aim = f"trade off {listed([goal.label.lower() for goal in self.goals])}"
+        repair = _REPAIR_METHOD if any(map(self._repairs, self.windows)) else ""
         return (
             f"Each day's release is chosen to {aim}. Storage follows the water "
             "balance, closed so that the observed releases give the observed storage. Power is "
@@ -163,7 +166,7 @@ class HydropowerStudy(SearchStudy[HydropowerSettings]):
             "and final storage. The reference is the best such schedule that dynamic programming "
             "finds, and searches are measured against it. The schedule at equal final storage is "
             "found the same way, but must end at the observed storage. Neither is a proven "
-            "optimum, and no optimizer uses them."
+            f"optimum, and no optimizer uses them.{repair}"
         )
 
     def citations(self) -> list[str]:
@@ -178,13 +181,17 @@ class HydropowerStudy(SearchStudy[HydropowerSettings]):
 
     def _repairs(self, case: str) -> bool:
         if self.settings.repair == "auto":
-            return self.windows[case].days > _HALF_YEAR_DAYS
-        return self.settings.repair == "on"
+            return self._is_long(case) and not self.goals
+        return self.settings.repair == "on" and not self.goals
+
+    def _is_long(self, case: str) -> bool:
+        return self.windows[case].days > _HALF_YEAR_DAYS
 
     def method_settings(self, method: str) -> SettingValues:
         settings = super().method_settings(method)
-        if not self.goals and any(map(self._repairs, self.windows)):
-            settings["repair"] = "on"
+        # Only where it departs from the default, so that runs which are alike pool.
+        if not self.goals and any(self._repairs(c) != self._is_long(c) for c in self.windows):
+            settings["repair"] = self.settings.repair
         return settings
 
     @property
@@ -251,9 +258,9 @@ class HydropowerStudy(SearchStudy[HydropowerSettings]):
         if not labels:
             return []
         return [
-            f"{listed(list(labels))} needed a repair: a best schedule that broke the rules was "
-            "moved to a nearby one that keeps them. Such a run can end far below the reference, "
-            "and a larger budget gets closer."
+            f"{listed(list(labels))} needed a repair: a linear program changed a schedule that "
+            "broke the rules into one that keeps them. Such a run can end far below the reference. "
+            "For long periods, use the Auto optimizer."
         ]
 
     def infeasible_warning(self, case: str, method: str, nearest: Progress) -> str:
