@@ -1,7 +1,8 @@
 """Auto beside our other methods and `cma`, on SAC-SMA and on Folsom's supply rules.
 
-Each has its study's default budget. SAC-SMA's figure is the RMSE in mm a day, and a rule's is its
-study's objective. Lower is better.
+Each has its study's default budget, unless one is given. SAC-SMA's figure is the RMSE in mm a day,
+and the others' are their studies' objectives, made so that lower is better. The cascade and a
+spring's hydropower can be named too.
 """
 
 import argparse
@@ -17,11 +18,13 @@ from algorithms.blas import limit_blas_threads
 from algorithms.evaluation_log import ranking_cost
 from algorithms.problem import Problem
 from algorithms.search import Search
+from benchmarks.folsom import spring
 from benchmarks.supply import FOLDER, START_AF, YEARS
 from reservoirs import run_study
+from reservoirs.models.hydropower import build_problem
 from reservoirs.runs.workspace import Workspace
 
-BUDGETS = {"sac-sma": 10_000, "hedging": 20_000, "tree": 20_000}
+BUDGETS = {"sac-sma": 10_000, "hedging": 20_000, "tree": 20_000, "cascade": 500, "spring": 300_000}
 OPTIMIZERS = ["auto", "cma-es", "sc-sahel-plus", "sc-sahel", "sce-ua", "dds", "cma"]
 
 
@@ -30,6 +33,10 @@ def study_problem(name: str) -> Problem:
     if name == "sac-sma":
         kind, case, settings = "calibrate", "", {"first": "1960-01-01", "last": "1979-12-31"}
         path = Path(os.environ.get("HEADRACE_TEST_DATA", ""), "data", "mopex", "01608500.csv")
+    elif name == "spring":
+        return build_problem(spring(2010))
+    elif name == "cascade":
+        kind, case, path, settings = "cascade", "", None, {}
     else:
         kind, case, path = "operate", name, FOLDER / "folsom.csv"
         settings = {"plant": FOLDER / "folsom.toml", "start_storage_af": START_AF, **YEARS}
@@ -53,7 +60,7 @@ def cma_best(problem: Problem, budget: int, seed: int) -> float:
         if len(costs) == budget:
             raise BudgetSpent
         outcome = problem.evaluate(problem.lower + x * (problem.upper - problem.lower))
-        costs.append(ranking_cost.py_func(*outcome))
+        costs.append(ranking_cost.py_func(problem.signs[0] * outcome.value, outcome.violation))
         return costs[-1]
 
     options = {"bounds": [0, 1], "seed": seed, "verbose": -9}
@@ -66,13 +73,14 @@ def best_value(problem: Problem, optimizer: str, budget: int, seed: int) -> floa
     if optimizer == "cma":
         return cma_best(problem, budget, seed)
     run = Search(problem, optimizer, budget=budget, seed=seed).run()
-    return run.best if run.feasible else np.inf
+    return problem.signs[0] * run.best if run.feasible else np.inf
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--problems", nargs="+", choices=BUDGETS, default=list(BUDGETS))
+    parser.add_argument("--problems", nargs="+", choices=BUDGETS, default=list(BUDGETS)[:3])
+    parser.add_argument("--budget", type=int)
     parser.add_argument("--optimizers", nargs="+", default=OPTIMIZERS)
     options = parser.parse_args()
     limit_blas_threads()
@@ -81,7 +89,8 @@ def main() -> None:
         problem = study_problem(name)
         for optimizer in options.optimizers:
             seeds = range(1, options.seeds + 1)
-            values = [best_value(problem, optimizer, BUDGETS[name], seed) for seed in seeds]
+            budget = options.budget or BUDGETS[name]
+            values = [best_value(problem, optimizer, budget, seed) for seed in seeds]
             print(
                 f"| {name} | {problem.dimension} | {optimizer} | {mean(values):.6g} "
                 f"| {min(values):.6g} | {max(values):.6g} |",
