@@ -7,6 +7,7 @@ _SURROGATE_BUDGET = 1_000
 _SLOW_MODEL_S = 0.05
 _FEW_VARIABLES = 15
 _POPULATION_BUDGET_PER_VARIABLE = 300
+_LEAST_AUTO_BUDGET_PER_VARIABLE = 100  # below it, DDS does as well on water models
 
 
 class Advice(NamedTuple):
@@ -16,8 +17,13 @@ class Advice(NamedTuple):
     reason: str
 
 
-def recommend(budget: int, dimension: int, evaluation_s: float, objectives: int = 1) -> Advice:
-    """Return the optimizer that suits this budget, size and time per evaluation."""
+def recommend(
+    budget: int, dimension: int, evaluation_s: float, objectives: int = 1, surrogate: str = "seeas"
+) -> Advice:
+    """Return the optimizer that suits this budget, size and time per evaluation.
+
+    `surrogate` is the method to name when one objective has few evaluations.
+    """
     if objectives > 1:
         if budget <= 2 * _SURROGATE_BUDGET and dimension <= 2 * _FEW_VARIABLES:
             return Advice("mo-asmo", "evaluations are few, and surrogates make the most of each")
@@ -27,5 +33,7 @@ def recommend(budget: int, dimension: int, evaluation_s: float, objectives: int 
     slow = evaluation_s >= _SLOW_MODEL_S
     if budget <= _SURROGATE_BUDGET * (2 if slow else 1) and budget >= 4 * (dimension + 1):
         cause = "evaluations are slow and few" if slow else "evaluations are few"
-        return Advice("dycors", f"{cause}, and a surrogate makes the most of each")
+        return Advice(surrogate, f"{cause}, and a surrogate makes the most of each")
+    if budget >= _LEAST_AUTO_BUDGET_PER_VARIABLE * dimension:
+        return Advice("auto", "the budget goes to whichever core makes progress")
     return Advice("dds", f"the budget is small for {dimension} variables, and it adapts to that")

@@ -30,7 +30,9 @@ class AnnealingSimplex(StepwiseOptimizer):
     def __init__(self, task: Task, settings: AnnealingSettings) -> None:
         super().__init__(task)
         self.annealing = settings
-        self.size = max(settings.population or 2 * (self.dimension + 1), self.dimension + 1)
+        supplied = 0 if task.population is None else len(task.population)
+        usual = max(2 * (self.dimension + 1), supplied)
+        self.size = max(settings.population or usual, self.dimension + 1)
         task.check_room(self.size, "population")
         self.points = np.zeros((self.size + 2, self.dimension))
         self.values, self.violations, self.scores = np.zeros((3, self.size + 2))

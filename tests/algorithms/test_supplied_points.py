@@ -33,7 +33,9 @@ def test_they_are_evaluated_first_and_exactly(optimizer):
     assert_array_equal(seen[:5], rows)
 
 
-@pytest.mark.parametrize("optimizer", ["dds", "ga", "nelder-mead", "dycors", "asmo", "auto"])
+@pytest.mark.parametrize(
+    "optimizer", ["dds", "ga", "nelder-mead", "dycors", "seeas", "asmo", "auto"]
+)
 def test_more_than_a_first_sample_holds_are_all_evaluated(optimizer):
     rows, seen = np.random.default_rng(1).random((120, 2)), []
     minimize(lambda x: seen.append(x) or x @ x, [(0, 1)] * 2, optimizer, 130, 1, population=rows)

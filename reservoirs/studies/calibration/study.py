@@ -50,6 +50,7 @@ class CalibrationStudy(SearchStudy[CalibrationSettings]):
     label = "Calibration"
     settings_model = CalibrationSettings
     evaluation_s = 5e-4
+    advised_surrogate = "dycors"  # which leads SEEAS on SAC-SMA
     record: Record
 
     def __init__(self, settings: CalibrationSettings, record: Record | None) -> None:

@@ -49,6 +49,7 @@ class SearchStudy(Study[SearchSettingsT]):
 
     front_optimizers: ClassVar[tuple[str, ...]] = ("mo-sahel",)  # the default for a trade-off
     evaluation_s: ClassVar[float] = 1e-5  # roughly, for recommending an optimizer
+    advised_surrogate: ClassVar[str] = "seeas"  # for a small budget
 
     @abstractmethod
     def problem(self, case: str) -> Problem: ...
@@ -67,7 +68,9 @@ class SearchStudy(Study[SearchSettingsT]):
         return True
 
     def advice(self) -> Advice:
-        return recommend(self.budget, self.dimension, self.evaluation_s, len(self.goals))
+        return recommend(
+            self.budget, self.dimension, self.evaluation_s, len(self.goals), self.advised_surrogate
+        )
 
     @classmethod
     def count_objectives(cls, values: Mapping[str, Any]) -> int:

@@ -25,4 +25,5 @@ def form() -> Form:
         explanation=f"Press Run. Optimizers choose {listed(list(model.bounds))} to "
         f"{listed(goals)}. Every evaluation is saved, and failures and time-outs are counted.",
         is_start_page=True,
+        defaults={"optimizers": ("seeas",)} if len(goals) == 1 else {},
     )

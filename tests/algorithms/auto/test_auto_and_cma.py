@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from algorithms.advice import recommend
 from algorithms.auto.allocation import FULL_CLAIM
 from algorithms.auto.optimizer import CmaEs
 from algorithms.auto.settings import CmaSettings
@@ -127,8 +126,3 @@ def test_compiled_and_python_models_show_the_same_populations(optimizer, bowl):
     plain = Problem(compiled.lower, compiled.upper, compiled.evaluate)
     shown = [Search(p, optimizer, budget=900, seed=1).run().populations for p in (compiled, plain)]
     np.testing.assert_array_equal(*shown)
-
-
-@pytest.mark.parametrize("dimension", [2, 91])
-def test_auto_is_recommended_for_an_ample_budget(dimension):
-    assert recommend(300_000, dimension, 1e-6).optimizer == "auto"

@@ -89,7 +89,10 @@ def test_a_core_with_random_steps_follows_the_seed():
         ({"population": [[0, 2, 0], [6, 2, 0]]}, "Point 2 .* from -5 to 5"),
         ({"population": [[0, 2, 0]] * 81}, "holds 80"),
         ({"x0": [0.5, 2, 0], "integrality": True}, "whole number"),
-        ({"population": [[0, 2, 0]] * 7, "method": "seeas"}, "holds 6"),
+        (
+            {"population": [[0, 2, 0]] * 7, "method": "seeas", "options": {"population": 6}},
+            "holds 6",
+        ),
         ({"cores": {"mine": sum}, "method": "dds"}, "DDS cannot run a core"),
         ({"cores": [sum]}, "functions by name"),
         ({"cores": {"de": sum}}, "another name"),

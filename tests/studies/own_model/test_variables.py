@@ -55,8 +55,8 @@ def test_a_population_is_evaluated_first_if_it_fits(tmp_path):
     study = call_json("optimize", path, "--budget", 2)
     assert study["runs"][0]["optimizer"] == "dycors"
     assert (tmp_path / "calls.txt").read_text() == "4 2.5\n1 earth\n"
-    path = write(tmp_path, CANAL + "POPULATION = [DEFAULTS] * 7")
-    assert "the population holds 6" in refusal("optimize", path, "--optimizer", "seeas")
+    path = write(tmp_path, CANAL + "POPULATION = [DEFAULTS] * 81")
+    assert "the population holds 80" in refusal("optimize", path, "--optimizer", "sc-sahel")
 
 
 def test_the_population_of_a_town_is_no_declaration(tmp_path):
