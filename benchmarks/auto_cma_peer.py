@@ -8,7 +8,7 @@ import sys
 from statistics import median
 
 from algorithms.blas import limit_blas_threads
-from benchmarks.bbob import Objective, run
+from benchmarks.bbob import BUDGET_PER_VARIABLE, Objective, run
 
 FUNCTIONS = {"Sphere": 1, "Rotated ellipsoid": 10, "Rosenbrock": 8}
 
@@ -16,7 +16,7 @@ FUNCTIONS = {"Sphere": 1, "Rotated ellipsoid": 10, "Rosenbrock": 8}
 def median_evaluations(optimizer: str, function: int, dimension: int, instances: int) -> float:
     counts = []
     for instance in range(1, instances + 1):
-        objective = Objective(function, dimension, instance)
+        objective = Objective(function, dimension, instance, BUDGET_PER_VARIABLE * dimension)
         run(optimizer, objective, seed=instance)
         counts.append(objective.calls if objective.error <= 1e-8 else float("inf"))
     return median(counts)

@@ -1,5 +1,6 @@
 """Auto beside SC-SAHEL+ on twenty Folsom springs and on whole flood years, at the default budget.
 
+Whole years are repaired where they need it, as a study does by default.
 Exits with 1 if a run of Auto is infeasible, or falls over 0.05% short in a spring.
 """
 
@@ -26,9 +27,9 @@ def water_year(year: int) -> Window:
     return prepare_window(folsom_record(), first, last, folsom_plant(), Rules())
 
 
-def report(label: str, window: Window, best_gwh: float, seeds: int) -> float:
+def report(label: str, window: Window, best_gwh: float, seeds: int, repairs: bool = False) -> float:
     """Print one row, and return Auto's worst shortfall in percent, infinite if infeasible."""
-    problem, worst, cells = build_problem(window), {}, []
+    problem, worst, cells = build_problem(window, repairs), {}, []
     for optimizer in OPTIMIZERS:
         Search(problem, optimizer, budget=10, seed=1).run()  # so that loading is not timed
         started = process_time()
@@ -55,7 +56,9 @@ def main() -> int:
         passed &= worst <= ALLOWED_PERCENT
     for year in options.water_years:
         window = water_year(year)
-        worst = report(f"Water year {year}", window, best_energy_gwh(0, window), options.seeds)
+        worst = report(
+            f"Water year {year}", window, best_energy_gwh(0, window), options.seeds, True
+        )
         passed &= math.isfinite(worst)
     return 0 if passed else 1
 
