@@ -13,6 +13,7 @@ from statistics import mean
 from tempfile import TemporaryDirectory
 
 import numpy as np
+from scipy.stats import mannwhitneyu
 
 from algorithms.blas import limit_blas_threads
 from algorithms.evaluation_log import ranking_cost
@@ -25,7 +26,8 @@ from reservoirs.models.hydropower import build_problem
 from reservoirs.runs.workspace import Workspace
 
 BUDGETS = {"sac-sma": 10_000, "hedging": 20_000, "tree": 20_000, "cascade": 500, "spring": 300_000}
-OPTIMIZERS = ["auto", "cma-es", "sc-sahel-plus", "sc-sahel", "sce-ua", "dds", "cma"]
+# Beside Auto and the peer, those of ours that come closest on any of the three.
+OPTIMIZERS = ["auto", "sc-sahel-plus", "sc-mfl", "sp-uci", "aco", "cma"]
 
 
 def study_problem(name: str) -> Problem:
@@ -78,22 +80,25 @@ def best_value(problem: Problem, optimizer: str, budget: int, seed: int) -> floa
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seeds", type=int, default=20)
     parser.add_argument("--problems", nargs="+", choices=BUDGETS, default=list(BUDGETS)[:3])
     parser.add_argument("--budget", type=int)
     parser.add_argument("--optimizers", nargs="+", default=OPTIMIZERS)
     options = parser.parse_args()
     limit_blas_threads()
-    print("| Problem | Variables | Optimizer | Mean | Best | Worst |\n" + "|---" * 6 + "|")
+    print("| Problem | Variables | Optimizer | Mean | Best | Worst | p, against the first |")
+    print("|---" * 7 + "|")
     for name in options.problems:
-        problem = study_problem(name)
+        problem, first = study_problem(name), None
         for optimizer in options.optimizers:
             seeds = range(1, options.seeds + 1)
             budget = options.budget or BUDGETS[name]
             values = [best_value(problem, optimizer, budget, seed) for seed in seeds]
+            first = first or values
             print(
                 f"| {name} | {problem.dimension} | {optimizer} | {mean(values):.6g} "
-                f"| {min(values):.6g} | {max(values):.6g} |",
+                f"| {min(values):.6g} | {max(values):.6g} "
+                f"| {mannwhitneyu(first, values).pvalue:.2g} |",
                 flush=True,
             )
 
