@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import Any, NotRequired, Self
 
+from algorithms.advice import Advice
 from algorithms.problem import Problem
 from algorithms.progress import Progress
 from reservoirs.errors import InputError
@@ -179,6 +180,12 @@ class HydropowerStudy(SearchStudy[HydropowerSettings]):
 
         return build_trade_off(self.windows[case], self.settings.objectives)
 
+    def advice(self) -> Advice:
+        usual = super().advice()
+        if self.goals or usual.optimizer == "auto":
+            return usual
+        return Advice("auto", "even on a small budget, its Transfer core suits a schedule")
+
     def _repairs(self, case: str) -> bool:
         if self.settings.repair == "auto":
             return self._is_long(case) and not self.goals
@@ -247,20 +254,17 @@ class HydropowerStudy(SearchStudy[HydropowerSettings]):
 
     def _repaired_runs(self, case: str, runs: Runs) -> list[str]:
         """A warning that names the optimizers which kept the rules only after a repair."""
-        labels = dict.fromkeys(
-            self.method_label(spec.method)
-            for spec, result in runs
-            if spec.case == case
-            and result.search
-            and result.search.repaired_at
-            and result.search.feasible
-        )
-        if not labels:
+        searches = ((spec.method, result.search) for spec, result in runs if spec.case == case)
+        methods = dict.fromkeys(m for m, s in searches if s and s.repaired_at and s.feasible)
+        if not methods:
             return []
+        remedy = (
+            "Give Auto a larger budget" if "auto" in methods else "Auto suits long periods best"
+        )
         return [
-            f"{listed(list(labels))} needed a repair: a linear program changed a schedule that "
-            "broke the rules into one that keeps them. Such a run can end far below the reference. "
-            "For long periods, use the Auto optimizer."
+            f"{listed([self.method_label(method) for method in methods])} needed a repair: a "
+            "linear program changed a schedule that broke the rules into one that keeps them. "
+            f"Such a run can end far below the reference. {remedy}."
         ]
 
     def infeasible_warning(self, case: str, method: str, nearest: Progress) -> str:

@@ -188,3 +188,8 @@ def test_the_period_spans_all_periods():
 def test_only_folsom_gets_its_presets(shared):
     assert "Dry 2015" in form().presets(read_record(shared / "data/cdec/FOL.csv"))
     assert form().presets(read_record(shared / "data/cdec/SHA.csv")) == {}
+
+
+@pytest.mark.parametrize("budget", [500, 5_000, 300_000])
+def test_auto_is_advised_for_a_schedule_at_any_budget(budget):
+    assert hydropower_study(demo_record(), budget=budget).advice().optimizer == "auto"
