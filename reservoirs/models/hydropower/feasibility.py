@@ -99,7 +99,7 @@ def feasible_releases(
     """Some releases that keep the rules; given `days`, for those days and with any ending.
 
     Given `near_cfs`, they are the nearest to it of those that may spill on the same days as the
-    first ones found. Choosing those days as well could take minutes.
+    first ones found. Choosing those days as well would be a far harder program.
     """
     plant, count = window.plant, days or window.days
     # Storage is counted in cfs-days, which makes every factor of the balance 1.
