@@ -47,7 +47,7 @@ class SearchCheckpoint(TypedDict):
     mark_seconds: Floats  # the time of each history entry
     first_exception: str | None
     populations: list[Floats]
-    repaired_at: NotRequired[int | None]
+    repaired_at: NotRequired[int]
 
 
 def capture_state(state: Any) -> CapturedState:

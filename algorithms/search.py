@@ -153,15 +153,17 @@ class Search:
         """
         if self._whole or (state := self._optimizer.checkpoint()) is None:
             return None
-        return {
+        checkpoint: SearchCheckpoint = {
             "optimizer": state,
             "ledger": capture_state(self._log),
             "seconds": self._clock.seconds,
             "mark_seconds": self._clock.entry_seconds.copy(),
             "first_exception": self._first_exception,
             "populations": list(self._populations.frames) if self._populations else [],
-            "repaired_at": self._repaired_at,
         }
+        if self._repaired_at:
+            checkpoint["repaired_at"] = self._repaired_at
+        return checkpoint
 
     def restore(self, checkpoint: SearchCheckpoint) -> None:
         """Take up the checkpoint of a search that was made with the same arguments."""

@@ -33,5 +33,6 @@ def test_a_what_if_refuses_a_monthly_record(open_dashboard, shared, tmp_path):
     learnt = run_study("releases", "demo", workspace=tmp_path / "workspace", **settings)
     page = open_dashboard("--data", shared / "data/supply")
     page.goto(f"/releases/{learnt['id']}")
+    traces(page, "what_if")  # until then the page grows, and a list that it moves off screen hides
     choose(page, "Inflow from another record", "oroville_monthly.csv")
     expect(page.locator("#toast")).to_contain_text("A what-if needs daily data")
