@@ -1,6 +1,7 @@
 """Settings that kinds of study share."""
 
-from typing import Any, Self
+from collections.abc import Mapping
+from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
@@ -38,6 +39,8 @@ class StudySettings(BaseModel):
     """Everything a user chooses for a study, apart from its record."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    # Settings that were added since a release, with the values that act as that release did.
+    former_settings: ClassVar[Mapping[str, object]] = {}
 
     name: str = Field(
         "",
@@ -62,7 +65,10 @@ class StudySettings(BaseModel):
     @classmethod
     def from_saved(cls, saved_json: str) -> Self:
         """Return saved settings. One added since then takes the value that acts as before."""
-        return cls.model_validate_json(saved_json)
+        settings = cls.model_validate_json(saved_json)
+        saved = settings.model_fields_set
+        former = {name: value for name, value in cls.former_settings.items() if name not in saved}
+        return settings.model_copy(update=former)
 
 
 def budget_field(default: int) -> Any:

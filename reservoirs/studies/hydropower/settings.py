@@ -1,7 +1,7 @@
 """What a user chooses for a hydropower study."""
 
 from datetime import date
-from typing import Literal, Self
+from typing import ClassVar, Literal
 
 from pydantic import Field, field_validator
 
@@ -31,6 +31,8 @@ _GOAL_CHOICES = {name: name.replace("_", " ").capitalize() for name in GOALS}
 
 
 class HydropowerSettings(SearchSettings):
+    former_settings: ClassVar = {"repair": "off"}
+
     first: date = Field(title="From", description="The first day to schedule.")
     last: date = Field(title="To", description="The last day to schedule.")
     more_periods: str = Field(
@@ -55,13 +57,6 @@ class HydropowerSettings(SearchSettings):
         description="If a search still breaks the rules at half its budget, change its schedule "
         "into one that keeps them. By default, only in periods of over half a year.",
     )
-
-    @classmethod
-    def from_saved(cls, saved_json: str) -> Self:
-        settings = super().from_saved(saved_json)
-        if "repair" in settings.model_fields_set:
-            return settings
-        return settings.model_copy(update={"repair": "off"})
 
     @field_validator("monthly_prices", mode="before")
     @classmethod

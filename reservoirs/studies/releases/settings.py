@@ -1,7 +1,7 @@
 """What a user chooses for a release study."""
 
 from datetime import date
-from typing import Literal
+from typing import ClassVar, Literal
 
 from pydantic import Field, field_validator
 
@@ -10,6 +10,8 @@ from reservoirs.studies.common.settings import StudySettings
 
 
 class ReleaseSettings(StudySettings):
+    former_settings: ClassVar = {"losses": "observed"}
+
     first: date = Field(title="From", description="The first day to learn from and simulate.")
     last: date = Field(title="To", description="The last day to learn from and simulate.")
     methods: tuple[str, ...] = Field(

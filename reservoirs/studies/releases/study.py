@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import date, timedelta
 from threading import Event
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -92,12 +92,6 @@ class ReleaseStudy(Study[ReleaseSettings]):
             problem = "GMT tuned needs both inflow and storage. Choose another method or record."
             raise SettingsError({"methods": problem})
         self.notes = (*period_notes(self.days, self.flatters), *self.held_out.notes)
-
-    @classmethod
-    def reopen(cls, settings: ReleaseSettings, record: Record | None) -> Self:
-        if "losses" not in settings.model_fields_set:  # saved when all losses were observed
-            settings = settings.model_copy(update={"losses": "observed"})
-        return cls(settings, record)
 
     @classmethod
     def suggest(cls, record: Record | None) -> SettingValues:
@@ -279,8 +273,9 @@ class ReleaseStudy(Study[ReleaseSettings]):
         persistence = seasonal = self._untested(restarts_yearly)
         for span in spans:
             training = self.days.without(span)
-            persistence = persistence.with_persistence(span, training, self.full_pool_af(training))
-            seasonal = seasonal.with_seasonal_mean(span, training, self.full_pool_af(training))
+            full_af = self.full_pool_af(training)
+            persistence = persistence.with_persistence(span, training, full_af)
+            seasonal = seasonal.with_seasonal_mean(span, training, full_af)
         return {"persistence": persistence.skill(), "seasonal_mean": seasonal.skill()}
 
     def _free_run_json(self, skill: Skill) -> FreeRunJson | None:

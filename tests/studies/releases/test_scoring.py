@@ -31,7 +31,7 @@ def nse(observed, simulated):
 
 def reopened_without_new_settings(settings, record):
     old = {k: v for k, v in settings.items() if k not in ("losses", "test_from", "full_pool_af")}
-    return ReleaseStudy.reopen(ReleaseSettings.model_validate_json(json.dumps(old)), record)
+    return ReleaseStudy.reopen(ReleaseSettings.from_saved(json.dumps(old)), record)
 
 
 @pytest.mark.parametrize("kind", ["years", "split"])
