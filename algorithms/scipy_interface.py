@@ -41,8 +41,8 @@ def minimize(
     (the violation), `failures`, `first_failure`, `history` and `allocation`.
 
     `integrality` is True for each whole-number variable. A point that rounds to an earlier one
-    uses budget, but neither calls `f` nor counts in `nfev`. The shuffled-complex methods evaluate
-    `x0` and then the rows of `population` first, and let `cores` compete beside their own.
+    uses budget, but neither calls `f` nor counts in `nfev`. Every method evaluates `x0` and then
+    the rows of `population` first. The shuffled-complex ones let `cores` compete beside their own.
 
     >>> result = minimize(lambda x: (x[0] - 2) ** 2, [(-5, 5)], seed=1)
     >>> round(float(result.x[0]), 3)

@@ -94,7 +94,7 @@ class Seeas(AnnealingSimplex, SurrogateOptimizer):
         value_weight = self.weight / max(np.ptp(values), _MIN_RANGE)
         distance_weight = (1 - self.weight) / max(np.ptp(distances), _MIN_RANGE)
         starts = self.rng.random((2 * (self.dimension + 1), self.dimension))
-        starts[0] = members[scores.argmin()]
+        starts[0] = members[self._best_row]
         point = anneal_acquisition(
             starts,
             (

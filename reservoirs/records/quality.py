@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from reservoirs.records.roles import ROLES, RecordLike
+from reservoirs.records.roles import BALANCE_ROLES, ROLES, RecordLike
 from reservoirs.records.spikes import elevation_spikes, flow_spikes, storage_spikes
 from reservoirs.records.units import AF_PER_CFS_DAY
 from reservoirs.text import counted, listed
@@ -17,7 +17,7 @@ def balance_error_af(record: RecordLike) -> pd.Series | None:
 
     NaN on days that lack a term; None if no day has them all.
     """
-    if not all(map(record.has, ("storage", "inflow", "outflow"))):
+    if not all(map(record.has, BALANCE_ROLES)):
         return None
     frame = record.frame
     net_cfs = frame["inflow_cfs"] - frame["outflow_cfs"]

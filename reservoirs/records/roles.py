@@ -35,6 +35,7 @@ ROLES: dict[str, Role] = {
         Role("price", "Price", "usd_per_mwh"),
     )
 }
+BALANCE_ROLES = ("inflow", "outflow", "storage")  # the terms of the water balance
 
 
 class RecordLike(Protocol):

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from algorithms.problem import Floats
+from reservoirs.models.seasons import YEAR_DAYS
 
-YEAR_DAYS = 366
 _HALF_WIDTH_DAYS = 10
 
 

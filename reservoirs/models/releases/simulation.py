@@ -19,6 +19,7 @@ from reservoirs.records import Record
 
 Losses = Literal["training", "observed"]
 MAX_INFLOW_SCALE = 100.0
+BAND = ("release_low_cfs", "release_high_cfs", "storage_low_af", "storage_high_af")
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,18 +24,18 @@ from reservoirs.models.releases.scores import (
     share_within,
 )
 from reservoirs.models.releases.simulation import (
+    BAND,
     Losses,
     Simulation,
     one_step_release,
     run_closed_loop,
     run_schedule,
 )
+from reservoirs.models.seasons import YEAR_DAYS
 
 MOST_BLOCKS = 10  # each costs a fit, so without a limit the time grows as the record's square
-BAND = ("release_low_cfs", "release_high_cfs", "storage_low_af", "storage_high_af")
 _TRAINING_SHARE = 0.9
 _FREE_RUN_TRAINING_SHARE = 2 / 3
-_YEAR_DAYS = 366
 _SEASON_HALF_WIDTH_DAYS = 15
 
 
@@ -230,7 +230,7 @@ def _seasonal_mean_cfs(days: ReleaseDays) -> Floats:
     known = np.isfinite(days.release_cfs)
     day, release = days.dates.day_of_year.to_numpy()[known] - 1, days.release_cfs[known]
     reach = np.arange(-_SEASON_HALF_WIDTH_DAYS, _SEASON_HALF_WIDTH_DAYS + 1)
-    near = (np.arange(_YEAR_DAYS)[:, np.newaxis] + reach) % _YEAR_DAYS
-    totals = np.bincount(day, release, _YEAR_DAYS)[near].sum(axis=1)
-    counts = np.bincount(day, minlength=_YEAR_DAYS)[near].sum(axis=1)
+    near = (np.arange(YEAR_DAYS)[:, np.newaxis] + reach) % YEAR_DAYS
+    totals = np.bincount(day, release, YEAR_DAYS)[near].sum(axis=1)
+    counts = np.bincount(day, minlength=YEAR_DAYS)[near].sum(axis=1)
     return np.where(counts > 0, totals / np.maximum(counts, 1), release.mean())

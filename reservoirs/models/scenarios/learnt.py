@@ -20,6 +20,7 @@ from reservoirs.models.releases.inputs import (
 from reservoirs.models.releases.loop import ClosedLoopInputs
 from reservoirs.models.releases.rules import MAX_RULES_BYTES as MAX_RULES_BYTES
 from reservoirs.models.releases.seasons import on_dates
+from reservoirs.models.releases.simulation import BAND
 from reservoirs.models.releases.simulation import MAX_INFLOW_SCALE as MAX_INFLOW_SCALE
 from reservoirs.models.scenarios.inflow import HELD_GAP_DAYS, filled_inflow_cfs
 from reservoirs.models.scenarios.rules import Replay, RunnableRules, Simulator, Trace
@@ -27,15 +28,7 @@ from reservoirs.records import AF_PER_CFS_DAY, Record
 from reservoirs.text import counted
 
 _MAX_MISSING_SHARE = 0.25
-_COLUMNS = (
-    "inflow_cfs",
-    "release_cfs",
-    "storage_af",
-    "release_low_cfs",
-    "release_high_cfs",
-    "storage_low_af",
-    "storage_high_af",
-)
+_COLUMNS = ("inflow_cfs", "release_cfs", "storage_af", *BAND)
 
 
 class LearntRules(RunnableRules):

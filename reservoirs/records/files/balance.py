@@ -5,9 +5,9 @@ from dataclasses import replace
 import pandas as pd
 
 from reservoirs.records.record import Record
+from reservoirs.records.roles import BALANCE_ROLES
 from reservoirs.records.units import AF_PER_CFS_DAY
 
-TERMS = ("inflow", "outflow", "storage")
 _MIN_DAYS = 10
 _CLOSING_ERROR = 0.1  # of the change in storage, on the median day of large change
 _START_ERROR = 0.25  # of the error that is left if storage ends its day
@@ -64,7 +64,7 @@ def with_storage_at_end_of_day(record: Record, storage_at: str | None) -> Record
 
 
 def _starts_day(record: Record) -> bool:
-    if not all(map(record.has, TERMS)):
+    if not all(map(record.has, BALANCE_ROLES)):
         return False
     frame = record.frame
     net_af = (frame["inflow_cfs"] - frame["outflow_cfs"]) * AF_PER_CFS_DAY

@@ -16,11 +16,9 @@ from reservoirs.records.files.numbers import is_number
 from reservoirs.records.files.stations import is_station_heading
 from reservoirs.records.files.table import Table
 from reservoirs.records.options import NO_COLUMN, ReadContext
-from reservoirs.records.roles import ROLES, Role
+from reservoirs.records.roles import BALANCE_ROLES, ROLES, Role
 from reservoirs.records.units import LABELS, unit_factor, unit_label
 from reservoirs.text import listed, quote
-
-_MAIN_ROLES = ("inflow", "outflow", "storage")
 
 
 def assign_columns(table: Table, reading: ReadContext) -> dict[str, int]:
@@ -57,8 +55,8 @@ def assign_columns(table: Table, reading: ReadContext) -> dict[str, int]:
     if len(volumes) == 1 and is_plain_volume(table.names[volumes[0]]):
         chosen["storage"] = unsure.pop("storage")[0]
         reading.notes.append(f"{quote(table.labels[volumes[0]])} was read as storage.")
-    if chosen.keys() & set(_MAIN_ROLES):
-        for name in (name for name in _MAIN_ROLES if name not in {*answers, *chosen, *unsure}):
+    if chosen.keys() & set(BALANCE_ROLES):
+        for name in (name for name in BALANCE_ROLES if name not in {*answers, *chosen, *unsure}):
             alike = [i for i, heading in unassigned.items() if name in heading.resembled_roles]
             if alike := [i for i in alike if _holds_values(table, i)]:
                 unsure[name] = alike
@@ -68,7 +66,7 @@ def assign_columns(table: Table, reading: ReadContext) -> dict[str, int]:
         if not chosen:
             return {}
     if not chosen and not unsure:
-        unsure = {role: numeric for role in _MAIN_ROLES if role not in answers and numeric}
+        unsure = {role: numeric for role in BALANCE_ROLES if role not in answers and numeric}
     if not chosen and not unsure:
         raise reading.error(
             "no column holds a series. Name the columns as in inflow_cfs, outflow_cfs, storage_af."
@@ -93,7 +91,7 @@ def _discharge_column(headings: dict[int, Heading], reading: ReadContext) -> lis
     """The one column, if any, that holds a catchment's streamflow as a discharge."""
     area = reading.options.catchment_km2
     roles = {heading.role for heading in headings.values()} | reading.options.columns.keys()
-    is_catchment = bool(roles & {"precipitation", "pet"}) and not roles & set(_MAIN_ROLES)
+    is_catchment = bool(roles & {"precipitation", "pet"}) and not roles & set(BALANCE_ROLES)
     if area == NO_COLUMN or not (area or is_catchment) or reading.options.series:
         return []
     named = [i for i, heading in headings.items() if heading.role == "streamflow"]

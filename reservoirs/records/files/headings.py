@@ -7,6 +7,7 @@ from difflib import get_close_matches
 from functools import lru_cache
 
 from reservoirs.records.files.unit_words import extract_units
+from reservoirs.records.roles import BALANCE_ROLES
 from reservoirs.records.units import is_volume, unit_factor
 
 # All patterns match a heading's words, in lower case with one space between them.
@@ -71,7 +72,6 @@ _DAY_COUNT = re.compile(
     r"|(?:rain\w* |precip\w* )?accum\w* (?:period|length)|dapr|n ?days"
     r"|(?:num|number|no) (?:of )?days"
 )
-_MAIN_ROLES = ("inflow", "outflow", "storage")
 _DOTTED = re.compile(r"(?<![a-z])[a-z](?:\.[a-z]){2,}(?![a-z])", re.IGNORECASE)  # c.f.s.
 _DATE = re.compile(r"\b(?:date|dates|datetime|timestamp|datum|fecha)\b|^(?:day|time)$")
 
@@ -190,7 +190,7 @@ def _parse_words(text: str) -> Heading:
         hinted = roles or [role for word in words for role in _HINTS.get(word, ())]
         if hinted and not roles and unit in ("mm", "in"):
             hinted = ["streamflow"]
-        close = (get_close_matches(w, _MAIN_ROLES, 1, 0.8) for w in words)
+        close = (get_close_matches(w, BALANCE_ROLES, 1, 0.8) for w in words)
         resembled = [role for found in close for role in found]
         if unit and not resembled:
             if is_volume(unit) and not written[0].period:

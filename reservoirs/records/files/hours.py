@@ -10,12 +10,11 @@ from reservoirs.records.files.codes import mask_missing_codes
 from reservoirs.records.files.grid import Column
 from reservoirs.records.files.headings import normalize_heading
 from reservoirs.records.files.table import Table
-from reservoirs.records.files.zones import local_minutes, utc_offsets
+from reservoirs.records.files.zones import DAY_MINUTES, local_minutes, utc_offsets
 from reservoirs.records.options import ReadContext
 from reservoirs.records.roles import ROLES
 from reservoirs.text import counted
 
-_DAY_MINUTES = 1440
 _MIN_COVERAGE = 0.75  # of a day, for its mean to stand
 _MIN_TIMES = 4  # on one day of a daily file, to be readings and not a repeated date
 _TIME_HEADING = re.compile(r"(?:obs |local )?(?:time|hour|hr)(?: ending| \w{3})?")
@@ -65,8 +64,8 @@ def find_timestamps(table: Table, days: np.ndarray) -> Timestamps | None:
             clock = _minutes_of_day(table.column(index), _TIME_ALONE)
     minutes = days.astype("datetime64[m]").astype(np.int64) + clock
     times = pd.unique(minutes)
-    most_times = np.bincount((times - times.min()) // _DAY_MINUTES).max()
-    if clock.max() > _DAY_MINUTES or (len(times) < 1.5 * day_count and most_times < _MIN_TIMES):
+    most_times = np.bincount((times - times.min()) // DAY_MINUTES).max()
+    if clock.max() > DAY_MINUTES or (len(times) < 1.5 * day_count and most_times < _MIN_TIMES):
         return None
     offsets = utc_offsets(table, [i for i, name in enumerate(table.names) if is_time_heading(name)])
     return Timestamps(minutes, days.astype("datetime64[D]").astype(np.int64), offsets)
@@ -85,10 +84,10 @@ def daily_from_hours(
         },
         index=minutes,
     )
-    clock = minutes - written_days * _DAY_MINUTES
+    clock = minutes - written_days * DAY_MINUTES
     is_daily = _daily_rows(written_days, clock)
     whole_days, rows = rows[is_daily].set_axis(written_days[is_daily]), rows[~is_daily]
-    has_hour_24 = bool((clock[~is_daily] == _DAY_MINUTES).any())
+    has_hour_24 = bool((clock[~is_daily] == DAY_MINUTES).any())
     midnight = reading.options.midnight or _midnight_convention(minutes[~is_daily], has_hour_24)
     zone = _choose_zone(stamps, reading)
     if zone and stamps.utc_offsets is not None:
@@ -101,7 +100,7 @@ def daily_from_hours(
     if zone:
         local, day_lengths = local_minutes(rows.index.to_numpy(), zone)
         rows = rows.set_axis(local)
-    span = np.r_[rows.index[[0, -1]] // _DAY_MINUTES, whole_days.index]
+    span = np.r_[rows.index[[0, -1]] // DAY_MINUTES, whole_days.index]
     days = np.arange(span.min(), span.max() + 1)
     frame = pd.DataFrame(index=days)
     for name in series:
@@ -158,9 +157,9 @@ def _closed_at_midnight(
     daily: pd.Series, values: pd.Series, label: str, reading: ReadContext
 ) -> pd.Series:
     """Return the daily levels, taking the next 00:00 for days with no evening reading."""
-    days, clock = np.divmod(values.index.to_numpy(), _DAY_MINUTES)
+    days, clock = np.divmod(values.index.to_numpy(), DAY_MINUTES)
     closing = pd.Series(values.to_numpy()[clock == 0], days[clock == 0] - 1)
-    evenings = days[clock >= _MIN_COVERAGE * _DAY_MINUTES]
+    evenings = days[clock >= _MIN_COVERAGE * DAY_MINUTES]
     closing = closing[~closing.index.isin(evenings)]
     if 2 * len(pd.unique(evenings)) < len(daily):  # 00:00 must not stand for its own day too
         daily = daily.where(daily.index.isin(days[clock > 0]))
@@ -187,7 +186,7 @@ def _minutes_of_day(cells: Column, patterns: tuple[re.Pattern[str], ...]) -> np.
         )
         if half := found.get("half"):
             hour = hour % 12 + (12 if half.lower() == "p" else 0)
-        scale = _DAY_MINUTES / 10 ** len(found.get("fraction") or "")
+        scale = DAY_MINUTES / 10 ** len(found.get("fraction") or "")
         minutes[rows] = hour * 60 + minute + np.rint(fraction * scale)
     # In a column of 0, 15, 30, 45, 100 and so on, the short numbers are minutes.
     if patterns is _TIME_ALONE and any(
@@ -204,7 +203,7 @@ def _midnight_convention(minutes: np.ndarray, has_hour_24: bool) -> str:
 
     A file that stops at midnight, and did not start at one, stamps the ends of periods.
     """
-    first, last = minutes[[0, -1]] % _DAY_MINUTES
+    first, last = minutes[[0, -1]] % DAY_MINUTES
     return "ends" if has_hour_24 or (first and not last) else "starts"
 
 
@@ -230,18 +229,18 @@ def _aggregation(name: str, period: str | None) -> str:
 def _by_day(values: pd.Series, how: str, day_lengths: pd.Series) -> pd.Series:
     """Return each day's sum, mean or last value; NaN on days that the readings do not cover."""
     minutes = values.index.to_numpy()
-    step = np.median(np.diff(minutes)) if len(minutes) > 1 else _DAY_MINUTES
-    per_day = max(round(_DAY_MINUTES / step), 1)
-    by_day = values.groupby(minutes // _DAY_MINUTES)
+    step = np.median(np.diff(minutes)) if len(minutes) > 1 else DAY_MINUTES
+    per_day = max(round(DAY_MINUTES / step), 1)
+    by_day = values.groupby(minutes // DAY_MINUTES)
     if how == "sum":
         counts = by_day.count()
         needed = np.floor(per_day * day_lengths.reindex(counts.index, fill_value=1.0) + 1e-9)
         return by_day.sum().where(counts >= needed)
     if how == "last":
-        latest = pd.Series(minutes % _DAY_MINUTES).groupby(minutes // _DAY_MINUTES).max()
-        return by_day.last().where(latest >= min(_MIN_COVERAGE * _DAY_MINUTES, _DAY_MINUTES - step))
+        latest = pd.Series(minutes % DAY_MINUTES).groupby(minutes // DAY_MINUTES).max()
+        return by_day.last().where(latest >= min(_MIN_COVERAGE * DAY_MINUTES, DAY_MINUTES - step))
     # Equal parts of the day weigh the same, however often a logger reports during a flood.
     parts = min(per_day, 24)
-    means = values.groupby(minutes * parts // _DAY_MINUTES).mean()
+    means = values.groupby(minutes * parts // DAY_MINUTES).mean()
     by_day = means.groupby(means.index // parts)
     return by_day.mean().where(by_day.count() >= _MIN_COVERAGE * parts)

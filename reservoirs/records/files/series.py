@@ -10,7 +10,7 @@ from reservoirs.errors import InputError
 from reservoirs.records.agencies.replies import is_cdec_header, record_from_cdec_rows
 from reservoirs.records.demo import DEMO_NAME, SYNTHETIC_NOTE
 from reservoirs.records.demo_series import is_demo_data
-from reservoirs.records.files.balance import TERMS, closes
+from reservoirs.records.files.balance import closes
 from reservoirs.records.files.codes import mask_missing_codes
 from reservoirs.records.files.columns import assign_columns, station_id
 from reservoirs.records.files.dates import parse_days
@@ -27,7 +27,7 @@ from reservoirs.records.files.totals import mask_totals
 from reservoirs.records.files.unit_choice import find_units, record_factor, values_by_day
 from reservoirs.records.options import ReadContext
 from reservoirs.records.record import MONTHLY_LINE, SYNTHETIC_LINE, Record
-from reservoirs.records.roles import ROLES
+from reservoirs.records.roles import BALANCE_ROLES, ROLES
 from reservoirs.records.units import unit_factor
 from reservoirs.text import quote
 
@@ -59,11 +59,11 @@ def _read_numbers(
 
     asked = len(reading.questions)
     numbers = parse(reading)
-    if len(reading.questions) == asked or not columns.keys() >= set(TERMS):
+    if len(reading.questions) == asked or not columns.keys() >= set(BALANCE_ROLES):
         return numbers
     units = {
         n: reading.options.units.get(n) or parse_heading(table.names[columns[n]]).unit
-        for n in TERMS
+        for n in BALANCE_ROLES
     }
     factors = [unit_factor(unit or "", ROLES[name].unit) or np.nan for name, unit in units.items()]
     closing = []

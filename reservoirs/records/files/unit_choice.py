@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from reservoirs.records.files.balance import TERMS, closes, daily_changes
+from reservoirs.records.files.balance import closes, daily_changes
 from reservoirs.records.files.codes import MISSING_CODES
 from reservoirs.records.files.headings import (
     may_scale,
@@ -23,7 +23,7 @@ from reservoirs.records.files.unit_systems import (
     storage_per_flow,
 )
 from reservoirs.records.options import NO_COLUMN, ReadContext
-from reservoirs.records.roles import ROLES
+from reservoirs.records.roles import BALANCE_ROLES, ROLES
 from reservoirs.records.units import (
     AF_PER_CFS_DAY,
     FACTORS,
@@ -131,7 +131,7 @@ def _settle_by_balance(
     values: pd.DataFrame, unstated: list[str], units: dict[str, str], reading: ReadContext
 ) -> None:
     """Give storage, or the flows, the one unit that closes the balance with the stated ones."""
-    missing = [name for name in TERMS if name not in units]
+    missing = [name for name in BALANCE_ROLES if name not in units]
     kinds = {ROLES[name].unit for name in missing}
     if len(kinds) != 1 or not set(missing) <= set(unstated):
         return
@@ -140,7 +140,7 @@ def _settle_by_balance(
     fitting = [
         unit
         for unit, trial in trials.items()
-        if closes(values, *(_factor(trial[name], ROLES[name].unit) for name in TERMS))
+        if closes(values, *(_factor(trial[name], ROLES[name].unit) for name in BALANCE_ROLES))
     ]
     if len(fitting) == 1:
         units |= trials[fitting[0]]
@@ -171,7 +171,7 @@ def _confirm_evaporation(values: pd.DataFrame, units: dict[str, str], reading: R
     Evaporation is often a depth, which a record cannot hold.
     """
     del units["evaporation"]
-    if {"storage", "inflow", "outflow"} <= units.keys() and storage_per_flow(values):
+    if set(BALANCE_ROLES) <= units.keys() and storage_per_flow(values):
         inflow, outflow = (values[n] * _factor(units[n], "cfs") for n in ("inflow", "outflow"))
         stored = daily_changes(values) * _factor(units["storage"], "af") / AF_PER_CFS_DAY
         evaporation = values["evaporation"]

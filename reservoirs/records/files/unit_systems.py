@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from reservoirs.records.files.balance import TERMS, closes, daily_changes
+from reservoirs.records.files.balance import closes, daily_changes
 from reservoirs.records.files.headings import normalize_heading
 from reservoirs.records.files.table import Table
 from reservoirs.records.options import ReadContext
-from reservoirs.records.roles import ROLES
+from reservoirs.records.roles import BALANCE_ROLES, ROLES
 from reservoirs.records.units import AF_PER_CFS_DAY, FACTORS, unit_label
 
 
@@ -55,7 +55,7 @@ def find_system(
     """The system that the file's layout or its water balance shows, if there is only one."""
     if resops := _resops_system(table, values, reading):
         return resops
-    if not set(roles) >= set(TERMS) or _is_named_resops(reading):
+    if not set(roles) >= set(BALANCE_ROLES) or _is_named_resops(reading):
         return None
     fitting = [key for key, system in UNIT_SYSTEMS.items() if _closes(system, values)]
     if len(fitting) != 1 or fitting == ["m3/s-km3"]:  # which is as l/s to million m3
@@ -66,7 +66,7 @@ def find_system(
         highest_af = values["storage"].max() * FACTORS["af"][system.volume]
         if 1e3 * highest_af < _LARGEST_US_STORAGE_AF:
             return None
-    used = system.label(list(TERMS)).lower()
+    used = system.label(list(BALANCE_ROLES)).lower()
     reading.notes.append(
         f"The headings name no units. The water balance closes with {used}, "
         "so those were used. To overrule this, set unit_system."
@@ -118,7 +118,7 @@ def _resops_system(table: Table, values: pd.DataFrame, reading: ReadContext) -> 
 
 def storage_per_flow(values: pd.DataFrame) -> float | None:
     """How far storage moves for a day of one unit of net inflow, in the file's own numbers."""
-    if not {"storage", "inflow", "outflow"} <= set(values):
+    if not set(BALANCE_ROLES) <= set(values):
         return None
     net, change = values["inflow"] - values["outflow"], daily_changes(values)
     net = net[change.notna() & (net != 0)].dropna()

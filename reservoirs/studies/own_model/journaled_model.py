@@ -2,8 +2,9 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import TypedDict
 
@@ -117,21 +118,17 @@ class JournaledModel:
         self.close()
         ahead = [each for x, each in self._known.items() if x not in self._asked]
         failures = [*self._streak.failures, *(each for each in ahead if each.values is None)]
-        try:
+        with _aborting_on_input_error():
             self._journal.remove_failures({tuple(each.x) for each in failures})
             for each in failures:
                 self._journal.add(each)
-        except InputError as error:
-            raise EvaluationAborted(str(error)) from error
 
     def _evaluation_at(self, x: tuple[float, ...]) -> Evaluation:
         if x in self._known and x not in self._begun:
             return self._known[x]
         if self._streak.to_retry:  # only now, so that a stop on old ground changes nothing
-            try:
+            with _aborting_on_input_error():
                 self._journal.remove_failures(self._streak.to_retry)
-            except InputError as error:
-                raise EvaluationAborted(str(error)) from error
             self._streak.to_retry = set()
         if self._at_once > 1 and self.upcoming:
             for point in (x, *map(tuple, self.upcoming(_AHEAD * self._at_once).tolist())):
@@ -142,10 +139,8 @@ class JournaledModel:
 
     def _evaluate_and_save(self, x: tuple[float, ...]) -> Evaluation:
         evaluation = self._evaluate(list(x))
-        try:
+        with _aborting_on_input_error():
             self._journal.add(replace(evaluation, imports=self._new_imports(evaluation)))
-        except InputError as error:  # not the model's failure, and going on would lose its work
-            raise EvaluationAborted(str(error)) from error
         self._known[x] = evaluation
         return evaluation
 
@@ -158,3 +153,12 @@ class JournaledModel:
         if changed := [name for name, new in imports.items() if saved.get(name, new) != new]:
             raise InputError(changed_files_text(changed))
         return {name: digest for name, digest in imports.items() if name not in saved}
+
+
+@contextmanager
+def _aborting_on_input_error() -> Iterator[None]:
+    """A fault in saving is not the model's failure, and going on would lose its work."""
+    try:
+        yield
+    except InputError as error:
+        raise EvaluationAborted(str(error)) from error

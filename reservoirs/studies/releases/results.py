@@ -12,7 +12,8 @@ from reservoirs.models.releases.scores import (
     YearlyScores,
     median_year,
 )
-from reservoirs.models.releases.validation import BAND, HeldOutSimulation
+from reservoirs.models.releases.simulation import BAND
+from reservoirs.models.releases.validation import HeldOutSimulation
 
 FLATTERING = (
     "These closed-loop scores are of the flattering kind: their losses are the observed ones "
