@@ -5,7 +5,10 @@ window.headraceHooks = (() => {
   const newestShown = new Map();
   let asked = 0;
   return {
-    request_pre: (request) => turns.set(request, ++asked),
+    request_pre(request) {
+      window.headraceTyping.addTypedText(request);
+      turns.set(request, ++asked);
+    },
     request_post(request, answer) {
       if (!request.output.includes('["ALL"]')) return;
       if (turns.get(request) < newestShown.get(request.output)) {

@@ -9,6 +9,5 @@ document.addEventListener("keydown", (event) => {
   if (!run || event.key !== "Enter" || !(event.ctrlKey || event.metaKey) || event.repeat) return;
   if (event.target.closest?.("a, [role=dialog]")) return;
   event.preventDefault();
-  run.focus(); // leaving a field hands over what was just typed in it
-  setTimeout(() => run.click());
+  run.click();
 });
