@@ -6,7 +6,7 @@ window.headraceHooks = (() => {
   let asked = 0;
   return {
     request_pre(request) {
-      window.headraceTyping.addTypedText(request);
+      window.headraceEdits.addRecentEdits(request);
       turns.set(request, ++asked);
     },
     request_post(request, answer) {

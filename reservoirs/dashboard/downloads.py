@@ -71,6 +71,7 @@ def register(app: Dash) -> None:
         set_props("download", {"opened": True, "title": title})
         set_props("download-station", {"data": station})
         set_props("download-series", {"children": None})
+        set_props("download-start", {"disabled": True})  # until `propose_series` has answered
         _show_status(None, busy=False)
         if station["type"] == "folsom":
             _start(station)

@@ -24,7 +24,7 @@ from reservoirs.studies.common.study import Study
 def form_parts(fields: Any = State, record: Any = State) -> list[Any]:
     """The arguments of `FormValues.of`, for a callback. Pass Input for those that call it."""
     return [
-        State("form", "data"),
+        fields("form", "data"),  # new units may change no field
         record("record", "value"),
         State(field_id(ALL), "id"),
         fields(field_id(ALL), "value"),

@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -10,6 +12,8 @@ from dash import Dash, Input, Output, State, dcc, html, set_props
 from reservoirs.dashboard.components import HIDDEN, Component, shown_if
 from reservoirs.dashboard.context import workspace
 from reservoirs.dashboard.controls import field_id
+from reservoirs.dashboard.form_values import FormValues
+from reservoirs.errors import InputError
 from reservoirs.studies import KINDS
 from reservoirs.studies.common.rules_study import rules_entry
 from reservoirs.studies.common.saved import SavedStudy, Status
@@ -72,6 +76,21 @@ def rules_picker(source: SavedStudy | None, entry: str) -> Component:
     return html.Div([studies, rules, held], className="stack tight")
 
 
+def rules_choice() -> list[State]:
+    """The last arguments of `with_chosen_rules`, for a callback of any form."""
+    return [State(name, "value", allow_optional=True) for name in ("rules-study", "rules-label")]
+
+
+def with_chosen_rules(form: FormValues, study_id: str | None, label: str | None) -> FormValues:
+    """The form with the rules that the dropdowns show, which its field follows a request late."""
+    if study_id:
+        with suppress(InputError):  # the field still holds the rules of a study since deleted
+            source = workspace().store.load(study_id)
+            entry = _entry(source, _kept_label(label, list(rules_of(source))))
+            return replace(form, entries=form.entries | {"rules": entry})
+    return form
+
+
 def register(app: Dash) -> None:
     @app.callback(
         Output("rules-label", "data"),
@@ -83,13 +102,17 @@ def register(app: Dash) -> None:
     )
     def offer_rules(study_id: str, label: str | None) -> tuple[Any, ...]:
         labels = list(rules_of(workspace().store.load(study_id)))
-        return labels, label if label in labels else next(iter(labels), None), shown_if(labels)
+        return labels, _kept_label(label, labels), shown_if(labels)
 
     @app.callback(
         Input("rules-study", "value"), Input("rules-label", "value"), prevent_initial_call=True
     )
     def fill_rules(study_id: str, label: str | None) -> None:
         set_props(RULES_FIELD, {"value": _entry(workspace().store.load(study_id), label)})
+
+
+def _kept_label(label: str | None, labels: list[str]) -> str | None:
+    return label if label in labels else next(iter(labels), None)
 
 
 def _entry(source: SavedStudy, label: str | None) -> str:

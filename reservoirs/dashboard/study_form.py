@@ -22,6 +22,7 @@ from reservoirs.dashboard.plant_picker import (
     plant_values,
 )
 from reservoirs.dashboard.record_picker import key_for, record_for, record_select, usable_key
+from reservoirs.dashboard.rules_picker import rules_choice, with_chosen_rules
 from reservoirs.dashboard.uploads import upload_area
 from reservoirs.errors import InputError
 from reservoirs.models.plant_file import plant_json
@@ -154,14 +155,15 @@ def register(app: Dash) -> None:
         inputs={
             "clicks": Input("run", "n_clicks"),
             "parts": form_parts(),
+            "rules": rules_choice(),
             "path": State("url", "pathname"),
         },
         running=[(Output("run", "loading"), True, False)],
         prevent_initial_call=True,
     )
-    def run(clicks: int | None, parts: list[Any], path: str) -> None:
+    def run(clicks: int | None, parts: list[Any], rules: list[str | None], path: str) -> None:
         with suppress(SettingsError):  # pressed before `check` answered, which will explain
-            _start(FormValues.of(*parts))
+            _start(with_chosen_rules(FormValues.of(*parts), *rules))
             if "/" in path.strip("/"):  # going back to a saved study then shows its own settings
                 set_props("draft", {"data": None})
 
@@ -248,7 +250,9 @@ def register(app: Dash) -> None:
         labels = [
             controls.label(settings[p], units) if p in settings else no_update for p in entries
         ]
-        return replace(form, units=units).stored(), list(entries.values()), labels
+        # Sending the others back would undo what has been typed in them since.
+        values = [no_update if new == form.entries[p] else new for p, new in entries.items()]
+        return replace(form, units=units).stored(), values, labels
 
 
 def _warnings_notice(warnings: tuple[str, ...], units: Units) -> Component:

@@ -47,6 +47,10 @@ def test_from_a_cdec_search_to_a_study(page):
     download(page)
     expect(page.locator("#download-status")).to_contain_text("SHA")  # this server has no Shasta
     page.keyboard.press("Escape")
+    page.get_by_role("button", name="CDEC SHA").click()
+    expect(page.get_by_role("dialog")).to_be_visible()
+    expect(page.get_by_role("button", name="Download", exact=True)).to_be_enabled()
+    page.keyboard.press("Escape")
 
     field(page, "Find a reservoir").fill("folsom")
     page.get_by_role("button", name="CDEC FOL").click()

@@ -44,11 +44,11 @@ def test_a_late_answer_does_not_replace_a_newer_one(open_dashboard):
             route.continue_()
 
     page.route(callback, hold_the_bad_budget)
-    with page.expect_request(callback):
+    with page.expect_request(lambda request: '"value":"bad"' in (request.post_data or "")):
         field(page, "Budget").fill("bad")
     field(page, "Budget").fill("40")
     expect(page.locator(".advice")).to_contain_text("evaluations are few")
-    with page.expect_response(callback) as late:
+    with page.expect_response(lambda answer: answer.request is held[0].request) as late:
         held[0].continue_()
     assert "Enter a number" in late.value.text()
     page.wait_for_timeout(500)
