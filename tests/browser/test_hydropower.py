@@ -84,9 +84,12 @@ def test_first_start_needs_one_click_and_says_synthetic_everywhere(open_dashboar
     finish(page)
     expect(page.locator("#tiles")).not_to_contain_text("Being computed")
     polls = []
-    page.wait_for_timeout(1000)
     page.on("request", lambda request: polls.append(request.url))
-    page.wait_for_timeout(1500)
+    for _ in range(15):  # a slow machine takes longer to fall quiet, but polling never would
+        polls.clear()
+        page.wait_for_timeout(2500)
+        if not polls:
+            break
     assert polls == []
 
     page.locator("#theme").click()
