@@ -98,8 +98,7 @@ class MoAsmo(ParetoOptimizer):
     ) -> Floats:
         """Up to `count` new points: by rank, then the farthest from the front and each other."""
         ranks, weights = pareto_ranks(*predicted), self.weights(predicted.values)
-        spans = np.ptp(predicted.values[ranks == 0], axis=0)
-        spans[spans == 0] = 1
+        spans = _spans(predicted.values[ranks == 0])
         scaled = predicted.values / spans
         gaps = cdist(scaled, surrogate.front / spans).min(axis=1).clip(max=1e100)
         is_new = cdist(points, surrogate.points).min(axis=1) > _DUPLICATE_DISTANCE
@@ -122,8 +121,7 @@ class MoAsmo(ParetoOptimizer):
         points[np.arange(size), rng.integers(self.dimension, size=size)] = rng.random(size)
         values, violations = surrogate.predict(points)
         known = surrogate.values[surrogate.succeeded]
-        spans = np.ptp(known, axis=0)
-        spans[spans == 0] = 1
+        spans = _spans(known)
         scaled, front, weights = values / spans, surrogate.front / spans, self.weights(values)
         lags = (scaled[:, np.newaxis] - front).min(axis=2).max(axis=1).clip(min=0)
         gaps = cdist(scaled, known / spans).min(axis=1)
@@ -151,3 +149,9 @@ class WmoAsmo(MoAsmo):
 
     def weights(self, values: Floats) -> Floats:
         return self._weight ** (values >= self._reference).sum(axis=1)
+
+
+def _spans(values: Floats) -> Floats:
+    """Return each objective's range, to scale it by: 1 where it has none."""
+    spans = np.ptp(values, axis=0)
+    return np.where(spans == 0, 1, spans)

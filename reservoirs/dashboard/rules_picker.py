@@ -53,7 +53,7 @@ def rules_picker(source: SavedStudy | None, entry: str) -> Component:
     """The controls, holding the first rules of `source`, else those of `entry`."""
     labels = list(rules_of(source)) if source else []
     if source:
-        entry = _entry(source, next(iter(labels), None))
+        entry = _entry(source, None)
     studies = dmc.Select(
         id="rules-study",
         label="Rules from",
@@ -85,8 +85,7 @@ def with_chosen_rules(form: FormValues, study_id: str | None, label: str | None)
     """The form with the rules that the dropdowns show, which its field follows a request late."""
     if study_id:
         with suppress(InputError):  # the field still holds the rules of a study since deleted
-            source = workspace().store.load(study_id)
-            entry = _entry(source, _kept_label(label, list(rules_of(source))))
+            entry = _entry(workspace().store.load(study_id), label)
             return replace(form, entries=form.entries | {"rules": entry})
     return form
 
@@ -116,5 +115,8 @@ def _kept_label(label: str | None, labels: list[str]) -> str | None:
 
 
 def _entry(source: SavedStudy, label: str | None) -> str:
-    content = rules_of(source).get(label or "")
+    """What the field holds for the study's rules of this label, else for its first."""
+    rules = rules_of(source)
+    label = _kept_label(label, list(rules))
+    content = rules.get(label or "")
     return rules_entry(f"{label}, from {source.name}", content) if content else ""

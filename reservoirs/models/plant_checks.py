@@ -17,6 +17,7 @@ from reservoirs.models.plant_proposal import (
     positive_values,
 )
 from reservoirs.records import Record
+from reservoirs.records.roles import BALANCE_ROLES
 from reservoirs.text import listed
 
 NO_LEAST_RELEASE = (
@@ -49,7 +50,7 @@ def check_plant(record: Record, plant: Plant) -> CheckedPlant:
     """Raises InputError if the plant cannot run on this record at all."""
     if not plant.rating:
         plant = complete_plant(record, editable_plant(record, plant))
-    if not all(map(record.has, ("inflow", "outflow", "storage"))):
+    if not all(map(record.has, BALANCE_ROLES)):
         return CheckedPlant(plant, [], [])  # the study says what the record lacks
     # Against the whole record, since one spring of another lake can look like Folsom's.
     storage_af = positive_values(record, "storage_af")

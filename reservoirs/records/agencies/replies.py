@@ -16,7 +16,7 @@ from reservoirs.records.agencies.cwms_format import CwmsPage
 from reservoirs.records.agencies.series import DAY, AgencySeries, normalize_unit, to_daily
 from reservoirs.records.options import NO_COLUMN, ReadContext
 from reservoirs.records.record import Record
-from reservoirs.records.roles import ROLES
+from reservoirs.records.roles import BALANCE_ROLES, ROLES
 from reservoirs.text import counted, listed, quote
 
 __all__ = ["is_cdec_header", "is_reply", "read_replies", "record_from_cdec_rows"]
@@ -189,7 +189,7 @@ def _assign_roles(found: list[AgencySeries], reading: ReadContext) -> dict[str, 
         elif competing:
             _ask_for(role, competing, reading)
     if not chosen and not reading.questions:
-        for role in ("inflow", "outflow", "storage"):
+        for role in BALANCE_ROLES:
             fitting = [one for one in unassigned if normalize_unit(one.unit) in one.units_for(role)]
             if fitting and role not in answers:
                 _ask_for(role, fitting, reading)

@@ -10,7 +10,7 @@ from reservoirs.records.files.grid import Column
 from reservoirs.records.files.text import digit_pattern, normalize_characters
 from reservoirs.records.files.years import calendar_years
 from reservoirs.records.options import ReadContext
-from reservoirs.text import quote
+from reservoirs.text import format_day, quote
 
 _MONTH_NAMES = (
     "january february march april may june july august september october november december"
@@ -123,7 +123,7 @@ def parse_days(cells: Column, reading: ReadContext, year_heading: str | None = N
     if differs.any():
         row = int(differs.argmax())
         choices = {
-            name: f"{other[row].item().day} {other[row].item():%B %Y} ({_ORDERS[name]})"
+            name: f"{format_day(other[row].item())} ({_ORDERS[name]})"
             for name, other in valid.items()
         }
         reading.ask("date_order", f"Which day is {quote(cells[row])}?", choices)

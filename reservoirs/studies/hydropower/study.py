@@ -187,9 +187,11 @@ class HydropowerStudy(SearchStudy[HydropowerSettings]):
         return Advice("auto", "even on a small budget, its Transfer core suits a schedule")
 
     def _repairs(self, case: str) -> bool:
+        if self.goals:
+            return False
         if self.settings.repair == "auto":
-            return self._is_long(case) and not self.goals
-        return self.settings.repair == "on" and not self.goals
+            return self._is_long(case)
+        return self.settings.repair == "on"
 
     def _is_long(self, case: str) -> bool:
         return self.windows[case].days > _HALF_YEAR_DAYS
