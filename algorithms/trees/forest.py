@@ -19,6 +19,7 @@ class ModelForestRegressor(TreeEstimator):
     Attributes
     ----------
     trees_ : the fitted `Tree`s.
+    feature_importances_ : each input's share of what moves the predictions.
     """
 
     def __init__(
@@ -33,7 +34,8 @@ class ModelForestRegressor(TreeEstimator):
         n_folds: int = 10,
         min_improvement: float = 0.05,
         max_depth: int | None = None,
-        max_features: float = 1.0,
+        max_features: float | str | None = 1.0,
+        max_terms: int | None = None,
         clip_leaves: bool = False,
         random_state: Any = 0,
     ) -> None:
@@ -47,6 +49,7 @@ class ModelForestRegressor(TreeEstimator):
         self.min_improvement = min_improvement
         self.max_depth = max_depth
         self.max_features = max_features
+        self.max_terms = max_terms
         self.clip_leaves = clip_leaves
         self.random_state = random_state
 
@@ -66,8 +69,7 @@ class ModelForestRegressor(TreeEstimator):
         self.trees_: list[Tree] = [grower.grow_tree(X[rows], y[rows], rows) for rows in draws]
         return self
 
-    def predict(self, X: ArrayLike) -> Floats:
-        X = self._inputs(X)
+    def _predict(self, X: Floats) -> Floats:
         return average(self.trees_, X)
 
 

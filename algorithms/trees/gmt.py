@@ -1,6 +1,8 @@
 """The Generalized Model Tree (Rahnamay Naeini, 2019, chapter 4)."""
 
-from math import ceil
+import warnings
+from math import ceil, isqrt
+from numbers import Integral, Real
 from typing import Any, Self, TypedDict
 
 import numpy as np
@@ -46,13 +48,16 @@ class ModelTreeRegressor(SingleTreeEstimator):
         "exhaustive" scores every split on the training rows.
     min_improvement : the share of a node's error that a split must remove.
     max_depth : the most conditions above a leaf, or None.
-    max_features : the share of the inputs, drawn anew at each node, that it may split on.
+    max_features : how many inputs, drawn anew at each node, it may split on: a count, a share
+        (rounded up), "sqrt", "log2", or None for all. The integer 1 means all, and warns.
+    max_terms : the most inputs in a leaf's equation, or None. It does not change the splits.
     clip_leaves : hold each leaf to the range of the targets it was trained on.
     random_state : seeds the folds and the draws of inputs.
 
     Attributes
     ----------
     tree_ : the fitted `Tree`.
+    feature_importances_ : each input's share of what moves the predictions.
 
     Examples
     --------
@@ -73,7 +78,8 @@ class ModelTreeRegressor(SingleTreeEstimator):
         n_folds: int = 10,
         min_improvement: float = 0.05,
         max_depth: int | None = None,
-        max_features: float = 1.0,
+        max_features: float | str | None = 1.0,
+        max_terms: int | None = None,
         clip_leaves: bool = False,
         random_state: Any = 0,
     ) -> None:
@@ -86,6 +92,7 @@ class ModelTreeRegressor(SingleTreeEstimator):
         self.min_improvement = min_improvement
         self.max_depth = max_depth
         self.max_features = max_features
+        self.max_terms = max_terms
         self.clip_leaves = clip_leaves
         self.random_state = random_state
 
@@ -103,7 +110,7 @@ class ModelTreeRegressor(SingleTreeEstimator):
         random = check_random_state(self.random_state)
         shuffled = random.permutation(origin.max() + 1)[origin]
         inputs = X.shape[1]
-        tried = max(1, ceil(self.max_features * inputs))
+        tried = self._inputs_tried(inputs)
 
         def choose(node: Node, columns: Floats, orders: Integers) -> Split | None:
             if node.depth == self.max_depth:
@@ -115,8 +122,30 @@ class ModelTreeRegressor(SingleTreeEstimator):
 
         root = grow(X, self.min_samples_leaf, choose)
         leaves = (node for node in root.walk() if not node.children)
-        equations = {leaf: fit_by_bic(X[leaf.rows], y[leaf.rows]) for leaf in leaves}
+        equations = {n: fit_by_bic(X[n.rows], y[n.rows], self.max_terms) for n in leaves}
         return as_tree(root, equations, y, self.clip_leaves)
+
+    def _inputs_tried(self, inputs: int) -> int:
+        """How many of the inputs a node may split on."""
+        asked: Any = self.max_features
+        named = {None: inputs, "sqrt": isqrt(inputs), "log2": max(1, inputs.bit_length() - 1)}
+        if isinstance(asked, str | None) and asked in named:
+            return named[asked]
+        if isinstance(asked, Real) and not isinstance(asked, bool):
+            if isinstance(asked, Integral) and int(asked) > 1:
+                return min(int(asked), inputs)
+            if isinstance(asked, Integral) and asked == 1:
+                warnings.warn(
+                    "max_features=1 means all the inputs here, but one input in scikit-learn. "
+                    "Write 1.0 or None for all, or a small share such as 0.001 for one.",
+                    stacklevel=4,
+                )
+            if 0 <= float(asked) <= 1:
+                return max(1, ceil(float(asked) * inputs))
+        raise ValueError(
+            "max_features must be a whole number of inputs, a share from 0 to 1, 'sqrt', 'log2' "
+            f"or None, not {asked!r}."
+        )
 
     def _split_search(self) -> SplitSearch:
         self._require_count("min_samples_leaf", 1)
@@ -126,10 +155,11 @@ class ModelTreeRegressor(SingleTreeEstimator):
         self._require_count("n_quantiles", 1)
         self._require_count("n_folds", 1)
         self._require_fraction("min_improvement")
-        self._require_fraction("max_features")
         self._require_choice("clip_leaves", True, False)
         if self.max_depth is not None:
             self._require_count("max_depth", 0)
+        if self.max_terms is not None:
+            self._require_count("max_terms", 0)
         if self.search == "exhaustive":
             return SplitSearch(self.criterion, self.min_samples_leaf, self.pca)
         return SplitSearch(

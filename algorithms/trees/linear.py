@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from algorithms.problem import Floats
-
-# A share of variance below this is rounding error.
-NEGLIGIBLE = 1e-11
+from algorithms.trees.subsets import NEGLIGIBLE as NEGLIGIBLE
+from algorithms.trees.subsets import best_terms
 
 
 @dataclass(frozen=True)
@@ -55,11 +54,16 @@ class Regression:
 
     def __init__(self, X: Floats, y: Floats, allowed: Iterable[int]) -> None:
         scaled, self._mean, self._scale = standardize(np.ascontiguousarray(np.vstack([X.T, y])))
-        self._swept = scaled @ scaled.T / len(y)
+        self.products, self._rows = scaled @ scaled.T / len(y), len(y)
+        self.refit(allowed)
+
+    def refit(self, allowed: Iterable[int]) -> None:
+        """Fit these terms alone, but for any that earlier ones make redundant."""
+        self._swept = self.products.copy()
         self.terms: list[int] = []
         for term in allowed:
             # Leave a degree of freedom: an equation through every point says nothing.
-            if self._swept[term, term] > NEGLIGIBLE and len(self.terms) < len(y) - 2:
+            if self._swept[term, term] > NEGLIGIBLE and len(self.terms) < self._rows - 2:
                 self._pivot(term)
                 self.terms.append(term)
 
@@ -95,15 +99,23 @@ class Regression:
         swept[term, term] = 1 / pivot
 
 
-def fit_by_bic(X: Floats, y: Floats) -> Equation:
+def fit_by_bic(X: Floats, y: Floats, max_terms: int | None = None) -> Equation:
     """Return a least-squares equation with its terms chosen by backward elimination.
 
-    The least useful term is dropped for as long as that lowers D ln(n) + n ln(SSR / n).
+    The least useful term is dropped for as long as that lowers D ln(n) + n ln(SSR / n). If more
+    than `max_terms` are left, the elimination starts again from the best subset of that size.
     """
     fit = Regression(X, y, range(X.shape[1]))
+    _eliminate(fit, len(y))
+    if max_terms is not None and len(fit.terms) > max_terms:
+        fit.refit(best_terms(fit.products, max_terms))
+        _eliminate(fit, len(y))
+    return fit.equation()
+
+
+def _eliminate(fit: Regression, rows: int) -> None:
     while fit.terms:
         weakest = min(fit.terms, key=fit.unexplained)
-        if len(y) * np.log(fit.unexplained(weakest) / fit.unexplained()) >= np.log(len(y)):
+        if rows * np.log(fit.unexplained(weakest) / fit.unexplained()) >= np.log(rows):
             break
         fit.drop(weakest)
-    return fit.equation()

@@ -31,6 +31,7 @@ class M5PrimeRegressor(SingleTreeEstimator):
     Attributes
     ----------
     tree_ : the fitted `Tree`, with the smoothing folded into its leaves' equations.
+    feature_importances_ : each input's share of what moves the predictions.
     """
 
     def __init__(

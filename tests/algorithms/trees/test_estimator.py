@@ -11,10 +11,13 @@ from algorithms.trees.m5 import M5PrimeRegressor
 
 ESTIMATORS = [
     *(ModelTreeRegressor(**settings) for settings in VARIANTS.values()),
+    ModelTreeRegressor(max_terms=3, max_features="sqrt"),
     M5PrimeRegressor(10),
     ModelForestRegressor(2),
 ]
-each_estimator = pytest.mark.parametrize("model", ESTIMATORS, ids=[*VARIANTS, "m5", "forest"])
+each_estimator = pytest.mark.parametrize(
+    "model", ESTIMATORS, ids=[*VARIANTS, "sparse", "m5", "forest"]
+)
 
 
 def bent():
@@ -68,6 +71,13 @@ def test_clipping_stops_extrapolation(model):
         (ModelTreeRegressor, "search", "all"),
         (ModelTreeRegressor, "min_improvement", float("nan")),
         (ModelTreeRegressor, "max_depth", -1),
+        (ModelTreeRegressor, "max_terms", -1),
+        (ModelTreeRegressor, "max_terms", 2.5),
+        (ModelTreeRegressor, "max_features", -2),
+        (ModelTreeRegressor, "max_features", 2.0),
+        (ModelTreeRegressor, "max_features", True),
+        (ModelTreeRegressor, "max_features", "auto"),
+        (ModelTreeRegressor, "max_features", [1]),
         (M5PrimeRegressor, "leaf_inputs", None),
         (ModelForestRegressor, "n_estimators", 0),
         (ModelForestRegressor, "n_folds", 0),
