@@ -1,5 +1,6 @@
 """The values of a catchment's rain, evaporative demand and streamflow that cannot be right."""
 
+import numpy as np
 import pandas as pd
 
 from reservoirs.records.gauge_faults import lone_peaks
@@ -17,8 +18,9 @@ def catchment_faults(recorded: pd.DataFrame, monthly: bool) -> pd.DataFrame:
     A flood is a spike if it has neither a rise nor a recession, and no rain can have supplied it.
     """
     frame = recorded[_COLUMNS]
-    wrong = (frame < 0) | (frame > _MAX_MM_A_DAY)
-    if monthly or frame.isna().all(axis=None):
+    depths_mm = frame.to_numpy(float)
+    wrong = pd.DataFrame((depths_mm < 0) | (depths_mm > _MAX_MM_A_DAY), frame.index, frame.columns)
+    if monthly or np.isnan(depths_mm).all():
         return wrong
     rain, pet, flow = (series for _, series in frame.mask(wrong).items())
     wrong["pet_mm"] |= pet > max(_MAX_PET_MM, _PET_RATIO * pet.quantile(0.9))

@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from reservoirs.records.units import AF_PER_CFS_DAY
+from reservoirs.records.windows import Values
 
 MAX_FILLED_GAP_DAYS = 7
 MAX_MISSING_YEAR_DAYS = 65
@@ -38,7 +39,12 @@ def fill_gaps(
     series: pd.Series, policy: GapPolicy, longest_days: int = MAX_FILLED_GAP_DAYS
 ) -> pd.Series:
     """Return the series with its short gaps filled. Longer ones stay empty throughout."""
-    values = series.to_numpy(copy=True)
+    values = _filled(series.to_numpy(), policy, longest_days)
+    return pd.Series(values, series.index, name=series.name)
+
+
+def _filled(values: Values, policy: GapPolicy, longest_days: int = MAX_FILLED_GAP_DAYS) -> Values:
+    values = values.copy()
     is_missing = np.isnan(values)
     known = np.flatnonzero(~is_missing)
     if 0 < known.size < len(values):
@@ -48,7 +54,7 @@ def fill_gaps(
             values[short] = values[known[np.searchsorted(known, short) - 1]]
         else:
             values[short] = np.interp(short, known, values[known], right=np.nan)
-    return pd.Series(values, series.index, name=series.name)
+    return values
 
 
 def fill_frame(observed: pd.DataFrame, policy: GapPolicy) -> pd.DataFrame:
@@ -56,13 +62,16 @@ def fill_frame(observed: pd.DataFrame, policy: GapPolicy) -> pd.DataFrame:
 
     With the past alone, storage follows the observed flows from its last reading.
     """
-    filled = pd.DataFrame({column: fill_gaps(observed[column], policy) for column in observed})
-    is_known = observed["storage_af"].notna().to_numpy()
+    known = dict(zip(observed, observed.to_numpy(float).T, strict=True))
+    filled = {column: _filled(values, policy) for column, values in known.items()}
+    is_known = ~np.isnan(known["storage_af"])
     if policy is GapPolicy.PAST_ONLY and not is_known.all():
-        net_af = (observed["inflow_cfs"] - observed["outflow_cfs"]) * AF_PER_CFS_DAY
-        gained_af = net_af.mask(is_known).fillna(0).groupby(is_known.cumsum()).cumsum()
-        filled["storage_af"] = (filled["storage_af"] + gained_af).clip(lower=0)
-    return filled
+        gaps = np.flatnonzero(~is_known)
+        net_af = pd.Series((known["inflow_cfs"] - known["outflow_cfs"])[gaps] * AF_PER_CFS_DAY)
+        storage_af = filled["storage_af"]
+        storage_af[gaps] += net_af.fillna(0).groupby(is_known.cumsum()[gaps]).cumsum().to_numpy()
+        storage_af[storage_af < 0] = 0
+    return pd.DataFrame(np.transpose(list(filled.values())), observed.index, observed.columns)
 
 
 def usual_values(observed: pd.Series, policy: GapPolicy) -> pd.Series:

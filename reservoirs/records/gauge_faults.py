@@ -5,6 +5,14 @@ import pandas as pd
 
 from reservoirs.records.filling import MAX_FILLED_GAP_DAYS, run_days, runs
 from reservoirs.records.units import AF_PER_CFS_DAY
+from reservoirs.records.windows import (
+    carried_forward,
+    daily_change,
+    day_after,
+    day_before,
+    greatest_within_a_day,
+    known_quantile,
+)
 
 _MIN_STUCK_DAYS = 30
 _JUMP_SHARE = 0.05  # of high storage
@@ -28,9 +36,10 @@ def lone_peaks(flow_cfs: pd.Series) -> pd.Series:
     It judges a flow, of either sign, by itself. A real flood of record takes days to pass, unless
     the river's other floods come and go in a day too.
     """
-    flags = (flow_cfs.abs() > _IMPOSSIBLE_CFS).to_numpy(copy=True)
-    days = np.flatnonzero(flow_cfs.notna().to_numpy() & ~flags)
-    sizes = np.abs(flow_cfs.to_numpy()[days])
+    sizes = np.abs(flow_cfs.to_numpy())
+    flags = sizes > _IMPOSSIBLE_CFS
+    days = np.flatnonzero(~np.isnan(sizes) & ~flags)
+    sizes = sizes[days]
     ranked = np.sort(sizes[sizes > 0])[::-1]
     top = ranked[: len(ranked) // 20 + 1]
     for count in np.flatnonzero(top[:-1] > _RECORD_RATIO * top[1:]) + 1:
@@ -61,18 +70,18 @@ def false_zeros(storage_af: pd.Series) -> pd.Series:
 
 def storage_leaps(frame: pd.DataFrame) -> pd.Series:
     """True on days whose change in storage is large, and far beyond the flows around them."""
-    flows_cfs = frame["inflow_cfs"].abs() + frame["outflow_cfs"].abs()
-    max_volume_af = flows_cfs.rolling(3, center=True, min_periods=1).max() * AF_PER_CFS_DAY
-    storage = frame["storage_af"]
-    limit_af = _FLOW_MARGIN * max_volume_af + _LEAP_SHARE * storage.quantile(0.99)
-    return storage.diff().abs() > limit_af
+    flows_cfs = np.abs(frame["inflow_cfs"].to_numpy()) + np.abs(frame["outflow_cfs"].to_numpy())
+    max_volume_af = greatest_within_a_day(flows_cfs) * AF_PER_CFS_DAY
+    storage_af = frame["storage_af"].to_numpy()
+    limit_af = _FLOW_MARGIN * max_volume_af + _LEAP_SHARE * known_quantile(storage_af, 0.99)
+    return pd.Series(np.abs(daily_change(storage_af)) > limit_af, frame.index)
 
 
 def spikes_beside_gaps(frame: pd.DataFrame) -> pd.Series:
     """True on storage spikes at the edge of a gap or of the record, where only one leap shows."""
-    leaps, storage = storage_leaps(frame), frame["storage_af"]
-    is_last, is_first = storage.shift(-1).isna(), storage.shift(1).isna()
-    return (leaps & is_last) | (leaps.shift(-1, fill_value=False) & is_first)
+    leaps, storage_af = storage_leaps(frame).to_numpy(), frame["storage_af"].to_numpy()
+    is_last, is_first = np.isnan(day_after(storage_af)), np.isnan(day_before(storage_af))
+    return pd.Series((leaps & is_last) | (np.append(leaps[1:], False) & is_first), frame.index)
 
 
 def stuck_storage(frame: pd.DataFrame) -> pd.Series:
@@ -81,7 +90,7 @@ def stuck_storage(frame: pd.DataFrame) -> pd.Series:
     A lake that stands at its highest is full, and its outflow may only lack the spill.
     """
     storage = frame["storage_af"]
-    is_still = storage.ffill().diff().eq(0).to_numpy()
+    is_still = daily_change(carried_forward(storage.to_numpy())) == 0
     if run_days(is_still).max() < _MIN_STUCK_DAYS - 1:
         return pd.Series(False, frame.index)
     run = (~is_still).cumsum()
@@ -102,15 +111,16 @@ def shifted_storage(frame: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
     A wrong stretch lies between opposite jumps, or between a jump and a near end of the data.
     """
     wrong, unpaired = np.zeros((2, len(frame)), bool)
-    days = np.flatnonzero(frame["storage_af"].notna())
-    steps = np.diff(frame["storage_af"].to_numpy()[days])
+    storage_af = frame["storage_af"].to_numpy()
+    days = np.flatnonzero(~np.isnan(storage_af))
+    steps = np.diff(storage_af[days])
     is_break = np.diff(days) > MAX_FILLED_GAP_DAYS + 1
     max_volume_af = np.where(
         steps > 0,
         _max_volume_af(frame["inflow_cfs"], days),
         _max_volume_af(frame["outflow_cfs"], days),
     )
-    sizes, threshold_af = np.abs(steps), _JUMP_SHARE * frame["storage_af"].quantile(0.99)
+    sizes, threshold_af = np.abs(steps), _JUMP_SHARE * known_quantile(storage_af, 0.99)
     neighbouring_sizes = np.maximum(np.r_[0, sizes][:-1], np.r_[sizes, 0][1:])
     is_abrupt = ~is_break & (sizes > threshold_af) & (sizes > _ABRUPT_RATIO * neighbouring_sizes)
     # Inflow is often computed from storage and shares its errors, so one leg is proof enough.
@@ -140,6 +150,6 @@ def shifted_storage(frame: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
 
 def _max_volume_af(flow_cfs: pd.Series, days: np.ndarray) -> np.ndarray:
     """Return the most that a flow can have carried from each day to the next; NaN if unknown."""
-    daily_cfs = flow_cfs.clip(lower=0).rolling(3, center=True, min_periods=2).max().to_numpy()
+    daily_cfs = greatest_within_a_day(np.maximum(flow_cfs.to_numpy(), 0), least_known=2)
     most_cfs = np.maximum.reduceat(np.r_[daily_cfs[1:], np.nan], days)[:-1]
     return np.asarray(np.diff(days) * most_cfs * AF_PER_CFS_DAY)

@@ -177,10 +177,7 @@ def prepare_record(
     With `derive_inflow`, days without inflow take it from storage and outflow.
     """
     screening = screen(record.frame, record.monthly)
-    recorded = screening.recorded
-    observed = pd.DataFrame(
-        np.where(screening.wrong, np.nan, recorded), recorded.index, recorded.columns
-    )
+    observed = screening.kept()
     derived = pd.Series(False, observed.index)
     if derive_inflow and not record.monthly:
         inflow_cfs = observed["storage_af"].diff() / AF_PER_CFS_DAY + observed["outflow_cfs"]
@@ -189,9 +186,10 @@ def prepare_record(
     filled = fill_frame(observed, policy)
     # A leap that no flow explains is no gain or loss, and must not reach a simulated lake.
     terms = observed[["inflow_cfs", "outflow_cfs", "storage_af"]]
-    no_balance = storage_leaps(fill_frame(terms, GapPolicy.INTERPOLATE))
-    no_balance |= screening.lasting_leaps | record.monthly
+    no_balance = storage_leaps(fill_frame(terms, GapPolicy.INTERPOLATE)).to_numpy()
+    no_balance = no_balance | screening.lasting_leaps.to_numpy() | record.monthly
     for frame in (observed, filled):
-        frame["release_cfs"] = frame["outflow_cfs"].clip(lower=0)
-        frame["balance_af"] = unexplained_af(frame).mask(no_balance)
+        outflow_cfs = frame["outflow_cfs"].to_numpy()
+        frame["release_cfs"] = np.where(outflow_cfs < 0, 0.0, outflow_cfs)
+        frame["balance_af"] = np.where(no_balance, np.nan, unexplained_af(frame).to_numpy())
     return PreparedRecord(record, policy, screening, observed, filled, derived)

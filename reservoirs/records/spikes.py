@@ -5,6 +5,16 @@ import pandas as pd
 
 from reservoirs.records.roles import ROLES, RecordLike
 from reservoirs.records.units import AF_PER_CFS_DAY
+from reservoirs.records.windows import (
+    Values,
+    carried_forward,
+    daily_change,
+    day_after,
+    day_before,
+    greatest_within_a_day,
+    known_quantile,
+    latest_known,
+)
 
 _MAX_SPIKE_DAYS = 5
 _MIN_SHARE = 0.02  # of the series' usual high value or range
@@ -17,13 +27,12 @@ def storage_spikes(record: RecordLike) -> pd.Series:
 
     Negative storage counts too. Quality notes and every kind of study use this one detector.
     """
-    flags = pd.Series(False, record.frame.index)
     if not record.has("storage"):
-        return flags
-    storage = record.frame["storage_af"]
+        return pd.Series(False, record.frame.index)
+    storage, flags = record.frame["storage_af"], np.zeros(len(record.frame), bool)
     # Inflow is often computed from storage and shares its errors, so one leg is proof enough.
     max_rise_af, max_fall_af = _max_volume_af(record, "inflow"), _max_volume_af(record, "outflow")
-    threshold_af = _MIN_SHARE * storage.quantile(0.99)
+    threshold_af = _MIN_SHARE * known_quantile(storage.to_numpy(), 0.99)
     for before, first, last, after, sharpness in _excursions(storage, threshold_af):
         rise_and_fall = [(before, first), (last, after)]
         exceeds_flow = []
@@ -38,8 +47,9 @@ def storage_spikes(record: RecordLike) -> pd.Series:
         flow_confirms_flood = peak_af > base_af and bool(exceeds_flow)  # one flow shows the flood
         is_unlikely = sharpness > 5 * _ABRUPT_RATIO and not may_be_flood and not flow_confirms_flood
         if any(exceeds_flow) or (len(exceeds_flow) < 2 and is_unlikely):
-            flags.iloc[first : last + 1] = True
-    return (flags & storage.notna()) | (storage < 0)
+            flags[first : last + 1] = True
+    storage_af = storage.to_numpy()
+    return pd.Series((flags & ~np.isnan(storage_af)) | (storage_af < 0), storage.index)
 
 
 def elevation_spikes(record: RecordLike) -> pd.Series:
@@ -63,24 +73,33 @@ def flow_spikes(record: RecordLike, role: str) -> pd.Series:
     frame = record.frame
     if not (record.has(role) and record.has("storage")):
         return pd.Series(False, frame.index)
-    flow_af = frame[ROLES[role].column].abs() * AF_PER_CFS_DAY
-    storage = frame["storage_af"].interpolate(limit=_MAX_SPIKE_DAYS, limit_area="inside")
-    changes_af = storage.diff().abs()
-    changes_af.iloc[0] = 0
-    moved_af = changes_af + changes_af.shift(1, fill_value=0) + changes_af.shift(-1, fill_value=0)
+    flow_af = np.abs(frame[ROLES[role].column].to_numpy()) * AF_PER_CFS_DAY
+    storage_af = frame["storage_af"].to_numpy()
+    changes_af = np.abs(daily_change(_bridged(storage_af)))
+    changes_af[0] = 0
+    moved_af = changes_af + day_before(changes_af, 0) + day_after(changes_af, 0)
     passed_af = _max_volume_af(record, "outflow" if role == "inflow" else "inflow")
-    threshold_af = _MIN_SHARE * frame["storage_af"].quantile(0.99)
+    threshold_af = _MIN_SHARE * known_quantile(storage_af, 0.99)
     is_unaccounted = flow_af > threshold_af + 3 * (moved_af + passed_af)
-    others_af = flow_af.mask(is_unaccounted)
-    return is_unaccounted & (flow_af > 10 * np.fmax(others_af.ffill(), others_af.bfill()))
+    others_af = np.where(is_unaccounted, np.nan, flow_af)
+    beside_af = np.fmax(carried_forward(others_af), carried_forward(others_af[::-1])[::-1])
+    return pd.Series(is_unaccounted & (flow_af > 10 * beside_af), frame.index)
+
+
+def _bridged(values: Values) -> Values:
+    """The series with a straight line across the first days of each gap, as a spike would last."""
+    days = np.arange(len(values))
+    known = days[~np.isnan(values)]
+    line = np.interp(days, known, values[known], left=np.nan, right=np.nan)
+    return np.where(days - latest_known(values) <= _MAX_SPIKE_DAYS, line, np.nan)
 
 
 def _max_volume_af(record: RecordLike, role: str) -> np.ndarray:
     """The largest daily volume of a flow within a day of each day; NaN where it is unknown."""
     if not record.has(role):
         return np.full(len(record.frame), np.nan)
-    flow = record.frame[ROLES[role].column].clip(lower=0)
-    return flow.rolling(3, center=True, min_periods=2).max().to_numpy() * AF_PER_CFS_DAY
+    flow_cfs = np.maximum(record.frame[ROLES[role].column].to_numpy(), 0)
+    return greatest_within_a_day(flow_cfs, least_known=2) * AF_PER_CFS_DAY
 
 
 def _excursions(series: pd.Series, threshold: float) -> list[tuple[int, int, int, int, float]]:
@@ -89,7 +108,7 @@ def _excursions(series: pd.Series, threshold: float) -> list[tuple[int, int, int
     Each has the positions of the value before it, its first and last, and the value after it,
     then its size as a multiple of the changes around it.
     """
-    days = np.flatnonzero(series.notna())
+    days = np.flatnonzero(~np.isnan(series.to_numpy()))
     values = series.to_numpy()[days]
     steps = np.diff(values)
     sizes = np.abs(steps) / np.diff(days)
