@@ -1,6 +1,6 @@
 """The days of a period, as release rules are fitted to them and simulated on them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
@@ -9,13 +9,15 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from algorithms.problem import Floats
+from reservoirs.memo import Memo
 from reservoirs.models.releases.inputs import LEAD_DAYS, Input, input_values
 from reservoirs.models.releases.seasons import Seasons, on_dates
 from reservoirs.models.water.losses import MonthlyLosses, monthly_losses
 from reservoirs.records import AF_PER_CFS_DAY, Record
-from reservoirs.records.filling import MAX_FILLED_GAP_DAYS, GapPolicy
+from reservoirs.records.filling import MAX_FILLED_GAP_DAYS, GapPolicy, fill_frame
 from reservoirs.records.findings import DayMask
 from reservoirs.records.prepare import PreparedRecord, prepare_record
+from reservoirs.records.screening import screen
 from reservoirs.records.water_years import water_years
 from reservoirs.text import counted, listed
 
@@ -44,6 +46,7 @@ class ReleaseDays:
     warnings: tuple[str, ...] = ()
     year_starts: int = 10
     losses: MonthlyLosses | None = None  # if None, they are found in the record
+    _starts: Memo[pd.Timestamp, Floats | None] = field(default_factory=Memo, init=False, repr=False)
 
     @property
     def closed_loop(self) -> bool:
@@ -88,18 +91,25 @@ class ReleaseDays:
         Only earlier days screen them. Without a recent storage, the run starts after the first
         one observed, and without any there is none.
         """
-        frame, day = self.record.frame, pd.Timedelta(days=1)
-        if "storage_af" not in frame:
+        if "storage_af" not in self.record.frame:
             return None
-        earlier = frame.loc[dates[0] - _SCREENED_DAYS * day : dates[0] - day]
-        if earlier["storage_af"].notna().any():
-            storage = _prepare(replace(self.record, frame=earlier)).filled["storage_af"]
-            storage = storage.reindex(pd.date_range(end=dates[0] - day, periods=LEAD_DAYS))
-            if storage.iloc[-MAX_FILLED_GAP_DAYS - 1 :].notna().any():
-                return 0, storage.ffill().bfill().to_numpy()
+        recent_af = self._starts.get(dates[0], lambda: self._storage_before(dates[0]))
+        if recent_af is not None:
+            return 0, recent_af
         within = _prepare(self.record).observed["storage_af"].reindex(dates[:-1]).to_numpy()
         known = np.flatnonzero(within >= 0)
         return (int(known[0]) + 1, np.full(LEAD_DAYS, within[known[0]])) if known.size else None
+
+    def _storage_before(self, first: pd.Timestamp) -> Floats | None:
+        day = pd.Timedelta(days=1)
+        earlier = self.record.frame.loc[first - _SCREENED_DAYS * day : first - day]
+        if earlier["storage_af"].isna().all():
+            return None
+        kept = screen(earlier, self.record.monthly).kept()
+        storage = fill_frame(kept, GapPolicy.PAST_ONLY)["storage_af"]
+        storage = storage.reindex(pd.date_range(end=first - day, periods=LEAD_DAYS))
+        is_recent = storage.iloc[-MAX_FILLED_GAP_DAYS - 1 :].notna().any()
+        return storage.ffill().bfill().to_numpy() if is_recent else None
 
     def with_inputs(self, inputs: tuple[Input, ...], seasons: Seasons | None) -> "ReleaseDays":
         """The same days with other inputs, and with the guide curve as `guide_af` in `series`."""

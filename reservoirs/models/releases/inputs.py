@@ -143,13 +143,14 @@ def input_values(
     """
     dates = series.index[LEAD_DAYS:]
     values = np.empty((len(dates), len(inputs)))
+    if any(each.form == "exponential" for each in inputs):
+        assert seasons is not None
+        inflow = series["inflow_cfs"] if inflow_cfs is None else inflow_cfs
+        warmed = with_usual_inflow(inflow, dates, WARM_UP_DAYS, seasons).to_numpy()
     for column, each in enumerate(inputs):
         if each.role == "season":
             values[:, column] = _calendar_values(each.name, dates, seasons)
         elif each.form == "exponential":
-            assert seasons is not None
-            inflow = series["inflow_cfs"] if inflow_cfs is None else inflow_cfs
-            warmed = with_usual_inflow(inflow, dates, WARM_UP_DAYS, seasons).to_numpy()
             values[:, column] = exponential_mean(warmed, each.days)[WARM_UP_DAYS:]
         else:
             # Each window is summed afresh: a running sum would carry rounding from year to year.
@@ -167,7 +168,9 @@ def with_usual_inflow(
 ) -> pd.Series:
     """Return inflow on `dates` and the days before, with the seasonal mean where it is missing."""
     span = pd.date_range(end=dates[-1], periods=lead_days + len(dates), unit="us")
-    return inflow_cfs.reindex(span).fillna(pd.Series(on_dates(seasons.inflow_cfs, span), span))
+    known_cfs = inflow_cfs.reindex(span).to_numpy()
+    usual_cfs = on_dates(seasons.inflow_cfs, span)
+    return pd.Series(np.where(np.isnan(known_cfs), usual_cfs, known_cfs), span)
 
 
 def exponential_mean(values: Floats, days: int) -> Floats:

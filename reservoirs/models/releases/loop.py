@@ -44,17 +44,18 @@ class ClosedLoopInputs:
         """Return inputs that simulate the `running` days, from observed storage at `restarts`."""
         from reservoirs.models.releases import kernels
 
-        supply_af = series["inflow_cfs"] * AF_PER_CFS_DAY + series["balance_af"].fillna(0)
+        supply_af = series["inflow_cfs"].to_numpy() * AF_PER_CFS_DAY
+        supply_af += np.nan_to_num(series["balance_af"].to_numpy())
         days = np.zeros((len(series) + 1, kernels.DAY_COLUMNS))
-        days[:-1, kernels.KNOWN_STORAGE] = series["storage_af"]
+        days[:-1, kernels.KNOWN_STORAGE] = series["storage_af"].to_numpy()
         days[:-1, kernels.DATE] = day_index(series.index)
-        days[LEAD_DAYS:-1, kernels.SUPPLY] = np.where(running, supply_af.iloc[LEAD_DAYS:], np.nan)
+        days[LEAD_DAYS:-1, kernels.SUPPLY] = np.where(running, supply_af[LEAD_DAYS:], np.nan)
         days[LEAD_DAYS:-1, kernels.RESTART] = restarts
         windows = [each.days if each.role == "storage" else 0 for each in inputs]
         for column, each in enumerate(inputs):
             if each.form == "guide":
                 windows[column] = kernels.ABOVE_GUIDE
-                days[:-1, kernels.GUIDE] = series["guide_af"]
+                days[:-1, kernels.GUIDE] = series["guide_af"].to_numpy()
         return cls(features, np.array(windows, np.float64), days)
 
     @classmethod
@@ -92,13 +93,15 @@ class ClosedLoopInputs:
         if start is not None:
             first, earlier_af = start
             storage[first : first + LEAD_DAYS], restarts[first] = earlier_af, True
-        series = pd.DataFrame(
-            {"inflow_cfs": filled, "storage_af": storage, "balance_af": -seasons.loss_af(span)},
-            span,
-        )
-        series["guide_af"] = on_dates(seasons.storage_af, span)
+        columns = {
+            "inflow_cfs": filled.to_numpy(),
+            "storage_af": storage,
+            "balance_af": -seasons.loss_af(span),
+            "guide_af": on_dates(seasons.storage_af, span),
+        }
+        series = pd.DataFrame(columns, span)
         features = input_values(inputs, series, seasons, inflow_cfs)
-        running = inflow_cfs.reindex(dates).notna().to_numpy()
+        running = ~np.isnan(inflow_cfs.reindex(dates).to_numpy())
         return cls.from_series(inputs, features, series, running, restarts)
 
     def run_rules(self, rules: ReleaseTrees, limits: Limits | None = None) -> tuple[Floats, Floats]:

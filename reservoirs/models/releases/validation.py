@@ -198,10 +198,11 @@ class HeldOutSimulation:
 
         A run would otherwise start from the very first reading, which nothing has screened.
         """
-        days, first = self.days, self.days.dates[part.start]
-        recent = pd.date_range(end=first, periods=MAX_FILLED_GAP_DAYS + 2)[:-1]
-        storage_af = days.record.frame.reindex(recent, columns=["storage_af"])["storage_af"]
-        if self.losses == "observed" or storage_af.notna().any():
+        days, frame = self.days, self.days.record.frame
+        first = (days.dates[part.start] - frame.index[0]).days
+        recent = slice(max(first - MAX_FILLED_GAP_DAYS - 1, 0), max(first, 0))
+        is_known = "storage_af" in frame and np.isfinite(frame["storage_af"].to_numpy()[recent])
+        if self.losses == "observed" or np.any(is_known):
             return part
         return slice(part.start + int(days.complete[part].argmax()), part.stop)
 

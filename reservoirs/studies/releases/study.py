@@ -13,6 +13,7 @@ import pandas as pd
 from algorithms.problem import Floats
 from algorithms.progress import Progress
 from reservoirs.errors import InputError
+from reservoirs.memo import Memo
 from reservoirs.models.releases import RELEASE_METHODS, ReleaseDays
 from reservoirs.models.releases.fitting import fit_rules
 from reservoirs.models.releases.limits import RELEASE_LIMITS
@@ -97,6 +98,8 @@ class ReleaseStudy(PreparedStudy[ReleaseSettings, ReleaseInputs], LakeAsSettings
         self.days = self.inputs.days.release_days(self.record, settings)
         self.held_out, self.plant = self.inputs.held_out, self.inputs.plant
         self.spans = self.held_out.spans
+        self._training: Memo[tuple[int, int], ReleaseDays] = Memo()
+        self._seasonal: Memo[tuple[int, bool], HeldOutSimulation] = Memo()
 
     @classmethod
     def suggest(cls, record: Record | None) -> SettingValues:
@@ -196,7 +199,7 @@ class ReleaseStudy(PreparedStudy[ReleaseSettings, ReleaseInputs], LakeAsSettings
     def execute(
         self, spec: RunSpec, report: OnProgress, stop: Event, journal: Journal = NO_JOURNAL
     ) -> RunResult:
-        trial = seasonal = self._untested(self.held_out.restarts_yearly)
+        trial = self._untested(self.held_out.restarts_yearly)
         label, free_run = self.method_label(spec.method), self.held_out.extra_free_run
         result = RunResult(details={**simulated_days(trial), "warnings": []})
         spans = [*self.spans, *([free_run] if free_run else []), None]
@@ -212,7 +215,7 @@ class ReleaseStudy(PreparedStudy[ReleaseSettings, ReleaseInputs], LakeAsSettings
             report(result)
 
         for done, span in enumerate(spans):
-            training = self.days if span is None else self.days.without(span)
+            training = self.days if span is None else self.training_days(span)
             rules = None if stop.is_set() else self.fit(spec, training, watch, stop)
             if rules is None:
                 break
@@ -225,7 +228,7 @@ class ReleaseStudy(PreparedStudy[ReleaseSettings, ReleaseInputs], LakeAsSettings
                 }
             elif span is free_run:
                 free = self._untested().with_rules(span, rules)
-                usual = self._untested().with_seasonal_mean(span, training)
+                usual = self._seasonal_mean([span], False)
                 poor = score_warnings(label, free.scores(), usual.scores(), free_run=True)
                 # One warning of a kind is enough for a method.
                 odd = free.warnings(f"{label}, in the free run,", rules)
@@ -234,7 +237,7 @@ class ReleaseStudy(PreparedStudy[ReleaseSettings, ReleaseInputs], LakeAsSettings
                 found = {"free_run": simulated_days(free), "warnings": warnings}
             else:
                 trial = trial.with_rules(span, rules)
-                seasonal = seasonal.with_seasonal_mean(span, training)
+                seasonal = self._seasonal_mean(self.spans[: done + 1], trial.restarts_yearly)
                 poor = score_warnings(label, trial.scores(), seasonal.scores())
                 oddities = oddities | trial.warnings(label, rules, span)
                 found = {**simulated_days(trial), "warnings": [*poor, *oddities.values()]}
@@ -242,6 +245,11 @@ class ReleaseStudy(PreparedStudy[ReleaseSettings, ReleaseInputs], LakeAsSettings
             if span is not None:
                 report(result)
         return replace(result, details={**result.details, "tuning_storage_af": None})
+
+    def training_days(self, left_out: slice) -> ReleaseDays:
+        """The period without these days, screened once for every method and baseline."""
+        key = left_out.start, left_out.stop
+        return self._training.get(key, lambda: self.days.without(left_out))
 
     def fit(
         self,
@@ -318,12 +326,22 @@ class ReleaseStudy(PreparedStudy[ReleaseSettings, ReleaseInputs], LakeAsSettings
         return HeldOutSimulation.empty(self.days, self.plant, self.settings.losses, restarts_yearly)
 
     def _baselines(self, spans: list[slice], restarts_yearly: bool) -> dict[str, Skill]:
-        persistence = seasonal = self._untested(restarts_yearly)
+        persistence = self._untested(restarts_yearly)
         for span in spans:
-            training = self.days.without(span)
-            persistence = persistence.with_persistence(span, training)
-            seasonal = seasonal.with_seasonal_mean(span, training)
+            persistence = persistence.with_persistence(span, self.training_days(span))
+        seasonal = self._seasonal_mean(spans, restarts_yearly)
         return {"persistence": persistence.skill(), "seasonal_mean": seasonal.skill()}
+
+    def _seasonal_mean(self, spans: list[slice], restarts_yearly: bool) -> HeldOutSimulation:
+        """The seasonal mean release on the first spans of a test, as every method is judged."""
+        if not spans:
+            return self._untested(restarts_yearly)
+
+        def simulate() -> HeldOutSimulation:
+            earlier = self._seasonal_mean(spans[:-1], restarts_yearly)
+            return earlier.with_seasonal_mean(spans[-1], self.training_days(spans[-1]))
+
+        return self._seasonal.get((len(spans), restarts_yearly), simulate)
 
     def _free_run_json(self, skill: Skill) -> FreeRunJson | None:
         if self.held_out.free_run is None or not self.days.closed_loop:
