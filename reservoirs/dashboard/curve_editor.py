@@ -12,15 +12,6 @@ from reservoirs.dashboard import controls
 from reservoirs.dashboard.components import Component, alert, aria
 from reservoirs.dashboard.curve_figures import recorded_series, release_curves, storage_curves
 from reservoirs.dashboard.form_values import FormValues
-from reservoirs.dashboard.lake_fields import (
-    ZONES,
-    has_plant,
-    is_lake_field,
-    is_read,
-    lake_fields,
-    zone_rows,
-    zones_of,
-)
 from reservoirs.dashboard.lake_summary import zones_choice
 from reservoirs.dashboard.lake_values import LakePageValues, editor_parts, editor_values
 from reservoirs.dashboard.record_picker import record_for
@@ -34,6 +25,15 @@ from reservoirs.models.water.calendar import half_monthly_medians, stepped
 from reservoirs.records import Record
 from reservoirs.studies.common.running.lake import SimulatedLake
 from reservoirs.studies.common.settings.building import needs_turbines
+from reservoirs.studies.common.settings.lake_fields import (
+    ZONES,
+    has_plant,
+    is_lake_field,
+    is_read,
+    lake_fields,
+    zone_rows,
+    zones_of,
+)
 from reservoirs.studies.common.settings.table_text import table_cells
 from reservoirs.studies.common.settings.zones import zone_cells, zones_text
 

@@ -11,7 +11,23 @@ from pydantic import ValidationError
 from reservoirs.dashboard import controls
 from reservoirs.dashboard.context import workspace
 from reservoirs.dashboard.controls import field_id
-from reservoirs.dashboard.lake_fields import (
+from reservoirs.dashboard.record_picker import is_excerpt, record_for
+from reservoirs.models.reservoir.description import ReservoirDescription
+from reservoirs.models.reservoir.file import plant_from_json
+from reservoirs.models.reservoir.origins import mark_changes
+from reservoirs.plots.units import Units
+from reservoirs.records import Record
+from reservoirs.runs.page_settings import page_plant
+from reservoirs.studies import study_kind
+from reservoirs.studies.common.running.study import Study
+from reservoirs.studies.common.settings.base import SEARCH_SETTINGS, SettingsError, SettingValues
+from reservoirs.studies.common.settings.building import (
+    build_settings,
+    in_plain_words,
+    starting_plant,
+)
+from reservoirs.studies.common.settings.fields import Setting, optimizer_settings, settings_of
+from reservoirs.studies.common.settings.lake_fields import (
     ZONES,
     at_lake_fields,
     edited_lake,
@@ -20,23 +36,6 @@ from reservoirs.dashboard.lake_fields import (
     study_values,
     zone_rows,
 )
-from reservoirs.dashboard.record_picker import is_excerpt, record_for
-from reservoirs.models.reservoir.description import ReservoirDescription
-from reservoirs.models.reservoir.file import plant_from_json
-from reservoirs.models.reservoir.origins import mark_changes
-from reservoirs.models.reservoir.page_proposals import with_page_proposals
-from reservoirs.plots.units import Units
-from reservoirs.records import Record
-from reservoirs.studies import study_kind
-from reservoirs.studies.common.running.study import Study
-from reservoirs.studies.common.settings.base import SEARCH_SETTINGS, SettingsError, SettingValues
-from reservoirs.studies.common.settings.building import (
-    build_settings,
-    in_plain_words,
-    needs_turbines,
-    starting_plant,
-)
-from reservoirs.studies.common.settings.fields import Setting, optimizer_settings, settings_of
 
 
 def form_parts(fields: Any = State, record: Any = State) -> list[Any]:
@@ -163,9 +162,7 @@ class FormValues:
 
     def plant_of(self, record: Record) -> ReservoirDescription:
         """The record's plant, whole or a draft, as this kind of study takes it."""
-        plants = workspace().plants
-        find = plants.for_record if needs_turbines(self.study_class) else plants.draft_for_record
-        return with_page_proposals(record, find(record))
+        return page_plant(workspace().plants, self.study_class, record)
 
     def opened(self, record: Record, plant: ReservoirDescription) -> ReservoirDescription:
         """The plant with those parameters open that the study will propose."""

@@ -7,7 +7,6 @@ from dash import ALL, Dash, Input, Output, dcc, html, no_update
 
 from reservoirs.dashboard import controls
 from reservoirs.dashboard.components import Component, card
-from reservoirs.dashboard.lake_fields import has_lake
 from reservoirs.dashboard.lake_section import lake_answers, lake_outputs, lake_section
 from reservoirs.dashboard.lake_values import (
     LakePageValues,
@@ -24,6 +23,7 @@ from reservoirs.records.roles import BALANCE_ROLES
 from reservoirs.studies import KINDS
 from reservoirs.studies.common.kind import StudyKind
 from reservoirs.studies.common.settings.base import SettingsError
+from reservoirs.studies.common.settings.lake_fields import has_lake
 from reservoirs.text import listed
 
 

@@ -9,12 +9,18 @@ from dash import ALL, Dash, Input, Output, html
 from reservoirs.dashboard import controls, curve_editor, plant_picker
 from reservoirs.dashboard.components import Component, alert, aria, was_clicked
 from reservoirs.dashboard.form_values import FormValues
-from reservoirs.dashboard.lake_fields import GROUPS, ZONES, has_lake, is_lake_field, lake_fields
 from reservoirs.dashboard.lake_summary import lake_status, summary_lines, zones_choice, zones_offer
 from reservoirs.dashboard.lake_values import LakePageValues, editor_parts, editor_values
 from reservoirs.errors import InputError
 from reservoirs.studies.common.running.lake import LakeAsSettings, SimulatedLake
 from reservoirs.studies.common.running.study import Study
+from reservoirs.studies.common.settings.lake_fields import (
+    GROUPS,
+    ZONES,
+    has_lake,
+    is_lake_field,
+    lake_fields,
+)
 
 _WIDE = ("zones", "losses")
 _SCOPES = {

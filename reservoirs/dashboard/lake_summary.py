@@ -10,11 +10,11 @@ from dash import html
 from reservoirs.amounts import Amount, Text
 from reservoirs.dashboard.components import Component, icon
 from reservoirs.dashboard.form_values import FormValues
-from reservoirs.dashboard.lake_fields import ZONES, StudyClass, is_lake_field, is_read
 from reservoirs.dashboard.lake_values import JUST_SAVED, LakePageValues, is_outdated, lake_changes
 from reservoirs.models.reservoir.description import ReservoirDescription
 from reservoirs.plots.units import Units
 from reservoirs.studies.common.running.lake import SimulatedLake
+from reservoirs.studies.common.settings.lake_fields import ZONES, StudyClass, is_lake_field, is_read
 from reservoirs.text import listed
 
 _MOST_LINES = 3

@@ -9,16 +9,6 @@ from dash import ALL, State, set_props
 
 from reservoirs.dashboard.context import workspace
 from reservoirs.dashboard.form_values import FormValues, form_parts
-from reservoirs.dashboard.lake_fields import (
-    ZONES,
-    StudyClass,
-    edited_lake,
-    has_lake,
-    has_plant,
-    is_lake_field,
-    lake_fields,
-    zone_rows,
-)
 from reservoirs.dashboard.record_picker import key_for, record_for
 from reservoirs.models.reservoir.checks import check_reservoir, flood_curve_fault
 from reservoirs.models.reservoir.description import Plant, ReservoirDescription
@@ -34,9 +24,20 @@ from reservoirs.records import Record
 from reservoirs.studies.common.running.lake import LakeAsSettings
 from reservoirs.studies.common.running.study import Study
 from reservoirs.studies.common.saving.saved import SavedStudy
-from reservoirs.studies.common.settings.base import SettingsError, SettingValues, StudySettings
+from reservoirs.studies.common.settings.base import SettingsError, StudySettings
 from reservoirs.studies.common.settings.building import needs_turbines
 from reservoirs.studies.common.settings.fields import Setting
+from reservoirs.studies.common.settings.lake_fields import (
+    ZONES,
+    StudyClass,
+    edited_lake,
+    has_lake,
+    has_plant,
+    is_lake_field,
+    lake_field_values,
+    lake_fields,
+    zone_rows,
+)
 
 # A form's `lake_source`. For a saved study's lake, it is the time when that was saved.
 DESCRIBED, JUST_SAVED, CHOSEN = "", "just saved", "chosen"
@@ -215,9 +216,7 @@ def _starting_from(
     form: FormValues, plant: ReservoirDescription, zones: str, source: str
 ) -> FormValues:
     """The form with this lake. The fields that its study will propose are empty."""
-    parameters = form.opened(record_for(form.record_key), plant).model_dump(exclude={"origins"})
-    values: SettingValues = {f"plant.{name}": value for name, value in parameters.items()}
-    values[ZONES.path] = zone_rows(zones)
+    values = lake_field_values(form.opened(record_for(form.record_key), plant), zones)
     started = replace(
         form,
         entries=dict.fromkeys(values, "") | form.entries,

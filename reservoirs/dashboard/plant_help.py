@@ -7,7 +7,6 @@ from dash import no_update
 
 from reservoirs.dashboard.components import HIDDEN
 from reservoirs.dashboard.form_values import FormValues
-from reservoirs.dashboard.lake_fields import has_plant, is_read, lake_fields
 from reservoirs.errors import InputError
 from reservoirs.models.reservoir.checks import flood_curve_fault
 from reservoirs.models.reservoir.description import (
@@ -20,6 +19,7 @@ from reservoirs.models.reservoir.description import (
 )
 from reservoirs.records import Record
 from reservoirs.studies.common.running.study import Study
+from reservoirs.studies.common.settings.lake_fields import has_plant, is_read, lake_fields
 
 _UNREAD = "This study does not use it."
 

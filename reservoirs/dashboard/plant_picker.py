@@ -11,7 +11,6 @@ from reservoirs.dashboard.components import Component, alert
 from reservoirs.dashboard.context import workspace
 from reservoirs.dashboard.figure_card import file_stem
 from reservoirs.dashboard.form_values import FormValues
-from reservoirs.dashboard.lake_fields import ZONES, has_plant
 from reservoirs.dashboard.lake_values import (
     CHOSEN,
     JUST_SAVED,
@@ -26,12 +25,11 @@ from reservoirs.errors import InputError
 from reservoirs.models.reservoir.catalog import named_plants
 from reservoirs.models.reservoir.description import Plant, ReservoirDescription
 from reservoirs.models.reservoir.file import plant_from_json, plant_json, plant_toml
-from reservoirs.models.reservoir.page_proposals import with_drawdown, with_page_proposals
+from reservoirs.models.reservoir.page_proposals import following_safe_release, with_page_proposals
 from reservoirs.models.reservoir.proposal import complete_plant
 from reservoirs.studies.common.settings.base import SettingsError
 from reservoirs.studies.common.settings.building import needs_turbines
-
-_SAFE_RELEASE, _DRAWDOWN = "plant.safe_release_cfs", "plant.flood_drawdown"
+from reservoirs.studies.common.settings.lake_fields import DRAWDOWN, SAFE_RELEASE, ZONES, has_plant
 
 
 def plant_select() -> Component:
@@ -91,9 +89,7 @@ def register(app: Dash) -> None:
     @app.callback(
         inputs={
             # The drawdown too, so that an answer that comes late is put right.
-            "_typed": [
-                Input({"type": ALL, "path": p}, "value") for p in (_SAFE_RELEASE, _DRAWDOWN)
-            ],
+            "_typed": [Input({"type": ALL, "path": p}, "value") for p in (SAFE_RELEASE, DRAWDOWN)],
             "parts": editor_parts(),
         },
         prevent_initial_call=True,
@@ -104,7 +100,7 @@ def register(app: Dash) -> None:
         form = editor_values(*parts)
         with suppress(ValueError):  # the field shows what is wrong
             if not form.has_another_records_plant and (start := _with_followed_drawdown(form)):
-                form.fill({_DRAWDOWN: start.flood_drawdown})
+                form.fill({DRAWDOWN: start.flood_drawdown})
                 followed = replace(form, start_plant=plant_json(start))
                 set_props(form.store_id, {"data": followed.stored()})
 
@@ -138,15 +134,8 @@ def register(app: Dash) -> None:
 
 def _with_followed_drawdown(form: FormValues) -> ReservoirDescription | None:
     """The form's starting plant, if its drawdown must follow a safe release typed or cleared."""
-    start, is_known = plant_from_json(form.start_plant), form.value(_SAFE_RELEASE) is not None
-    # A saved study that ran with the default beside its safe release keeps it.
-    was_known = start.is_proposed("flood_drawdown") or bool(start.safe_release_cfs)
-    if is_known == was_known or form.value(_DRAWDOWN) != start.flood_drawdown:
-        return None
-    followed = with_drawdown(start, is_known)
-    if followed.flood_drawdown == start.flood_drawdown:
-        return None
-    return followed.model_copy(update={"safe_release_cfs": None})
+    start, is_known = plant_from_json(form.start_plant), form.value(SAFE_RELEASE) is not None
+    return following_safe_release(start, is_known, form.value(DRAWDOWN))
 
 
 def _options() -> list[dict[str, str]]:

@@ -22,7 +22,6 @@ from reservoirs.dashboard.context import workspace
 from reservoirs.dashboard.controls import field_id
 from reservoirs.dashboard.fold import Fold
 from reservoirs.dashboard.form_values import FormValues, form_parts
-from reservoirs.dashboard.lake_fields import is_lake_setting
 from reservoirs.dashboard.lake_section import lake_answers, lake_outputs, lake_section
 from reservoirs.dashboard.lake_values import with_lake
 from reservoirs.dashboard.plant_help import plant_fields
@@ -40,6 +39,7 @@ from reservoirs.studies.common.saving.saved import SavedStudy
 from reservoirs.studies.common.settings.base import SettingsError, SettingValues, UnsuitedOptimizer
 from reservoirs.studies.common.settings.building import build_settings, default_values, value_at
 from reservoirs.studies.common.settings.fields import Setting, settings_of
+from reservoirs.studies.common.settings.lake_fields import is_lake_setting
 from reservoirs.text import counted
 
 

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from reservoirs.dashboard import curve_editor
-from reservoirs.dashboard.lake_fields import GROUPS, ZONES, lake_fields
 from reservoirs.dashboard.lake_section import lake_answers
 from reservoirs.dashboard.lake_values import (
     LakePageValues,
@@ -21,6 +20,7 @@ from reservoirs.studies import study_kind
 from reservoirs.studies.common.settings.base import SettingsError
 from reservoirs.studies.common.settings.building import build_settings
 from reservoirs.studies.common.settings.differences import differing_settings
+from reservoirs.studies.common.settings.lake_fields import GROUPS, ZONES, lake_fields
 from reservoirs.studies.common.settings.zones import parse_zones
 from tests.dashboard.test_plant_form import opened_form, typing
 

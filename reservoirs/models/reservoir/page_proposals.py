@@ -24,6 +24,20 @@ def with_drawdown(plant: ReservoirDescription, has_safe_release: bool) -> Reserv
     return _proposing(plant, "flood_drawdown", share, _WHOLE_DRAWDOWN)
 
 
+def following_safe_release(
+    start: ReservoirDescription, has_safe_release: bool, drawdown: float
+) -> ReservoirDescription | None:
+    """A form's starting plant, if its drawdown must follow a safe release typed or cleared."""
+    # A saved study that ran with the default beside its safe release keeps it.
+    had_safe_release = start.is_proposed("flood_drawdown") or bool(start.safe_release_cfs)
+    if has_safe_release == had_safe_release or drawdown != start.flood_drawdown:
+        return None
+    followed = with_drawdown(start, has_safe_release)
+    if followed.flood_drawdown == start.flood_drawdown:
+        return None
+    return followed.model_copy(update={"safe_release_cfs": None})
+
+
 def year_start_for(record: Record) -> int:
     """October, or the month after the driest if the wet season spans the first of October."""
     inflow_cfs = record.frame.reindex(columns=["inflow_cfs"]).inflow_cfs

@@ -19,6 +19,7 @@ StudyClass = type[Study[Any]]
 # Rows of ((the zone's place, its share, a day), storage), so that units convert as in any table.
 ZoneRows = tuple[tuple[tuple[int, float, str], float], ...]
 
+SAFE_RELEASE, DRAWDOWN = "plant.safe_release_cfs", "plant.flood_drawdown"
 GROUPS = {
     "Pools": ("full_pool_af", "dead_pool_af", "rating", "year_starts"),
     "Demand and curves": ("demand_by_season", "least_release_by_season", "demand_from", "zones"),
@@ -100,6 +101,13 @@ def is_read(study: StudyClass, path: str) -> bool:
     if path == ZONES.path:
         return path in study.settings_model.model_fields
     return path.removeprefix("plant.") not in study.unread_parameters
+
+
+def lake_field_values(plant: ReservoirDescription, zones: str) -> SettingValues:
+    """Path -> the value that a lake's field holds for this plant and these zones."""
+    parameters = plant.model_dump(exclude={"origins"})
+    values = {f"plant.{name}": value for name, value in parameters.items()}
+    return values | {ZONES.path: zone_rows(zones)}
 
 
 def edited_lake(
