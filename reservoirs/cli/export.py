@@ -1,14 +1,15 @@
 """Export saved studies to a file, and import a zip of them."""
 
-import secrets
-from collections.abc import Iterator
 from pathlib import Path
 
 import click
 
 from reservoirs.cli.output import print_json, print_text
+from reservoirs.cli.writing import write_whole
 from reservoirs.errors import InputError
 from reservoirs.studies.common.commands.options import json_option, workspace_option
+
+_ELSEWHERE = "Choose another place with --out."
 
 
 @click.command()
@@ -39,9 +40,13 @@ def export(
     author: str,
     workspace: Path | None,
 ) -> None:
-    """Write saved studies to a report, workbook, CSV, JSON or zip. Several are compared."""
+    """Write studies, or a batch, to a report, workbook, CSV, JSON or zip.
+
+    Several studies are compared.
+    """
     from reservoirs.plots.units import Units
     from reservoirs.reports import export as exports
+    from reservoirs.reports.batch_export import export_batch, member_studies
     from reservoirs.reports.contents import Choices
     from reservoirs.runs.workspace import Workspace
 
@@ -54,19 +59,31 @@ def export(
     if extension not in exports.FORMATS:
         known = ", .".join(exports.FORMATS)
         raise InputError(f"The extension of {out} names no format. End it in one of .{known}.")
-    store = Workspace(workspace).store
-    studies, choices = [store.load(i) for i in study_ids], Choices(project=project, author=author)
+    opened, choices = Workspace(workspace), Choices(project=project, author=author)
+    batches = {each: opened.batches.load(each) for each in study_ids if opened.batches.has(each)}
+    if batches and len(study_ids) == 1 and not daily:
+        content = export_batch(opened, batches[study_ids[0]], extension, Units(units))
+        write_whole(out, [content], _ELSEWHERE)
+        print_text(f"Wrote {out}")
+        return
+    studies = [
+        saved
+        for each in study_ids
+        for saved in (
+            member_studies(opened, batches[each]) if each in batches else [opened.store.load(each)]
+        )
+    ]
     if daily:
         days = exports.daily_table(studies, Units(units))
         days.check_has_days()
-        _write_whole(out, days.csv())
+        write_whole(out, days.csv(), _ELSEWHERE)
         for saved in studies:  # the file itself has no place for these
             for text in saved.unfinished_warnings:
                 print_text(f"{saved.id}: {text}", "yellow")
         for text in days.left_out():
             print_text(text, "yellow")
     else:
-        _write_whole(out, iter([exports.export(studies, extension, Units(units), choices)]))
+        write_whole(out, [exports.export(studies, extension, Units(units), choices)], _ELSEWHERE)
     print_text(f"Wrote {out}")
 
 
@@ -90,21 +107,3 @@ def import_(file: Path, as_json: bool, workspace: Path | None) -> None:
         print_json({"studies": [vars(each) for each in outcomes]})
     else:
         print_text("\n".join(f"{each.id}  {each.sentence}" for each in outcomes))
-
-
-def _write_whole(path: Path, parts: Iterator[bytes]) -> None:
-    """On any failure, a file that was there stays as it was."""
-    target = path.resolve()
-    draft = target.with_name(f".headrace-{secrets.token_hex(4)}.part")
-    try:
-        try:
-            draft.write_bytes(next(parts))
-            with draft.open("ab") as file:
-                file.writelines(parts)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"Cannot write {path}: {error.strerror}. Choose another place with --out."
-        ) from error

@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from reservoirs.runs.workspace import Workspace
     from reservoirs.studies.common.saving.saved import SavedStudy
 
-_RUN_FAILED = 1
-_INTERRUPTED = 130
+RUN_FAILED = 1
+INTERRUPTED = 130
 _MOST_ROWS, _FIRST_ROWS = 25, 5  # a longer table is cut to its first rows
 _LINES_AROUND_A_TABLE = 5
 
@@ -44,12 +44,7 @@ class Terminal:
         from reservoirs.runs.api import start_study
         from reservoirs.runs.workspace import Workspace
 
-        given = {
-            name: ",".join(value) if isinstance(value, tuple) else value
-            for name, value in flags.items()
-            if value not in (None, ())
-        }
-        given |= split_assignments(assignments, "--set")
+        given = given_settings(assignments, flags)
         opened = Workspace(workspace, threads=threads, scheduler=scheduler)
         study_id = start_study(opened, kind, record, given, read_options)
         follow_and_print(opened, study_id, as_json, when_done)
@@ -69,6 +64,16 @@ class Terminal:
         return Workspace(workspace).store.load(study_id)
 
 
+def given_settings(assignments: tuple[str, ...], flags: dict[str, Any]) -> dict[str, Any]:
+    """The flags that were given, and then each `--set`."""
+    given = {
+        name: ",".join(value) if isinstance(value, tuple) else value
+        for name, value in flags.items()
+        if value not in (None, ())
+    }
+    return given | split_assignments(assignments, "--set")
+
+
 def follow_and_print(
     opened: "Workspace",
     study_id: str,
@@ -84,13 +89,13 @@ def follow_and_print(
     except KeyboardInterrupt:
         click.echo(f"Stopping. `headrace resume {study_id}` goes on from here.", err=True)
         opened.runner.stop(study_id)
-        saved, exit_code = opened.runner.wait(study_id), _INTERRUPTED
+        saved, exit_code = opened.runner.wait(study_id), INTERRUPTED
     finally:
         opened.runner.close()
     print_study(saved, as_json)
     if when_done:
         when_done(saved)
-    raise SystemExit(exit_code or (_RUN_FAILED if saved.status is Status.FAILED else 0))
+    raise SystemExit(exit_code or (RUN_FAILED if saved.status is Status.FAILED else 0))
 
 
 def print_study(saved: "SavedStudy", as_json: bool) -> None:

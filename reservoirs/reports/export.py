@@ -10,7 +10,8 @@ from reservoirs.plots.units import Units
 from reservoirs.reports.contents import Choices, Contents, Section, gather_contents, table_text
 from reservoirs.reports.daily import DailyTable
 from reservoirs.reports.long_csv import long_csv
-from reservoirs.runs.archive import read_archive, write_archive
+from reservoirs.runs.archive import read_archive, read_listing, refusing_damage, write_archive
+from reservoirs.runs.batches.archive import BATCH_FILE, BatchFile
 from reservoirs.runs.store import Store
 from reservoirs.studies.common.saving.saved import SavedStudy
 
@@ -78,7 +79,12 @@ def daily_table(
 def import_zip(store: Store, content: bytes, filename: str) -> list[Imported]:
     """Saves all of a zip's studies, or raises InputError and saves none."""
     studies = read_archive(content, filename, check=_check_it_shows)
-    places = store.restore(studies)
+    batch = None
+    with refusing_damage(filename):
+        if listing := read_listing(content, BATCH_FILE):
+            batch = BatchFile.model_validate_json(listing)
+            batch.check_holds({saved.id: saved.study.kind for saved in studies})
+    places = store.restore(studies, batch.restore if batch else None)
     return [
         Imported(study_id, saved.name, added)
         for saved, (study_id, added) in zip(studies, places, strict=True)
@@ -86,7 +92,7 @@ def import_zip(store: Store, content: bytes, filename: str) -> list[Imported]:
 
 
 def _each_once(studies: Sequence[SavedStudy]) -> list[SavedStudy]:
-    return [_summarized(saved) for saved in {each.id: each for each in studies}.values()]
+    return [summarized(saved) for saved in {each.id: each for each in studies}.values()]
 
 
 def _daily_files(days: DailyTable, held: bool) -> dict[str, bytes]:
@@ -96,7 +102,7 @@ def _daily_files(days: DailyTable, held: bool) -> dict[str, bytes]:
     return files
 
 
-def _summarized(saved: SavedStudy) -> SavedStudy:
+def summarized(saved: SavedStudy) -> SavedStudy:
     """The study with its summary, computed here if need be, since a file cannot wait."""
     return saved if saved.summary is not None else replace(saved, summary=saved.study.summarize())
 

@@ -80,6 +80,14 @@ def workbook(contents: Contents, days: DailyTable | None = None) -> bytes:
     )
 
 
+def workbook_of_tables(tables: Iterable[Table]) -> bytes:
+    book = Workbook(write_only=True)
+    book.properties.creator = "Headrace"
+    for table in tables:
+        _add_table(book, table.title, table.columns, table.rows)
+    return _saved(book)
+
+
 def _saved(book: Any) -> bytes:
     file = io.BytesIO()
     book.save(file)

@@ -4,16 +4,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from reservoirs.errors import InputError
-from reservoirs.models.reservoir.description import ReservoirDescription
 from reservoirs.records import ReadOptions, Record
-from reservoirs.runs.plants import Plants
+from reservoirs.runs.preparing import prepare_study
 from reservoirs.runs.workspace import Workspace
 from reservoirs.studies import study_kind
 from reservoirs.studies.common.running.external_model import ExternalModelStudy
-from reservoirs.studies.common.running.study import Study
 from reservoirs.studies.common.saving.saved import StudyJson
-from reservoirs.studies.common.settings.building import build_settings, needs_turbines
 
 
 def run_study(
@@ -50,35 +46,12 @@ def start_study(
 ) -> str:
     """Check a study's input, queue its runs and return its id."""
     study_class = study_kind(kind).study()
-    given, record_key = study_class.read_files(dict(given)), ""
+    given, record_key = study_class.read_files(study_class.spelled_out(given)), ""
     if isinstance(record, str | Path):
         record_key, record = workspace.library.find(
             str(record), read_options, study_kind(kind).roles
         )
-    if record and "plant" in study_class.settings_model.model_fields:
-        given = _with_plant(workspace.plants, study_class, record, given)
-    study = study_class(build_settings(study_class, record, given), record)
+    study = prepare_study(workspace.plants, study_class, record, given)
     if isinstance(study, ExternalModelStudy):
         workspace.model_files.remember(study.model)
     return workspace.runner.start(study, record_key)
-
-
-def _with_plant(
-    plants: Plants, kind: type[Study[Any]], record: Record, given: Mapping[str, Any]
-) -> dict[str, Any]:
-    """`given` with the plant that it names, else the record's, and the settings saved with that."""
-    others = {key: value for key, value in given.items() if key != "plant"}
-    plant, name, changes = given.get("plant") or {}, None, {}
-    if isinstance(plant, ReservoirDescription):
-        return {"plant": plant, **others}
-    if isinstance(plant, str | Path):
-        name = str(plant)
-        plant = plants.find(name, record)
-    elif isinstance(plant, Mapping):
-        changes = {f"plant.{parameter}": value for parameter, value in plant.items()}
-        plant = (plants.for_record if needs_turbines(kind) else plants.draft_for_record)(record)
-    else:
-        raise InputError("Give `plant` as a file's path, a plant's name, or its parameters.")
-    saved = plants.settings_with(record, name)
-    kept = {key: saved[key] for key in kind.settings_model.kept_with_plant if key in saved}
-    return {"plant": plant, **kept, **changes, **others}

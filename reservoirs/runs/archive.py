@@ -6,6 +6,7 @@ studies/ID/inputs.bin       what was prepared from them
 studies/ID/summary.bin      the references
 studies/ID/runs/N.bin       each run's result
 studies/ID/runs/N.json      its evaluations, if they are of the user's own model
+batch.json                  the batch that the studies make, if any
 """
 
 import io
@@ -14,7 +15,8 @@ import logging
 import math
 import zipfile
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import UTC, date
 from typing import Annotated, Any
 
@@ -125,7 +127,7 @@ def read_archive(
 ) -> list[SavedStudy]:
     """Raises InputError unless every study is whole, and `check` raises for none of them."""
     check_zip_size(len(content), filename)
-    try:
+    with refusing_damage(filename):
         # Counted from the bytes, since opening a zip of a million entries is already slow.
         if content.count(b"PK\x01\x02") > 2 * MAX_MEMBERS:
             raise _ArchiveError(f"{filename} holds over {MAX_MEMBERS:,} files. {_FEWER}")
@@ -134,6 +136,23 @@ def read_archive(
             studies = [_study(archive, entry) for entry in _entries(archive, filename)]
         for saved in studies:
             check(saved)
+    return studies
+
+
+def read_listing(content: bytes, name: str) -> bytes | None:
+    """A small file of a zip that `read_archive` has accepted, if it has one of this name."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if name not in archive.NameToInfo:
+            return None
+        if archive.getinfo(name).file_size > _MAX_MANIFEST_BYTES:
+            raise ValueError(f"{name} is too large.")
+        return _read(archive, name)
+
+
+@contextmanager
+def refusing_damage(filename: str) -> Iterator[None]:
+    try:
+        yield
     except _ArchiveError:
         raise
     except Exception as error:  # damage can surface as any error, in any layer
@@ -142,7 +161,6 @@ def read_archive(
             f"{filename} is damaged, or is not a zip that Headrace made. Nothing was imported. "
             "Export the study again as a zip."
         ) from error
-    return studies
 
 
 def _check_sizes(archive: zipfile.ZipFile, filename: str) -> None:

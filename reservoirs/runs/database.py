@@ -45,6 +45,26 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         "CREATE TABLE record_plants (record TEXT NOT NULL, plant TEXT NOT NULL COLLATE NOCASE)",
     ),
     ("ALTER TABLE studies ADD COLUMN inputs BLOB",),  # what was prepared from its record
+    (
+        """CREATE TABLE batches (
+            id TEXT PRIMARY KEY, kind TEXT NOT NULL, name TEXT NOT NULL, created TEXT NOT NULL,
+            experiment TEXT NOT NULL, owner TEXT NOT NULL DEFAULT '',
+            stop_requested INTEGER NOT NULL DEFAULT 0, read_options TEXT)""",
+        """CREATE TABLE batch_lakes (
+            batch_id TEXT NOT NULL REFERENCES batches ON DELETE CASCADE,
+            position INTEGER NOT NULL, label TEXT NOT NULL, record_key TEXT NOT NULL, path BLOB,
+            record BLOB, refusal TEXT, PRIMARY KEY (batch_id, position))""",
+        """CREATE TABLE batch_members (
+            batch_id TEXT NOT NULL REFERENCES batches ON DELETE CASCADE,
+            position INTEGER NOT NULL, lake INTEGER NOT NULL, varied TEXT NOT NULL, settings BLOB,
+            error TEXT, PRIMARY KEY (batch_id, position))""",
+        "ALTER TABLE studies ADD COLUMN batch_id TEXT REFERENCES batches ON DELETE CASCADE",
+        "ALTER TABLE studies ADD COLUMN batch_position INTEGER",
+        # With `owner` and `id`, so that listing members reads no study's record.
+        "CREATE INDEX studies_by_batch ON studies (batch_id, batch_position, owner, id)",
+        """CREATE TABLE run_rows (
+            study_id TEXT PRIMARY KEY REFERENCES studies ON DELETE CASCADE, rows BLOB NOT NULL)""",
+    ),
 )
 _LOCK_WAIT_S = 30
 _MAX_LOG_BYTES = 4_000_000  # about SQLite's own 1,000 pages

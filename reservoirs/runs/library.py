@@ -46,9 +46,13 @@ class Library:
             return _DEMOS[key]()
         if key.startswith(SAVED) and (record := self.saved(key.removeprefix(SAVED))):
             return record
-        if key.startswith(FOLDER) and (path := self._folder_files().get(key[len(FOLDER) :])):
+        if path := self.folder_file(key):
             return _read_unless_unchanged(path, path.stat().st_mtime_ns)
         raise InputError("That record is no longer at hand. Choose another, or load it again.")
+
+    def folder_file(self, key: str) -> Path | None:
+        """The listed file that has this key, if any."""
+        return self._folder_files().get(key[len(FOLDER) :]) if key.startswith(FOLDER) else None
 
     def may_have(self, key: str, roles: tuple[str, ...]) -> bool:
         """False if the record lacks one of these series. A folder's files are too many to read."""

@@ -12,6 +12,7 @@ from contextlib import closing
 from pathlib import Path
 
 from reservoirs.runs.database import WorkspaceError
+from reservoirs.studies.common.saving.saved import Status
 
 
 class Owners:
@@ -43,6 +44,10 @@ class Owners:
                 "and free some space, or choose another folder with --workspace."
             ) from error
         weakref.finalize(self, _release, self._lock, path)
+
+    def status(self, saved: Status, owner: str) -> Status:
+        """A run that is saved as under way is interrupted if its process has gone."""
+        return Status.INTERRUPTED if saved.active and not self.is_alive(owner) else saved
 
     def is_alive(self, owner: str) -> bool:
         if owner == self._own:

@@ -17,7 +17,7 @@ from reservoirs.errors import InputError
 from reservoirs.models.own.declaration import check_imports
 from reservoirs.runs.cluster import Cluster
 from reservoirs.runs.fair_semaphore import FairSemaphore
-from reservoirs.runs.store import Store
+from reservoirs.runs.store import Membership, Store
 from reservoirs.studies.common.running.external_model import ExternalModelStudy
 from reservoirs.studies.common.running.study import RunResult, Study
 from reservoirs.studies.common.saving.saved import Run, SavedStudy, Status
@@ -54,8 +54,8 @@ class Runner:
             raise InputError(f"The number of threads must be from 1 to {MAX_THREADS}.")
         self._store = store
         self._cluster = None if scheduler is None else Cluster(scheduler)
-        width = self._cluster.threads if self._cluster else _usable_cores()
-        self._runs = ThreadPoolExecutor(threads or width, "run")
+        self.width = threads or (self._cluster.threads if self._cluster else _usable_cores())
+        self._runs = ThreadPoolExecutor(self.width, "run")
         self._cores = FairSemaphore(_usable_cores())
         self._summaries = ThreadPoolExecutor(1, "summary")
         self._lock = threading.Lock()
@@ -63,14 +63,21 @@ class Runner:
         self._summarizing: dict[str, Future[None]] = {}
         # Runs that are newer here than in the store: those under way, and any it refused.
         self._unsaved: dict[tuple[str, int], Run] = {}
+        self._closers: list[Callable[[], None]] = []
 
-    def start(self, study: Study[Any], record_key: str = "", is_held: IsHeld | None = None) -> str:
+    def start(
+        self,
+        study: Study[Any],
+        record_key: str = "",
+        is_held: IsHeld | None = None,
+        membership: Membership | None = None,
+    ) -> str:
         """Save the study, queue its runs and return its id.
 
         A search waits while `is_held` says so of its share done. Its seconds leave that out.
         """
         plan = study.plan()
-        study_id = self._store.add(study, record_key)
+        study_id = self._store.add(study, record_key, membership)
         self._queue(
             study_id,
             study,
@@ -150,17 +157,29 @@ class Runner:
 
     def wait(self, study_id: str, on_tick: Callable[[float], None] | None = None) -> SavedStudy:
         """Block until the runs and the summary are in, telling `on_tick` the share done."""
-        job = self._jobs.get(study_id)
-        summary = self._summarizing.get(study_id)
-        pending = [*(job.futures if job else []), *([summary] if summary else [])]
-        while pending := [future for future in pending if not future.done()]:
+        while pending := self._pending(study_id):
             wait(pending, timeout=0.1)
             if on_tick:
                 on_tick(self.fraction_done(study_id))
         return self.snapshot(study_id)
 
+    def tasks_left(self, study_id: str) -> int:
+        """The study's runs, and its summary, that this process has yet to finish."""
+        return len(self._pending(study_id))
+
+    def _pending(self, study_id: str) -> list[Future[None]]:
+        job, summary = self._jobs.get(study_id), self._summarizing.get(study_id)
+        futures = [*(job.futures if job else []), *([summary] if summary else [])]
+        return [future for future in futures if not future.done()]
+
+    def before_closing(self, close: Callable[[], None]) -> None:
+        """Have `close` end something that would otherwise queue more runs."""
+        self._closers.append(close)
+
     def close(self) -> None:
         """Stop everything, and wait until it is saved."""
+        for close in self._closers:
+            close()
         for study_id, job in self._jobs.copy().items():
             job.stop.set()
             if not _finished(job) and not self._store.should_stop(study_id):  # it is still ours

@@ -3,7 +3,8 @@
 import json
 import secrets
 import sqlite3
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any
@@ -26,25 +27,38 @@ class NoSuchStudy(InputError):
     """The workspace does not hold the study, or no longer does."""
 
 
+@dataclass(frozen=True)
+class Membership:
+    """A study's place in a batch, and what its name says of that."""
+
+    batch_id: str
+    position: int
+    detail: str
+
+
 class Store:
     """The workspace's studies and runs."""
 
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Database, owners: Owners | None = None) -> None:
         self._database = database
-        self._owners = Owners(database.path.parent / "locks")
+        self._owners = owners or Owners(database.path.parent / "locks")
         # Settings, record and inputs never change once saved, and a page asks twice a second.
         self._reopened = lru_cache(maxsize=32)(self._reopen)
         self._unpacked: Any = lru_cache(maxsize=3)(lambda study_id, created: {})
 
-    def add(self, study: Study[Any], record_key: str = "") -> str:
+    def add(
+        self, study: Study[Any], record_key: str = "", membership: Membership | None = None
+    ) -> str:
         """Save a study with its runs queued, and return its id."""
         study_id = secrets.token_hex(4)
         name = study.settings.name.strip() or study.subject
+        if membership and membership.detail:
+            name = f"{name}, {membership.detail}"[:MAX_NAME_LENGTH]
         with self._database.connect() as connection:
             connection.execute(
                 "INSERT INTO studies (id, kind, name, subject, created, software, owner, "
-                "record_key, settings, notes, warnings, record, inputs) "
-                "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                "record_key, settings, notes, warnings, record, inputs, batch_id, batch_position) "
+                "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
                 (
                     study_id,
                     study.kind,
@@ -59,6 +73,8 @@ class Store:
                     json.dumps(study.warnings),
                     study.record.to_bytes() if study.record else None,
                     compressed_inputs(study),
+                    membership and membership.batch_id,
+                    membership and membership.position,
                 ),
             )
             connection.executemany(
@@ -71,11 +87,21 @@ class Store:
             )
         return study_id
 
-    def restore(self, studies: Sequence[SavedStudy]) -> list[tuple[str, bool]]:
-        """Save studies from elsewhere, all or none. Gives each one's id, and whether it is new."""
+    def restore(
+        self,
+        studies: Sequence[SavedStudy],
+        group: Callable[[sqlite3.Connection, Mapping[str, str]], None] | None = None,
+    ) -> list[tuple[str, bool]]:
+        """Save studies from elsewhere, all or none. Gives each one's id, and whether it is new.
+
+        `group` makes a batch of them, from a map of the ids that they had to those here.
+        """
         with self._database.connect() as connection:
             connection.execute("BEGIN IMMEDIATE")
-            return [restore_study(connection, saved) for saved in studies]
+            places = {saved.id: restore_study(connection, saved) for saved in studies}
+            if group:
+                group(connection, {then: now for then, (now, _) in places.items()})
+        return list(places.values())
 
     def save_run(
         self,
@@ -120,12 +146,23 @@ class Store:
         self._write("UPDATE studies SET summary = ? WHERE id = ?", (pack(summary), study_id))
 
     def rename(self, study_id: str, name: str) -> None:
-        if not 0 < len(name.strip()) <= MAX_NAME_LENGTH:
-            raise InputError(f"Give a name of 1 to {MAX_NAME_LENGTH} characters.")
-        self._write("UPDATE studies SET name = ? WHERE id = ?", (name.strip(), study_id))
+        self._write("UPDATE studies SET name = ? WHERE id = ?", (checked_name(name), study_id))
 
     def delete(self, study_id: str) -> None:
-        self._write("DELETE FROM studies WHERE id = ?", (study_id,))
+        """A batch loses the member, and goes with its last one."""
+        with self._database.connect() as connection:
+            query = "SELECT batch_id, batch_position FROM studies WHERE id = ?"
+            batch_id, position = connection.execute(query, (study_id,)).fetchone() or (None, None)
+            connection.execute("DELETE FROM studies WHERE id = ?", (study_id,))
+            connection.execute(
+                "DELETE FROM batch_members WHERE batch_id = ? AND position = ?",
+                (batch_id, position),
+            )
+            connection.execute(
+                "DELETE FROM batches WHERE id = ? AND NOT EXISTS "
+                "(SELECT 1 FROM batch_members WHERE batch_id = id)",
+                (batch_id,),
+            )
 
     def request_stop(self, study_id: str) -> None:
         """Stop the waiting runs now, and ask whichever process has the others to stop them."""
@@ -145,7 +182,7 @@ class Store:
         """Every study, newest first."""
         with self._database.connect() as connection:
             rows = connection.execute(
-                "SELECT id, kind, name, subject, created, owner, count(*) AS run_count, "
+                "SELECT id, kind, name, subject, created, owner, batch_id, count(*) AS run_count, "
                 "CASE WHEN NOT json_valid(settings) THEN NULL "  # `load` explains the damage
                 "WHEN json_type(settings, '$.optimizers') IS NOT NULL "
                 "THEN json_extract(settings, '$.budget') END AS budget, "
@@ -164,6 +201,7 @@ class Store:
                 tuple(row["methods"].split(",")),
                 row["run_count"],
                 row["budget"],
+                row["batch_id"],
             )
             for row in rows
         ]
@@ -236,12 +274,17 @@ class Store:
         return reopen_study(row["kind"], row["settings"], record, decompressed(row["inputs"]))
 
     def _status(self, saved: str, owner: str) -> Status:
-        status = Status(saved)
-        return Status.INTERRUPTED if status.active and not self._owners.is_alive(owner) else status
+        return self._owners.status(Status(saved), owner)
 
     def _write(self, statement: str, values: tuple[Any, ...]) -> None:
         with self._database.connect() as connection:
             connection.execute(statement, values)
+
+
+def checked_name(name: str) -> str:
+    if not 0 < len(name.strip()) <= MAX_NAME_LENGTH:
+        raise InputError(f"Give a name of 1 to {MAX_NAME_LENGTH} characters.")
+    return name.strip()
 
 
 def _study_row(connection: sqlite3.Connection, columns: str, study_id: str) -> sqlite3.Row:

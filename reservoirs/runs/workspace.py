@@ -5,10 +5,13 @@ from pathlib import Path
 
 from platformdirs import user_data_path
 
+from reservoirs.runs.batches.service import Batches
+from reservoirs.runs.batches.store import BatchStore
 from reservoirs.runs.database import Database, WorkspaceError
 from reservoirs.runs.downloads import Downloads
 from reservoirs.runs.library import Library
 from reservoirs.runs.model_files import ModelFiles
+from reservoirs.runs.owners import Owners
 from reservoirs.runs.plants import Plants
 from reservoirs.runs.runner import Runner
 from reservoirs.runs.store import Store
@@ -39,5 +42,9 @@ class Workspace:
         self.downloads = Downloads(self.library, self.folder / "cache")
         self.plants = Plants(database)
         self.model_files = ModelFiles(database)
-        self.store = Store(database)
+        owners = Owners(self.folder / "locks")
+        self.store = Store(database, owners)
         self.runner = Runner(self.store, threads, scheduler)
+        self.batches = Batches(
+            BatchStore(database, owners), self.runner, self.library, self.plants, self.model_files
+        )

@@ -19,6 +19,7 @@ from reservoirs.cli import headrace
 from reservoirs.errors import InputError
 from reservoirs.runs import cluster_tasks
 from reservoirs.runs.api import start_study
+from reservoirs.runs.batches.api import run_batch
 from reservoirs.runs.workspace import Workspace
 from reservoirs.studies.common.saving.saved import Status
 
@@ -118,6 +119,16 @@ def write_model(folder, parallel=True, seconds=0.05, company=1):
 def test_results_equal_those_of_threads(cluster, kind, record, settings):
     there = run_study(kind, record, scheduler=cluster.address, **settings)
     assert outcomes(there) == outcomes(run_study(kind, record, **settings))
+
+
+def test_a_batch_s_members_equal_those_run_singly(cluster):
+    settings = {"optimizers": ["sc-sahel-plus"], "budget": 2000}
+    vary = {"efficiency": [0.8, 0.9], "seed": [3, 4]}
+    batch = run_batch("hydropower", "demo", vary=vary, scheduler=cluster.address, **settings)
+    assert len(batch["studies"]) == 4
+    for member in batch["studies"]:
+        alone = run_study("hydropower", "demo", **settings, **member["varied"])
+        assert outcomes(member) == outcomes(alone)
 
 
 @pytest.mark.parametrize("parallel", [True, False])

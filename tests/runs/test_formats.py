@@ -20,7 +20,8 @@ every_format = pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: fol
 
 def assert_whole(store, folder):
     expected = json.loads((folder / "expected.json").read_text())
-    assert {entry.id for entry in store.entries()} == set(expected)
+    batches = {study_id: then.get("batch") for study_id, then in expected.items()}
+    assert {entry.id: entry.batch_id for entry in store.entries()} == batches
     for study_id, then in expected.items():
         now = store.load(study_id).describe()
         assert (now["study"], now["name"]) == (then["study"], then["name"])
@@ -52,7 +53,8 @@ def test_a_workspace_opens_whole_and_resumes(folder, tmp_path):
 @every_format
 def test_a_zip_imports_whole(folder):
     store = Workspace().store
-    import_zip(store, (folder / "studies.zip").read_bytes(), "studies.zip")  # it draws each too
+    for file in folder.glob("*.zip"):
+        import_zip(store, file.read_bytes(), file.name)  # it draws each too
     assert_whole(store, folder)
 
 

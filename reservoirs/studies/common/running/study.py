@@ -88,6 +88,17 @@ class Study(ABC, Generic[Settings]):
         return dates.get("first") or record.first, dates.get("last") or record.last
 
     @classmethod
+    def spelled_out(cls, given: Mapping[str, Any]) -> SettingValues:
+        """`given`, with any shorthand that this kind takes as the settings that it stands for."""
+        return dict(given)
+
+    @classmethod
+    def count_runs(cls, values: Mapping[str, Any]) -> int:
+        """About how many runs these settings make, whatever the record."""
+        methods = values.get("optimizers") or values.get("methods") or ("",)
+        return len(methods) * int(values.get("repeats") or 1)
+
+    @classmethod
     def read_files(cls, given: SettingValues) -> SettingValues:
         """`given`, after reading any files of this kind's own that it names.
 

@@ -57,6 +57,7 @@ class StudyEntry:
     methods: tuple[str, ...]
     run_count: int
     budget: int | None  # of each run, where the methods are optimizers
+    batch_id: str | None = None
 
 
 class StudyJson(TypedDict):

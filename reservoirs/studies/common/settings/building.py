@@ -60,7 +60,7 @@ def build_settings(
     values = default_values(kind, record)
     of_study = settings_of(kind.settings_model)
     problems: dict[str, str] = {}
-    given, start = _in_us_units(given, of_study, problems), None
+    given, start = in_us_units(given, of_study, problems), None
     if record and "plant" in values:
         is_chosen = isinstance(given.get("plant"), ReservoirDescription)
         offered = given.pop("plant") if is_chosen else ReservoirDescription(**values["plant"])
@@ -75,7 +75,7 @@ def build_settings(
 
     unmatched = {}
     for key, value in given.items():
-        if matches := _matching(of_study, key):
+        if matches := matching_settings(of_study, key):
             assign(matches[0], _plain(value))
         elif key in values and not isinstance(value, str):
             values[key] = _merged(values[key], _plain(value))  # a whole group, such as a plant
@@ -86,10 +86,10 @@ def build_settings(
     chosen = [name for name in values.get("optimizers", ()) if name in OPTIMIZERS]
     of_optimizers = tuple(setting for name in chosen for setting in optimizer_settings(name))
     for key, value in unmatched.items():
-        for setting in (matches := _matching(of_optimizers, key)):
+        for setting in (matches := matching_settings(of_optimizers, key)):
             assign(setting, value)
         if not matches:
-            problems[key] = _unknown(key, of_study + of_optimizers)
+            problems[key] = unknown_setting(key, of_study + of_optimizers)
 
     if record and start:
         plant = edited_plant(start, values["plant"], problems)
@@ -139,15 +139,15 @@ def starting_plant(
     return editable_plant(plant if is_excerpt else proposed_again(record, plant))
 
 
-def _in_us_units(
+def in_us_units(
     given: Mapping[str, Any], settings: tuple[Setting, ...], problems: dict[str, str]
 ) -> SettingValues:
     """`given`, with any setting that it spells in SI, as `full_pool_mcm`, under its own name."""
-    spelled = {found[0].path: key for key in given if (found := _matching(settings, key))}
+    spelled = {found[0].path: key for key in given if (found := matching_settings(settings, key))}
     converted = dict(given)
     for key, value in given.items():
         us_key, factor = us_spelling(key)
-        if _matching(settings, key) or not (found := _matching(settings, us_key)):
+        if matching_settings(settings, key) or not (found := matching_settings(settings, us_key)):
             continue
         del converted[key]
         if other := spelled.get(found[0].path):
@@ -184,13 +184,13 @@ def _check_optimizers(kind: type[SearchStudy[Any]], chosen: list[str], objective
         raise UnsuitedOptimizer({"optimizers": str(error)}, suited[0]) from None
 
 
-def _matching(settings: tuple[Setting, ...], key: str) -> list[Setting]:
+def matching_settings(settings: tuple[Setting, ...], key: str) -> list[Setting]:
     spellings = (key, key.replace("-", "_"))
     exact = [setting for setting in settings if setting.path in spellings]
     return exact or [s for s in settings if s.path.endswith(tuple(f".{k}" for k in spellings))]
 
 
-def _unknown(key: str, settings: tuple[Setting, ...]) -> str:
+def unknown_setting(key: str, settings: tuple[Setting, ...]) -> str:
     names = list(dict.fromkeys(setting.name for setting in settings))
     if close := get_close_matches(key.rpartition(".")[2], names, 1):
         return f"This study, with these optimizers, has no such setting. Did you mean {close[0]}?"

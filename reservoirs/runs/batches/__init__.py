@@ -1,0 +1,1 @@
+"""Batches: one study's settings, run over several records and varied settings."""

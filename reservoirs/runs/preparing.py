@@ -1,0 +1,42 @@
+"""Makes a study that is ready to run from its kind, its record and the settings given."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from reservoirs.errors import InputError
+from reservoirs.models.reservoir.description import ReservoirDescription
+from reservoirs.records import Record
+from reservoirs.runs.plants import Plants
+from reservoirs.studies.common.running.study import Study
+from reservoirs.studies.common.settings.building import build_settings, needs_turbines
+
+
+def prepare_study(
+    plants: Plants, kind: type[Study[Any]], record: Record | None, given: Mapping[str, Any]
+) -> Study[Any]:
+    """`given` has been through the kind's `read_files`. Raises InputError."""
+    if record and "plant" in kind.settings_model.model_fields:
+        given = _with_plant(plants, kind, record, given)
+    return kind(build_settings(kind, record, given), record)
+
+
+def _with_plant(
+    plants: Plants, kind: type[Study[Any]], record: Record, given: Mapping[str, Any]
+) -> dict[str, Any]:
+    """`given` with the plant that it names, else the record's, and the settings saved with that."""
+    others = {key: value for key, value in given.items() if key != "plant"}
+    plant, name, changes = given.get("plant") or {}, None, {}
+    if isinstance(plant, ReservoirDescription):
+        return {"plant": plant, **others}
+    if isinstance(plant, str | Path):
+        name = str(plant)
+        plant = plants.find(name, record)
+    elif isinstance(plant, Mapping):
+        changes = {f"plant.{parameter}": value for parameter, value in plant.items()}
+        plant = (plants.for_record if needs_turbines(kind) else plants.draft_for_record)(record)
+    else:
+        raise InputError("Give `plant` as a file's path, a plant's name, or its parameters.")
+    saved = plants.settings_with(record, name)
+    kept = {key: saved[key] for key in kind.settings_model.kept_with_plant if key in saved}
+    return {"plant": plant, **kept, **changes, **others}

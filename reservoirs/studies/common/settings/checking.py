@@ -1,0 +1,74 @@
+"""Checks settings one by one, where the record that they are for has not been read yet."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Annotated, Any
+
+from pydantic import BaseModel, TypeAdapter, ValidationError
+
+from algorithms.catalog import OPTIMIZERS
+from reservoirs.studies.common.settings.base import SettingsError, SettingValues
+from reservoirs.studies.common.settings.building import (
+    in_plain_words,
+    in_us_units,
+    matching_settings,
+    unknown_setting,
+)
+from reservoirs.studies.common.settings.fields import Setting, optimizer_settings, settings_of
+
+_NUMBERS = ("integer", "number")
+
+
+def checked_values(model: type[BaseModel], given: Mapping[str, Any]) -> SettingValues:
+    """The model's plain defaults, with what is given for them.
+
+    Raises SettingsError for an unknown name, and for a value that no record could make right.
+    """
+    fields, of_study = model.model_fields, settings_of(model)
+    values = {name: info.default for name, info in fields.items() if not info.is_required()}
+    problems: dict[str, str] = {}
+    given = in_us_units(given, of_study, problems)
+    # The optimizers come first, since they say which other settings there are.
+    for key in sorted(given, key=lambda key: key != "optimizers"):
+        chosen = [name for name in values.get("optimizers", ()) if name in OPTIMIZERS]
+        known = of_study + tuple(each for name in chosen for each in optimizer_settings(name))
+        if matches := matching_settings(of_study, key) or matching_settings(known, key):
+            try:
+                values[matches[0].path] = _checked(model, matches[0], given[key])
+            except ValueError as error:
+                problems[key] = str(error)
+        elif key not in fields:
+            problems[key] = unknown_setting(key, known)
+    if problems:
+        raise SettingsError(problems)
+    return values
+
+
+def _checked(model: type[BaseModel], setting: Setting, value: Any) -> Any:
+    value = setting.parse(value) if isinstance(value, str) else value
+    if setting.kind == "choices" and setting.choices and isinstance(value, list | tuple):
+        for name in value:
+            if name not in setting.choices:
+                raise ValueError(f"There is no '{name}'. Choose from {', '.join(setting.choices)}.")
+    if setting.kind in _NUMBERS and (adapter := _adapter(model, setting.path)):
+        try:
+            return adapter.validate_python(value)
+        except ValidationError as error:
+            raise ValueError(in_plain_words(error.errors()[0], model)) from None
+    return value
+
+
+@cache
+def _adapter(model: type[BaseModel], path: str) -> TypeAdapter[Any] | None:
+    """What checks a number's type and bounds."""
+    head, _, rest = path.partition(".")
+    if head == "options":
+        optimizer, _, rest = rest.partition(".")
+        return _adapter(OPTIMIZERS[optimizer].settings, rest)
+    info = model.model_fields[head]
+    if not rest:
+        bounded: Any = Annotated[info.annotation, None, *info.metadata]
+        return TypeAdapter(bounded)
+    inner = info.annotation
+    is_model = isinstance(inner, type) and issubclass(inner, BaseModel)
+    return _adapter(inner, rest) if is_model else None  # type: ignore[arg-type]
