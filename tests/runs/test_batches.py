@@ -3,7 +3,6 @@ import io
 import json
 import subprocess
 import sys
-import time
 import zipfile
 from contextlib import closing
 from dataclasses import replace
@@ -24,6 +23,19 @@ from reservoirs.runs.workspace import Workspace
 from tests.cli.calling import call, call_json, refusal
 
 SHORT = {"optimizers": ["sce-ua"], "budget": 300}
+KILLED_AT_THE_FOURTH = """
+import os
+from reservoirs.cli import main
+from reservoirs.runs.store import Store
+add = Store.add
+def add_and_die(store, study, key, membership):
+    study_id = add(store, study, key, membership)
+    if membership.position == 3:
+        os.kill(os.getpid(), 9)
+    return study_id
+Store.add = add_and_die
+main()
+"""
 
 
 @pytest.fixture(scope="module")
@@ -88,21 +100,14 @@ def test_a_refused_lake_is_a_row_and_resuming_tries_it_again(lakes, tmp_path):
 
 def test_a_killed_batch_resumes_to_the_same_results(workspace):
     settings = ["--optimizer", "sce-ua", "--budget", "60000", "--dimension", "30"]
-    command = [sys.executable, "-m", "reservoirs.cli", "batch", "testbed", "f9", *settings]
-    process = subprocess.Popen([*command, "--vary", "seed=1,2,3,4,5,6,7,8", "--threads", "1"])
-    try:
-        while not any(entry.status == "done" for entry in workspace.store.entries()):
-            assert process.poll() is None
-            time.sleep(0.01)
-    finally:
-        process.kill()
-        process.wait()
+    command = [sys.executable, "-c", KILLED_AT_THE_FOURTH, "batch", "testbed", "f9", *settings]
+    subprocess.run([*command, "--vary", "seed=1,2,3,4,5", "--threads", "1"], check=False)
     [entry] = workspace.batches.entries()
     assert entry.status == "interrupted"
     finished = workspace.store.load(workspace.batches.load(entry.id).study_ids[0]).describe()
     resumed = call_json("resume", entry.id)["studies"]
     assert resumed[0]["runs"] == finished["runs"]  # to its seconds, so it was not run again
-    assert len(workspace.store.entries()) == 8
+    assert len(workspace.store.entries()) == 5
     for seed, member in enumerate(resumed, start=1):
         assert outcome(member) == outcome(call_json("testbed", "f9", *settings, "--seed", seed))
 
@@ -131,7 +136,7 @@ def test_several_functions_and_a_kind_s_own_flags(lakes):
     assert [study["settings"]["function"] for study in batch["studies"]] == ["f1", "f9"]
     batch = call_json("batch", "hydropower", *lakes, "--year", "2007", "--budget", "50")
     assert [study["settings"]["first"] for study in batch["studies"]] == ["2007-04-01"] * 2
-    assert [each["id"] for each in call_json("runs")["batches"]][0] == batch["id"]
+    assert call_json("runs")["batches"][0]["id"] == batch["id"]
     assert call("runs").stdout.count("(a batch of 2)") == 2
 
 
