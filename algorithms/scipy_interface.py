@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -43,12 +44,20 @@ def minimize(
     `integrality` is True for each whole-number variable. A point that rounds to an earlier one
     uses budget, but neither calls `f` nor counts in `nfev`. Every method evaluates `x0` and then
     the rows of `population` first. The shuffled-complex ones let `cores` compete beside their own.
+    A single pair of bounds holds for every variable that these arguments have.
+
+    Unlike scipy's, `success` says only that `x` is feasible. `converged` says too that the method
+    ended by its own test, before the budget. `nit` counts the rounds of a method whose cores
+    compete (SC-SAHEL's shuffles), and the proposed points of any other.
 
     >>> result = minimize(lambda x: (x[0] - 2) ** 2, [(-5, 5)], seed=1)
     >>> round(float(result.x[0]), 3)
     2.0
     """
-    problem = Problem(*_split_bounds(bounds), model=f)
+    lower, upper = _split_bounds(bounds)
+    if lower.size == 1 and (dimension := _dimension(x0, population, integrality)):
+        lower, upper = np.full(dimension, lower), np.full(dimension, upper)
+    problem = Problem(lower, upper, model=f)
     search = Search(
         problem,
         method,
@@ -67,6 +76,8 @@ def minimize(
         success=final.feasible,
         status=0 if final.feasible else 1,
         message=_describe(final),
+        converged=final.feasible and final.ending != "budget",
+        nit=_iterations(final),
         nfev=final.evaluations - search.repeats,
         maxcv=final.violation,
         failures=final.failures,
@@ -84,6 +95,21 @@ def _split_bounds(bounds: Any) -> tuple[Floats, Floats]:
     except (TypeError, ValueError):
         raise ValueError("Give the bounds as one (lower, upper) pair for each variable.") from None
     return lower, upper
+
+
+def _dimension(*per_variable: ArrayLike | None) -> int | None:
+    """The number of variables in the first of these that is a row, or rows, of values."""
+    for values in per_variable:
+        with suppress(ValueError):  # uneven rows, which the search refuses in its own words
+            if values is not None and (shape := np.shape(values)):
+                return shape[-1]
+    return None
+
+
+def _iterations(final: Progress) -> int:
+    if final.allocation is None:
+        return final.evaluations
+    return int(final.allocation.shuffles.max(initial=0))
 
 
 def _describe(final: Progress) -> str:
