@@ -1,14 +1,22 @@
 """From files to a Record: each goes to the reader of its kind, and the results are joined."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
+from io import IOBase
+from os import PathLike
 from pathlib import Path, PureWindowsPath
+from typing import Any
+
+import pandas as pd
 
 from reservoirs.errors import InputError
 from reservoirs.records.agencies.replies import is_reply, read_replies
+from reservoirs.records.demo import SYNTHETIC_NOTE
 from reservoirs.records.files.balance import with_storage_at_end_of_day
 from reservoirs.records.files.cells import split_cells
 from reservoirs.records.files.dss import is_dss, read_dss
+from reservoirs.records.files.frames import frame_as_file
 from reservoirs.records.files.joining import Reader, read_and_join
 from reservoirs.records.files.rdb import translate_rdb_headings
 from reservoirs.records.files.series import record_from_grid
@@ -20,17 +28,42 @@ from reservoirs.text import listed
 
 RECORD_SUFFIXES = (".csv", ".tsv", ".txt", ".rdb", ".json", ".xlsx", ".xlsm", ".xls", ".dss")
 
+Source = str | PathLike[str] | pd.DataFrame | pd.Series
+
 
 def read_record(
-    source: str | Path | Sequence[str | Path], options: ReadOptions | None = None
+    source: Source | Sequence[Source],
+    options: ReadOptions | Mapping[str, Any] | None = None,
+    *,
+    name: str | None = None,
+    synthetic: bool = False,
 ) -> Record:
-    """Read a file of daily series, or join several files into one record.
+    """Read a file, DataFrame or Series of daily series, or join several into one record.
 
-    Raises `AmbiguousFile` where a file could mean two things, and `InputError` where it cannot
+    `options` may be the answers that `--read` takes, as `{"units.storage": "mcm"}`. `name` replaces
+    the record's own, and `synthetic` labels it so wherever it shows.
+
+    Raises `AmbiguousFile` where a source could mean two things, and `InputError` where it cannot
     be read.
     """
-    paths = [Path(source)] if isinstance(source, str | Path) else list(map(Path, source))
-    return read_files([(path.name, _content(path)) for path in paths], options)
+    is_one = isinstance(source, str | PathLike | pd.DataFrame | pd.Series | Mapping | IOBase)
+    sources = [source] if is_one or not isinstance(source, Iterable) else source
+    record = read_files(list(map(_as_file, sources)), as_read_options(options))
+    if name is not None:
+        record = replace(record, name=" ".join(str(name).split()) or record.name)
+    if synthetic and not record.synthetic:
+        record = replace(record, synthetic=True, notes=(SYNTHETIC_NOTE, *record.notes))
+    return record
+
+
+def as_read_options(options: ReadOptions | Mapping[str, Any] | None) -> ReadOptions | None:
+    if not isinstance(options, Mapping):
+        return options
+    answers = {}
+    for key, value in options.items():
+        by_role = {f".{role}": v for role, v in value.items()} if isinstance(value, Mapping) else {}
+        answers |= {key + role: str(v) for role, v in (by_role or {"": value}).items()}
+    return ReadOptions().answered(answers)
 
 
 def read_bytes(content: bytes, filename: str, options: ReadOptions | None = None) -> Record:
@@ -102,6 +135,17 @@ def _by_distinct_name(files: Sequence[tuple[str, bytes]]) -> dict[str, bytes]:
             name = f"{path.stem} ({copy}){path.suffix}"
         named[name] = content
     return named
+
+
+def _as_file(source: object) -> tuple[str, bytes]:
+    if isinstance(source, pd.DataFrame | pd.Series):
+        return frame_as_file(source)
+    if isinstance(source, str | PathLike):
+        return Path(source).name, _content(Path(source))
+    raise InputError(
+        f"A record cannot be read from a value of type {type(source).__name__}. Give a file's "
+        "path, or a pandas DataFrame or Series with dates."
+    )
 
 
 def _content(path: Path) -> bytes:
