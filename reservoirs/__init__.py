@@ -1,4 +1,4 @@
-"""Reservoir records, models and studies: `read_record` and `run_study`."""
+"""Reservoir records, models and studies. docs/python.md shows how to use them from a script."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -8,14 +8,37 @@ from reservoirs.version import __version__
 if TYPE_CHECKING:
     from reservoirs.records import read_record
     from reservoirs.runs.api import run_study
+    from reservoirs.runs.batches.api import run_batch
+    from reservoirs.scripting.comparisons import compare_studies
+    from reservoirs.scripting.own_methods import hydropower_problem
+    from reservoirs.scripting.studies import open_study
 
-__all__ = ["__version__", "read_record", "run_study"]
+__all__ = [
+    "__version__",
+    "compare_studies",
+    "hydropower_problem",
+    "open_study",
+    "read_record",
+    "run_batch",
+    "run_study",
+]
 
-_HOMES = {"read_record": "reservoirs.records", "run_study": "reservoirs.runs.api"}
+_HOMES = {
+    "compare_studies": "scripting.comparisons",
+    "hydropower_problem": "scripting.own_methods",
+    "open_study": "scripting.studies",
+    "read_record": "records",
+    "run_batch": "runs.batches.api",
+    "run_study": "runs.api",
+}
 
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `headrace --help` does not wait for pandas.
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})  # so that a notebook completes them

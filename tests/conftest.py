@@ -14,6 +14,7 @@ SLOW = (
     "tests/runs/test_cluster.py",
     "tests/runs/test_database_safety.py",
     "tests/runs/test_faults.py",
+    "tests/scripting/",
     "tests/studies/own_model/",
     "tests/studies/releases/",
     "tests/studies/test_panels.py",

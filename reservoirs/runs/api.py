@@ -1,40 +1,63 @@
 """Run a study from a script."""
 
 from collections.abc import Mapping
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
-from reservoirs.records import ReadOptions, Record
+import pandas as pd
+
+from reservoirs.destinations import check_destination
+from reservoirs.errors import InputError
+from reservoirs.records import ReadOptions, Record, read_record
+from reservoirs.records.files.reading import as_read_options
+from reservoirs.runs.keywords import argument_setting, has_flag, script_settings
+from reservoirs.runs.library import DEMO_KEY
 from reservoirs.runs.preparing import prepare_study
+from reservoirs.runs.script_folders import Folder, remember_folder
 from reservoirs.runs.workspace import Workspace
 from reservoirs.studies import study_kind
 from reservoirs.studies.common.running.external_model import ExternalModelStudy
-from reservoirs.studies.common.saving.saved import StudyJson
+from reservoirs.studies.common.running.study import Study
+from reservoirs.studies.common.saving.saved import SavedStudy, Status, StudyJson
+from reservoirs.studies.common.settings.base import SettingValues
+
+ScriptRecord = Record | str | PathLike[str] | pd.DataFrame | pd.Series | None
+_RULES_SUFFIXES = (".json", ".py", ".txt", ".xlsx")  # of either kind of rules
 
 
 def run_study(
     kind: str,
-    record: Record | str | Path | None = None,
+    record: ScriptRecord = None,
     *,
-    workspace: str | Path | None = None,
+    workspace: Folder = None,
     threads: int | None = None,
     scheduler: str | None = None,
+    rules_out: str | PathLike[str] | None = None,
     **settings: Any,
 ) -> StudyJson:
     """Run a study to its end, save it in the workspace, and return what `--json` prints.
 
-    `record` is a Record, a file, a saved record's name or "demo". Settings have the names that
-    `--set` takes. `scheduler` is the address of a Dask scheduler, to run on its workers.
+    `record` is a Record, a DataFrame, a file, a saved record's name or "demo". Settings have the
+    names that `--set` takes, or those of the command's flags, and `read` holds the answers of
+    `--read`. `scheduler` is the address of a Dask scheduler, to run on its workers.
 
-    >>> study = run_study("hydropower", "demo", optimizers=["sc-sahel-plus"], efficiency=0.9)
+    >>> study = run_study("hydropower", "demo", year=2010, optimizer="auto", efficiency=0.9)
     >>> study["runs"][0]["feasible"]
     True
     """
-    opened = Workspace(workspace, threads=threads, scheduler=scheduler)
+    arguments = _script_arguments(kind, record, settings)
+    if rules_out:
+        _check_rules_out(kind, Path(rules_out), arguments[0])
+    opened = Workspace(workspace and Path(workspace), threads=threads, scheduler=scheduler)
     try:
-        return opened.runner.wait(start_study(opened, kind, record, settings)).describe()
+        saved = opened.runner.wait(start_study(opened, kind, *arguments))
     finally:
         opened.runner.close()
+    remember_folder(saved.id, opened.folder)
+    if rules_out:
+        _write_first_rules(saved, Path(rules_out))
+    return saved.describe()
 
 
 def start_study(
@@ -45,13 +68,69 @@ def start_study(
     read_options: ReadOptions | None = None,
 ) -> str:
     """Check a study's input, queue its runs and return its id."""
+    record_key, study = _find_and_prepare(workspace, kind, record, given, read_options)
+    if isinstance(study, ExternalModelStudy):
+        workspace.model_files.remember(study.model)
+    return workspace.runner.start(study, record_key)
+
+
+def script_study(
+    record: ScriptRecord, workspace: Folder, keywords: Mapping[str, Any], kind: str
+) -> Study[Any]:
+    """The study that `run_study` would run, neither started nor saved."""
+    arguments = _script_arguments(kind, record, keywords)
+    return _find_and_prepare(Workspace(workspace and Path(workspace)), kind, *arguments)[1]
+
+
+def script_record(record: ScriptRecord, options: ReadOptions | None) -> Record | str | None:
+    """A record, or the text by which the library finds one."""
+    if record is None or isinstance(record, Record):
+        return record
+    return fspath(record) if isinstance(record, str | PathLike) else read_record(record, options)
+
+
+def _script_arguments(
+    kind: str, record: ScriptRecord, keywords: Mapping[str, Any]
+) -> tuple[Record | str | None, SettingValues, ReadOptions | None]:
+    keywords = dict(keywords)
+    options = as_read_options(keywords.pop("read", None))
+    source, setting = script_record(record, options), argument_setting(kind)
+    if setting and setting not in keywords and isinstance(source, str) and source != DEMO_KEY:
+        keywords[setting], source = source, None
+    return source, script_settings(kind, keywords), options
+
+
+def _find_and_prepare(
+    workspace: Workspace,
+    kind: str,
+    record: Record | str | Path | None,
+    given: Mapping[str, Any],
+    read_options: ReadOptions | None,
+) -> tuple[str, Study[Any]]:
+    """The record's key in the library, if it has one, and the study."""
     study_class = study_kind(kind).study()
     given, record_key = study_class.read_files(study_class.spelled_out(given)), ""
     if isinstance(record, str | Path):
         record_key, record = workspace.library.find(
             str(record), read_options, study_kind(kind).roles
         )
-    study = prepare_study(workspace.plants, study_class, record, given)
-    if isinstance(study, ExternalModelStudy):
-        workspace.model_files.remember(study.model)
-    return workspace.runner.start(study, record_key)
+    return record_key, prepare_study(workspace.plants, study_class, record, given)
+
+
+def _check_rules_out(kind: str, path: Path, record: object) -> None:
+    if not has_flag(kind, "rules_out"):
+        raise InputError(f"rules_out: A {kind} study has no rules to write. Leave it out.")
+    check_destination("rules_out", path, _RULES_SUFFIXES, [record] if type(record) is str else [])
+
+
+def _write_first_rules(saved: SavedStudy, path: Path) -> None:
+    runs = [(run.spec, run.result) for run in saved.runs]
+    name, rules = next(iter(saved.study.fitted_rules(runs).items()))
+    try:
+        if saved.status is not Status.DONE:
+            raise InputError("No rules were written, since a run did not finish.")
+        if rules is None:
+            raise InputError(f"{name} keeps no rules. Put another method first.")
+        rules.save(path)
+    except InputError as error:
+        raise InputError(f"rules_out: {error} The study is saved as {saved.id}.") from error

@@ -1,5 +1,8 @@
 """The registry of kinds of study. A new kind is a folder here and a line below."""
 
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
 from reservoirs.errors import InputError
 from reservoirs.studies import (
     calibration,
@@ -14,6 +17,9 @@ from reservoirs.studies import (
     testbed,
 )
 from reservoirs.studies.common.kind import StudyKind
+
+if TYPE_CHECKING:
+    from reservoirs.studies.hydropower.open_problem import ScheduleProblem as ScheduleProblem
 
 KINDS: dict[str, StudyKind] = {}  # in the side bar's order
 
@@ -31,6 +37,13 @@ def study_kind(name: str) -> StudyKind:
 def first_kind() -> StudyKind:
     """The kind that a newcomer is pointed to."""
     return next(iter(KINDS.values()))
+
+
+def open_schedule_problem(prepare: Callable[[str], Any]) -> "ScheduleProblem":
+    """The problem for a script's own optimizer. `prepare` makes a study of the kind named."""
+    from reservoirs.studies.hydropower.open_problem import ScheduleProblem
+
+    return ScheduleProblem(prepare(hydropower.KIND.name))
 
 
 register(hydropower.KIND)

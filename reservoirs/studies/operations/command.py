@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from reservoirs.destinations import check_destination
 from reservoirs.errors import InputError
 from reservoirs.studies.common.commands.command_line import CommandLine
 from reservoirs.studies.common.commands.options import period_options, read_option, study_options
@@ -51,21 +52,9 @@ def operate(cli: CommandLine, record: str, rules_out: Path | None, **options: An
     the whole record as one period.
     """
     if rules_out:
-        _check_path(rules_out, record)
+        check_destination("--rules-out", rules_out, (".json", ".py", ".xlsx"), [record])
         options["when_done"] = partial(_write_rules, rules_out)
     cli.run_study(NAME, record, **options)
-
-
-def _check_path(path: Path, record: str) -> None:
-    if path.suffix.lower()[1:] not in RULE_FORMATS:
-        raise InputError("--rules-out: End the file's name in .json, .py or .xlsx.")
-    try:
-        if path.is_dir() or not path.parent.is_dir():
-            raise InputError(f"--rules-out: Name a file in a folder that exists, not {path}.")
-        if path.exists() and Path(record).exists() and path.samefile(record):
-            raise InputError("--rules-out: That is the record itself. Name another file.")
-    except OSError as error:
-        raise InputError(f"--rules-out: {error.strerror}. Name another file.") from error
 
 
 def _write_rules(path: Path, saved: "SavedStudy") -> None:

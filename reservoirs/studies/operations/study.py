@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from threading import Event, Lock
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -55,6 +55,9 @@ from reservoirs.studies.operations.warnings import (
 )
 from reservoirs.studies.operations.years import choose_periods
 from reservoirs.text import listed
+
+if TYPE_CHECKING:
+    from reservoirs.models.scenarios.fitted import FittedRules
 
 WHOLE = "whole_record"  # the scores of all the periods together
 _MOST_TREE_VARIABLES = 20
@@ -320,6 +323,16 @@ class OperationsStudy(
             RULE_LABELS[name]: self.operating_rules(rule).model_dump(mode="json")
             for name, rule in reversed(self.best_rules(runs).items())
         }
+
+    def fitted_rules(self, runs: Runs) -> "dict[str, FittedRules | None]":
+        """Each rule's best run on the training years."""
+        from reservoirs.models.scenarios.fitted import FittedSupplyRule
+
+        best, studied = self.best_rules(runs), [period.days for period in self.periods.values()]
+        fitted = {
+            name: FittedSupplyRule(self.operating_rules(best[name]), studied) for name in best
+        }
+        return {name: fitted.get(name) for name in self.settings.rules}
 
     def summarize(self) -> dict[str, PeriodSummary]:
         return {key: period.summarize() for key, period in self.periods.items()}

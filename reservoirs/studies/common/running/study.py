@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from threading import Event
-from typing import Any, ClassVar, Generic, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,10 @@ from reservoirs.records import Record
 from reservoirs.studies.common.running.journal import NO_JOURNAL, Evaluation, Journal
 from reservoirs.studies.common.running.lake import SimulatedLake
 from reservoirs.studies.common.settings.base import SettingValues, StudySettings
+from reservoirs.studies.common.settings.periods import YEAR, years_as_periods
+
+if TYPE_CHECKING:
+    from reservoirs.models.scenarios.fitted import FittedRules
 
 DISSERTATION = (
     "Rahnamay Naeini (2019). A Framework for Optimization and Simulation of Reservoir Systems "
@@ -90,7 +94,8 @@ class Study(ABC, Generic[Settings]):
     @classmethod
     def spelled_out(cls, given: Mapping[str, Any]) -> SettingValues:
         """`given`, with any shorthand that this kind takes as the settings that it stands for."""
-        return dict(given)
+        takes_years = YEAR in given and "more_periods" in cls.settings_model.model_fields
+        return years_as_periods(given) if takes_years else dict(given)
 
     @classmethod
     def count_runs(cls, values: Mapping[str, Any]) -> int:
@@ -215,6 +220,16 @@ class Study(ABC, Generic[Settings]):
     def saved_rules(self, runs: Runs) -> dict[str, Mapping[str, object]]:
         """Label -> a rules file's content, for the rules of these runs that can run a lake."""
         return {}
+
+    def fitted_rules(self, runs: Runs) -> "dict[str, FittedRules | None]":
+        """Each method's rules for a script, in the order chosen; None if it has none to give.
+
+        Unless a kind says otherwise, they are the learnt rules that a run keeps under `rules`.
+        """
+        from reservoirs.models.scenarios.fitted import FittedReleaseRules
+
+        kept = {spec.method: result.details.get("rules") for spec, result in runs}
+        return {name: FittedReleaseRules(each) if each else None for name, each in kept.items()}
 
     def describe_summary(self, summary: Any) -> Mapping[str, object]:
         """The summary as the JSON output gives it."""

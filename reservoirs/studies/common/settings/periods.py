@@ -2,26 +2,41 @@
 
 import re
 from calendar import monthrange
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
+from typing import Any
 
 from reservoirs.errors import InputError
 from reservoirs.records import Record
 from reservoirs.records.filling import MAX_MISSING_YEAR_DAYS
 from reservoirs.records.findings import Findings
 from reservoirs.records.roles import ROLES
-from reservoirs.studies.common.settings.base import SettingsError
+from reservoirs.studies.common.settings.base import SettingsError, SettingValues
 from reservoirs.studies.common.settings.fields import parse_date
 from reservoirs.text import counted, listed
 
 Period = tuple[date, date]
 MAX_PERIODS = 50
+YEAR = "year"  # stands for the dates, in a study that takes more periods
 
 
 def spring(year: int) -> tuple[date, date]:
     if not 1000 <= year <= 9999:
         raise InputError(f"{year} is not a year that a record can hold. Give one such as 2015.")
     return date(year, 4, 1), date(year, 6, 30)
+
+
+def years_as_periods(given: Mapping[str, Any]) -> SettingValues:
+    """`given`, with its `year`, which may list several, as the springs of those years."""
+    others = {key: value for key, value in given.items() if key != YEAR}
+    if {"first", "last"} & others.keys():
+        raise SettingsError({YEAR: "Give either a year, or the first and last day, but not both."})
+    years = re.findall(r"[^\s,;]+", str(given[YEAR]))
+    if not years or not all(re.fullmatch(r"[1-9][0-9]{3}", year) for year in years):
+        raise SettingsError({YEAR: "Give one or more years, such as 2015."})
+    first, last = spring(int(years[0]))
+    more = ", ".join(filter(None, [*years[1:], others.get("more_periods")]))
+    return others | {"first": first, "last": last, "more_periods": more}
 
 
 def parse_periods(text: str, first_period: Period) -> list[Period]:

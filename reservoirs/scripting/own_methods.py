@@ -1,0 +1,23 @@
+"""Headrace's problems, opened to a script's own optimizer or regressor. Nothing is saved."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from reservoirs.runs.api import ScriptRecord, script_study
+from reservoirs.runs.script_folders import Folder
+from reservoirs.studies import open_schedule_problem
+
+if TYPE_CHECKING:
+    from reservoirs.studies import ScheduleProblem
+
+
+def hydropower_problem(
+    record: ScriptRecord, *, workspace: Folder = None, **settings: Any
+) -> "ScheduleProblem":
+    """The problem that `run_study` would search with these arguments, as a function with `bounds`.
+
+    >>> problem = hydropower_problem("demo", year=2015)
+    >>> len(problem.bounds)
+    91
+    """
+    return open_schedule_problem(partial(script_study, record, workspace, settings))
