@@ -3,7 +3,7 @@
 import algorithms.libraries.stats  # noqa: F401
 
 # isort: split
-from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.base import BaseEstimator, RegressorMixin, clone
 from sklearn.ensemble import RandomForestRegressor
 from sklearn.linear_model import LinearRegression
 from sklearn.tree import DecisionTreeRegressor
@@ -18,5 +18,6 @@ __all__ = [
     "RegressorMixin",
     "check_is_fitted",
     "check_random_state",
+    "clone",
     "validate_data",
 ]

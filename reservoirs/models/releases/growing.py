@@ -9,6 +9,7 @@ from algorithms.trees.tree import Tree
 from reservoirs.models.releases.days import ReleaseDays
 from reservoirs.models.releases.loop import ClosedLoopInputs
 from reservoirs.models.releases.rules import LearntRules
+from reservoirs.models.releases.tree_options import USUAL_OPTIONS, TreeOptions
 from reservoirs.records import AF_PER_CFS_DAY
 
 MIN_LEAF_DAYS = 30
@@ -42,20 +43,25 @@ def greatest_storage_af(days: ReleaseDays) -> float | None:
     return None if days.storage_af is None else float(np.nanmax(days.storage_af))
 
 
-def grow_forest(days: ReleaseDays, leaf_days: int, seed: int) -> list[Tree]:
+def forest_leaf_days(leaf_days: int) -> int:
+    """Return the smallest leaf in a forest, given that of a single tree."""
+    return max(round(leaf_days * _FOREST_LEAF_SHARE), MIN_LEAF_DAYS)
+
+
+def grow_forest(
+    days: ReleaseDays, leaf_days: int, seed: int, options: TreeOptions = USUAL_OPTIONS
+) -> list[Tree]:
     """Return a forest: half fitted to the record, and half to undo the first half's drift."""
     from algorithms.trees.forest import ModelForestRegressor
 
     forest = ModelForestRegressor(
         _FOREST_TREES // 2,
-        min_samples_leaf=max(round(leaf_days * _FOREST_LEAF_SHARE), MIN_LEAF_DAYS),
+        min_samples_leaf=forest_leaf_days(leaf_days),
         clip_leaves=True,
         random_state=np.random.RandomState(seed),
         max_features=0.5,
-        min_improvement=0.0,
-        n_quantiles=20,
-        n_folds=3,
         pca=False,
+        **options.over(min_improvement=0.0, n_quantiles=20, n_folds=3),
     )
 
     def grow(features: Floats, release: Floats) -> list[Tree]:

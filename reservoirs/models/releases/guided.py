@@ -5,13 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from algorithms.problem import Floats
+from algorithms.trees.subsets import best_terms
 from algorithms.trees.tree import LEAF, Tree
 from reservoirs.models.releases.band import RELEASE_TAIL, STORAGE_TAIL, Band
 from reservoirs.models.releases.days import ReleaseDays
 from reservoirs.models.releases.growing import clip_leaves, grow_forest, rules_of
-from reservoirs.models.releases.inputs import guided_inputs
+from reservoirs.models.releases.inputs import inputs_of
 from reservoirs.models.releases.rules import LearntRules
 from reservoirs.models.releases.simulation import one_step_release, run_closed_loop
+from reservoirs.models.releases.tree_options import TreeOptions
 
 MAX_LEAVES = 12
 # Chosen on water years 2001 to 2012 of a third of the ResOpsUS sample.
@@ -33,27 +35,28 @@ _MIN_BAND_DAYS = 180
 
 
 def fit_guided(
-    days: ReleaseDays, leaf_days: int, seed: int, full_pool_af: float | None
+    days: ReleaseDays, leaf_days: int, seed: int, full_pool_af: float | None, options: TreeOptions
 ) -> LearntRules:
     """Return one tree of at most MAX_LEAVES leaves, tuned if the days allow a closed loop."""
-    days = days.with_inputs(guided_inputs(days.inputs), days.seasons)
-    rules = rules_of(days, "gmt-guided", [_grow_small_tree(days, leaf_days)], full_pool_af)
+    days = days.with_inputs(inputs_of("gmt-guided", days.inputs), days.seasons)
+    rules = rules_of(days, "gmt-guided", [_grow_small_tree(days, leaf_days, options)], full_pool_af)
     if not days.closed_loop:
         return rules
     from reservoirs.models.releases.training import tune_leaves
 
-    tuned = tune_leaves(days, rules.trees[0], rules.limits, np.random.default_rng(seed))
+    rng, is_sparse = np.random.default_rng(seed), options.max_terms is not None
+    tuned = tune_leaves(days, rules.trees[0], rules.limits, rng, keep_terms=is_sparse)
     return replace(rules, trees=(tuned,))
 
 
 def fit_ensemble(
-    days: ReleaseDays, leaf_days: int, seed: int, full_pool_af: float | None
+    days: ReleaseDays, leaf_days: int, seed: int, full_pool_af: float | None, options: TreeOptions
 ) -> LearntRules:
     """Return networks averaged with a forest, or without a closed loop the forest alone.
 
     The band holds the errors of smaller ensembles, each run through a block that it never saw.
     """
-    rules = _fit_members(days, leaf_days, seed, full_pool_af, _NETWORKS)
+    rules = _fit_members(days, leaf_days, seed, full_pool_af, options, _NETWORKS)
     usable = np.flatnonzero(days.usable)
     if len(usable) < _MIN_BAND_DAYS:
         return rules
@@ -63,7 +66,7 @@ def fit_ensemble(
         others = days.without(span)
         if others.usable.sum() < _MIN_BAND_DAYS // _BAND_BLOCKS:
             continue
-        trial = _fit_members(others, leaf_days, seed, full_pool_af, _BAND_NETWORKS)
+        trial = _fit_members(others, leaf_days, seed, full_pool_af, options, _BAND_NETWORKS)
         if days.closed_loop:
             run = run_closed_loop(days, span, trial)
             release[span], storage[span] = run.release_cfs, run.storage_af
@@ -79,10 +82,16 @@ def fit_ensemble(
 
 
 def _fit_members(
-    days: ReleaseDays, leaf_days: int, seed: int, full_pool_af: float | None, networks: int
+    days: ReleaseDays,
+    leaf_days: int,
+    seed: int,
+    full_pool_af: float | None,
+    options: TreeOptions,
+    networks: int,
 ) -> LearntRules:
-    days = days.with_inputs(guided_inputs(days.inputs, extended=True), days.seasons)
-    rules = rules_of(days, "ensemble", _grow_plain_forest(days, leaf_days, seed), full_pool_af)
+    days = days.with_inputs(inputs_of("ensemble", days.inputs), days.seasons)
+    forest = _grow_plain_forest(days, leaf_days, seed, options)
+    rules = rules_of(days, "ensemble", forest, full_pool_af)
     if not days.closed_loop:
         return rules
     from reservoirs.models.releases.training import train_networks
@@ -93,24 +102,27 @@ def _fit_members(
     )
 
 
-def _grow_small_tree(days: ReleaseDays, leaf_days: int) -> Tree:
+def _grow_small_tree(days: ReleaseDays, leaf_days: int, options: TreeOptions) -> Tree:
     from algorithms.trees.gmt import ModelTreeRegressor
 
     features, release = days.features[days.usable], days.release_cfs[days.usable]
     columns = [column for column, each in enumerate(days.inputs) if each.name not in _NOT_SPLIT_ON]
+    parameters = options.over(n_quantiles=30, n_folds=5, min_improvement=_MIN_IMPROVEMENT)
+    if days.closed_loop:
+        parameters["max_terms"] = None  # the leaves are fitted again below
     while True:
-        model = ModelTreeRegressor(
-            leaf_days, pca=False, n_quantiles=30, n_folds=5, min_improvement=_MIN_IMPROVEMENT
-        )
+        model = ModelTreeRegressor(leaf_days, pca=False, **parameters)
         tree = model.fit(features[:, columns], release).tree_
         if len(tree.leaves) <= MAX_LEAVES:
             break
         leaf_days = leaf_days * len(tree.leaves) // MAX_LEAVES + 1
     tree = clip_leaves(_widened(tree, columns, len(days.inputs)), features, release)
-    return _with_ridge_leaves(tree, features, release) if days.closed_loop else tree
+    if not days.closed_loop:
+        return tree
+    return _with_ridge_leaves(tree, features, release, options.max_terms or tree.inputs)
 
 
-def _with_ridge_leaves(tree: Tree, features: Floats, release: Floats) -> Tree:
+def _with_ridge_leaves(tree: Tree, features: Floats, release: Floats, max_terms: int) -> Tree:
     """Return the tree with shrunken equations, from which tuning generalises better."""
     spread = np.where(np.ptp(features, axis=0) > 0, features.std(axis=0), np.inf)
     reached, intercept, coefficients = (
@@ -122,16 +134,23 @@ def _with_ridge_leaves(tree: Tree, features: Floats, release: Floats) -> Tree:
         rows, wanted = features[reached == leaf], release[reached == leaf]
         scaled = (rows - rows.mean(axis=0)) / spread
         products = scaled.T @ scaled + _RIDGE * len(rows) * np.eye(tree.inputs)
-        coefficients[leaf] = np.linalg.solve(products, scaled.T @ wanted) / spread
+        targets = scaled.T @ wanted
+        table = np.block([[products, targets[:, None]], [targets, wanted @ wanted]]) / len(rows)
+        terms = best_terms(table, max_terms)
+        slopes = np.linalg.solve(products[np.ix_(terms, terms)], targets[terms])
+        coefficients[leaf] = 0
+        coefficients[leaf, terms] = slopes / spread[terms]
         intercept[leaf] = wanted.mean() - rows.mean(axis=0) @ coefficients[leaf]
     return replace(tree, intercept=intercept, coefficients=coefficients)
 
 
-def _grow_plain_forest(days: ReleaseDays, leaf_days: int, seed: int) -> list[Tree]:
+def _grow_plain_forest(
+    days: ReleaseDays, leaf_days: int, seed: int, options: TreeOptions
+) -> list[Tree]:
     """Return a forest that reads no seasonal curve: with them, its storage drifts."""
     columns = [column for column, each in enumerate(days.inputs) if each.name not in _NOT_IN_FOREST]
     inputs = tuple(days.inputs[column] for column in columns)
-    trees = grow_forest(days.with_inputs(inputs, days.seasons), leaf_days, seed)
+    trees = grow_forest(days.with_inputs(inputs, days.seasons), leaf_days, seed, options)
     return [_widened(tree, columns, len(days.inputs)) for tree in trees]
 
 

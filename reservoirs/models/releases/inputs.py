@@ -53,6 +53,12 @@ def _series_inputs(role: str, unit: str, lag: int) -> list[Input]:
     ]
 
 
+def _earlier_inflow(days: int) -> Input:
+    name, label = f"inflow_{days}_day_to_yesterday_cfs", f"{days}-day inflow to yesterday"
+    meaning = f"mean inflow of the {days} days that end with yesterday"
+    return Input(name, label, "cfs", "inflow", meaning, days, lag=1)
+
+
 def _exponential_input(days: int) -> Input:
     meaning = f"a running mean that each day moves 1/{days} of the way to that day's inflow"
     name, label = f"inflow_smoothed_{days}_day_cfs", f"{days}-day smoothed inflow"
@@ -69,6 +75,7 @@ INPUTS: dict[str, Input] = {
     for each in (
         Input("inflow_cfs", "inflow", "cfs", "inflow", "inflow over today"),
         *_series_inputs("inflow", "cfs", lag=0),
+        *map(_earlier_inflow, _WINDOWS),
         Input("season_sine", "season sine", "", "season", f"sin({_ANGLE}); 1 on 1 April"),
         Input("season_cosine", "season cosine", "", "season", f"cos({_ANGLE}); 1 at New Year"),
         *_series_inputs("storage", "af", lag=1),
@@ -96,13 +103,19 @@ INPUTS: dict[str, Input] = {
 }
 
 
+def paper_inputs(roles: Collection[str]) -> tuple[Input, ...]:
+    """The dissertation's inputs: of each series, yesterday's value and three means to yesterday."""
+    return tuple(
+        each for each in INPUTS.values() if each.role in roles and each.lag and each.form == "plain"
+    )
+
+
 def choose_inputs(
     input_set: str, roles: Collection[str], previous_inflow: bool = False
 ) -> tuple[Input, ...]:
-    """The `paper` or `seasonal` inputs that these series allow.
+    """The `seasonal` inputs that these series allow, or `paper` as releases 1 and 2 had it.
 
-    `previous_inflow` adds the previous day's inflow to `paper`, as the dissertation has it.
-    Studies with rules of version 1 were fitted without.
+    That read today's inflow, unlike `paper_inputs`; release 2 added the `previous_inflow`.
     """
 
     def belongs(each: Input) -> bool:
@@ -113,6 +126,8 @@ def choose_inputs(
         if each.role not in roles:
             return False
         if each.role == "inflow":
+            if each.lag and each.days > 1:
+                return False
             return input_set == "seasonal" or previous_inflow or each.lag == 0
         return input_set == "paper" or each.days == 1
 
@@ -129,6 +144,13 @@ def guided_inputs(given: Sequence[Input], extended: bool = False) -> tuple[Input
     names += ["elevation_yesterday_ft", "storage_above_guide_af", "storage_yesterday_af"]
     roles = {"season", *(each.role for each in given)}
     return tuple(INPUTS[name] for name in names if INPUTS[name].role in roles)
+
+
+def inputs_of(method: str, given: Sequence[Input]) -> tuple[Input, ...]:
+    """Return the inputs that a method's rules read, in a study of the `given` ones."""
+    if method in ("gmt-guided", "ensemble"):
+        return guided_inputs(given, extended=method == "ensemble")
+    return tuple(given)
 
 
 def input_values(

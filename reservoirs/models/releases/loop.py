@@ -1,7 +1,7 @@
 """The arrays that the compiled closed loop reads, and the days that it runs."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +18,8 @@ from reservoirs.models.releases.seasons import Seasons, on_dates
 from reservoirs.models.water.calendar import day_index
 from reservoirs.records import AF_PER_CFS_DAY
 from reservoirs.records.findings import DayMask
+
+_GUESSED_DAYS = 128  # that a regressor is asked about at once
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +108,8 @@ class ClosedLoopInputs:
 
     def run_rules(self, rules: ReleaseTrees, limits: Limits | None = None) -> tuple[Floats, Floats]:
         """Release and storage under these rules, with their own limits unless others are given."""
+        if rules.regressor is not None:
+            return self._run_regressor(rules.regressor, limits or rules.limits)
         return self._run(rules.trees, limits or rules.limits, rules.networks)[:2]
 
     def run(self, trees: Sequence[Tree], greatest_af: float) -> tuple[Floats, Floats]:
@@ -127,6 +131,29 @@ class ClosedLoopInputs:
         kernels.run_loop(kernels.node_table(trees), features, self.windows, days, limits, networks)
         simulated = days[LEAD_DAYS:-1]
         return simulated[:, kernels.RELEASE].copy(), simulated[:, kernels.STORAGE].copy(), features
+
+    def _run_regressor(
+        self, predict: Callable[[Floats], Floats], limits: Limits
+    ) -> tuple[Floats, Floats]:
+        """Release and storage as if `predict` were asked day by day, in far fewer calls.
+
+        It is asked about months at once, on the storage that its last answers gave. The days up to
+        the first whose inputs then change are exact, and the next call starts from that one.
+        """
+        count, inputs = self.features.shape
+        table = np.column_stack([self.features, np.zeros(count)])
+        schedule = ClosedLoopInputs(table, np.append(self.windows, 0), self.days)
+        reads_schedule = [single_leaf_tree(0.0, np.eye(inputs + 1)[-1], -math.inf, math.inf, 0)]
+        release, storage, features = schedule._run(reads_schedule, limits)
+        day = 0
+        while day < count:
+            ahead = slice(day, day + _GUESSED_DAYS)
+            guessed = features[ahead, :-1]
+            table[ahead, -1] = np.nan_to_num(predict(guessed))
+            release, storage, features = schedule._run(reads_schedule, limits)
+            has_moved = (features[ahead, :-1] != guessed).any(axis=1) & ~np.isnan(release[ahead])
+            day += max(int(has_moved.argmax()), 1) if has_moved.any() else _GUESSED_DAYS
+        return release, storage
 
     def run_schedule(self, release_cfs: Floats, limits: Limits) -> tuple[Floats, Floats]:
         """Release and storage under a fixed schedule, held to the same limits as any rules."""

@@ -10,14 +10,18 @@ class ReleaseMethod:
     label: str
     description: str
     citation: str
+    settings: tuple[str, ...] = ("inputs",)  # those of a study that shape its rules
 
 
 _GMT = "Rahnamay Naeini, SC-SAHEL dissertation, chapters 4 and 5"
 _ON_QUANTILES = "at quantiles, by cross-validation"
+_TREE = ("min_leaf_days", "max_depth", "max_terms", "min_improvement")
+_QUANTILE_TREE = (*_TREE, "n_quantiles", "n_folds")
 
 
 def _gmt(number: int, leaves: str, where: str) -> ReleaseMethod:
-    return ReleaseMethod(f"GMT {number}", f"A model tree split {where}, {leaves}.", _GMT)
+    settings = ("inputs", *(_QUANTILE_TREE if where == _ON_QUANTILES else _TREE))
+    return ReleaseMethod(f"GMT {number}", f"A model tree split {where}, {leaves}.", _GMT, settings)
 
 
 RELEASE_METHODS: dict[str, ReleaseMethod] = {
@@ -28,36 +32,47 @@ RELEASE_METHODS: dict[str, ReleaseMethod] = {
     "gmt5": _gmt(5, "on the error of linear fits", "at any value"),
     "gmt6": _gmt(6, "on the error about the mean", "at any value"),
     "gmt-forest": ReleaseMethod(
-        "GMT forest", "The average of model trees grown on resampled years.", f"After {_GMT}"
+        "GMT forest",
+        "The average of model trees grown on resampled years.",
+        f"After {_GMT}",
+        ("inputs", *_QUANTILE_TREE, "seed"),
     ),
     "gmt-tuned": ReleaseMethod(
-        "GMT tuned", "GMT 1, then tuned by SC-SAHEL on its closed-loop error.", f"After {_GMT}"
+        "GMT tuned",
+        "GMT 1, then tuned by SC-SAHEL on its closed-loop error.",
+        f"After {_GMT}",
+        ("inputs", *_QUANTILE_TREE, "seed", "budget"),
     ),
     "gmt-guided": ReleaseMethod(
         "GMT guided",
         "One small model tree that follows a guide curve, tuned on its closed-loop error.",
         f"After {_GMT}",
+        (*_QUANTILE_TREE, "seed"),
     ),
     "ensemble": ReleaseMethod(
         "Ensemble",
         "Small neural networks averaged with model trees, with an 80% band. Too large to read.",
         f"After {_GMT}",
+        (*_QUANTILE_TREE, "seed"),
     ),
     "cart": ReleaseMethod(
         "CART",
         "A tree with one constant release in each leaf.",
         "Breiman, Friedman, Stone and Olshen (1984). Classification and Regression Trees.",
+        ("inputs", "min_leaf_days", "max_depth", "seed"),
     ),
     "m5": ReleaseMethod(
         "M5′",
         "A pruned and smoothed model tree.",
         "Wang and Witten (1997). Inducing model trees for continuous classes. Ninth European "
         "Conference on Machine Learning, 128–137.",
+        ("inputs", "min_leaf_days"),
     ),
     "random-forest": ReleaseMethod(
         "Random forest",
         "The average of 50 deep trees, too large to read.",
         "Breiman (2001). Random forests. Machine Learning 45(1), 5–32.",
+        ("inputs", "max_depth", "seed"),
     ),
     "linear": ReleaseMethod("Linear", "One equation for every day.", "Ordinary least squares"),
     "rule-curve": ReleaseMethod(

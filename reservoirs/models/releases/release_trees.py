@@ -1,5 +1,6 @@
 """The trees and inputs that release rules consist of."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,6 +37,7 @@ class ReleaseTrees:
     least_release_by_season: YearTable = ()
     outlet_capacity: FlowTable = ()
     year_starts: int = 10  # the first month of the water year, for a stress test
+    regressor: Callable[[Floats], Floats] | None = None  # stands in for the trees; never saved
 
     @property
     def has_own_losses(self) -> bool:

@@ -71,6 +71,8 @@ class LearntRules(ReleaseTrees):
 
     def predict(self, features: Floats) -> Floats:
         """Return the release in cfs for each row of inputs."""
+        if self.regressor is not None:
+            return self.regressor(features)
         trees_cfs = average(self.trees, features)
         if self.networks is None:
             return trees_cfs

@@ -78,9 +78,14 @@ class LoopError:
         )
 
     def descend(
-        self, first: Floats, nodes: Floats, descent: Descent, rng: np.random.Generator
+        self,
+        first: Floats,
+        nodes: Floats,
+        descent: Descent,
+        rng: np.random.Generator,
+        is_free: Floats | float = 1.0,
     ) -> Floats:
-        """Return the mean weights of the last third of Adam's steps."""
+        """Return the mean weights of the last third of Adam's steps. Only free weights move."""
         odds = np.exp(np.linspace(0, _RECENCY, len(self._usable)))
         middles = rng.choice(self._usable, (descent.steps, descent.windows), p=odds / odds.sum())
         half, averaged = descent.window_days // 2, descent.steps // 3
@@ -95,6 +100,7 @@ class LoopError:
             # Rules that overcorrect make the gradient grow without bound along a window.
             if np.abs(gradient).max() < 1e100:
                 gradient += 2 * descent.penalty * (weights - first)
+                gradient *= is_free
                 gradient /= max(float(np.linalg.norm(gradient)), 1.0)
                 mean += 0.1 * (gradient - mean)
                 square += 0.01 * (gradient**2 - square)
@@ -117,11 +123,22 @@ def standardised_tree(tree: Tree, error: LoopError, unit_cfs: float) -> tuple[Fl
     return np.ascontiguousarray(weights / unit_cfs), nodes
 
 
-def tune_leaves(days: ReleaseDays, tree: Tree, limits: Limits, rng: np.random.Generator) -> Tree:
-    """Return the tree with the same splits, and its equations tuned through the closed loop."""
+def tune_leaves(
+    days: ReleaseDays,
+    tree: Tree,
+    limits: Limits,
+    rng: np.random.Generator,
+    keep_terms: bool = False,
+) -> Tree:
+    """Return the tree with the same splits, and its equations tuned through the closed loop.
+
+    With `keep_terms`, an input that an equation lacks stays out of it.
+    """
     unit_cfs = float(np.nanstd(days.release_cfs)) or 1.0
     error = LoopError(days, days.features, limits, unit_cfs)
-    weights = error.descend(*standardised_tree(tree, error, unit_cfs), TREE_DESCENT, rng) * unit_cfs
+    first, nodes = standardised_tree(tree, error, unit_cfs)
+    is_free = with_ones((tree.coefficients != 0).astype(float)) if keep_terms else 1.0
+    weights = error.descend(first, nodes, TREE_DESCENT, rng, is_free) * unit_cfs
     coefficients = weights[:, :-1] / error.spread
     return replace(
         tree, coefficients=coefficients, intercept=weights[:, -1] - coefficients @ error.centre

@@ -32,15 +32,17 @@ class TreeTuner:
     """The Problem of adjusting a fitted tree, and the tree that each solution stands for.
 
     There is a variable, from −1 to 1, for each threshold, and several for each leaf's equation.
+    A leaf that already has `max_terms` terms gains none.
     """
 
-    def __init__(self, days: ReleaseDays, rules: LearntRules) -> None:
+    def __init__(self, days: ReleaseDays, rules: LearntRules, max_terms: int | None = None) -> None:
         assert days.storage_af is not None
         assert rules.greatest_storage_af is not None
         self._days, self._rules, self._greatest_af = days, rules, rules.greatest_storage_af
         self._loop_inputs = loop_inputs = ClosedLoopInputs.for_span(
             days, slice(0, len(days.dates)), yearly=True
         )
+        self._max_terms = max_terms or len(rules.inputs)
         self._nodes = kernels.node_table(rules.trees)
         self._perturbations = np.array(list(self._list_perturbations()))
         observed = np.column_stack([days.release_cfs, days.storage_af])
@@ -103,7 +105,10 @@ class TreeTuner:
             # Tilts pivot on the leaf's mean inputs, so that they leave its mean release alone.
             max_shift_cfs = _LEAF_SHARE * release[rows].std()
             changes = [(max_shift_cfs, np.zeros(tree.inputs))]
-            for weights in (tree.coefficients[node], *np.eye(tree.inputs)[storage_columns]):
+            own = tree.coefficients[node]
+            has_room = np.count_nonzero(own) < self._max_terms
+            tilted = [column for column in storage_columns if has_room or own[column]]
+            for weights in (own, *np.eye(tree.inputs)[tilted]):
                 projection = node_features @ weights
                 if np.ptp(projection) > 0:
                     scale = max_shift_cfs / projection.std()

@@ -14,6 +14,7 @@ from reservoirs.models.releases.days import ReleaseDays
 from reservoirs.models.releases.rules import LearntRules
 from reservoirs.models.releases.scores import (
     BandCoverage,
+    ReleaseScores,
     Skill,
     ValidationScores,
     YearlyScores,
@@ -72,6 +73,12 @@ def water_year_spans(days: ReleaseDays, span: slice) -> list[slice]:
     """The span, cut at the start of each water year."""
     cuts = span.start + 1 + np.flatnonzero(np.diff(days.water_years[span]))
     return [slice(*ends) for ends in pairwise([span.start, *cuts.tolist(), span.stop])]
+
+
+def training_scores(training: ReleaseDays, rules: LearntRules) -> ReleaseScores:
+    """Return the one-step scores of rules on the days that they were fitted to."""
+    fitted_cfs = one_step_release(training, slice(None), rules)
+    return release_scores(score(training.release_cfs, fitted_cfs))
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,14 +6,34 @@ from typing import Any
 import numpy as np
 
 from reservoirs.amounts import Amount, Text
-from reservoirs.models.releases.fitting import default_leaf_days
+from reservoirs.models.releases.fitting import leaf_days_of
 from reservoirs.models.releases.inputs import LEAD_DAYS
 from reservoirs.models.releases.limits import RELEASE_LIMITS
 from reservoirs.plots.assumptions import Assumption
 from reservoirs.records import AF_PER_CFS_DAY
 from reservoirs.studies.common.presenting.plant_table import plant_table
 from reservoirs.studies.releases.study import ReleaseStudy
-from reservoirs.text import counted
+from reservoirs.text import counted, listed
+
+
+def _leaf_sizes(study: ReleaseStudy) -> list[Assumption]:
+    """A row for each size of leaf, naming its methods if they differ."""
+    given, training_days = study.settings.min_leaf_days, int(study.days.usable.sum())
+    labels: dict[int, list[str]] = {}
+    for method in study.settings.methods:
+        if "min_leaf_days" in study.method_settings(method):
+            fewest = leaf_days_of(method, training_days, given)
+            labels.setdefault(fewest, []).append(study.method_label(method))
+    basis = "Assumed" if given else "Proposed from the method and the record's length"
+    title = "Smallest leaf of a single tree"
+    return [
+        Assumption(
+            f"{title}, in {listed(names)}" if len(labels) > 1 else title,
+            counted(fewest, "day"),
+            basis,
+        )
+        for fewest, names in labels.items()
+    ]
 
 
 def assumptions(study: ReleaseStudy, found: Mapping[str, Mapping[str, Any]]) -> list[Assumption]:
@@ -30,10 +50,7 @@ def assumptions(study: ReleaseStudy, found: Mapping[str, Mapping[str, Any]]) -> 
     ]
     inputs = "; ".join(each.label for each in days.inputs)
     rows.append(Assumption("What the release depends on", inputs, "Assumed"))
-    if any("min_leaf_days" in study.method_settings(method) for method in settings.methods):
-        fewest = settings.min_leaf_days or default_leaf_days(int(days.usable.sum()))
-        basis = "Assumed" if settings.min_leaf_days else "Proposed from the record's length"
-        rows.append(Assumption("Smallest leaf of a single tree", counted(fewest, "day"), basis))
+    rows += _leaf_sizes(study)
     if settings.derive_inflow:
         rows.append(Assumption("Missing inflow", "From storage and outflow", "Derived"))
     if days.closed_loop and days.storage_af is not None:

@@ -14,6 +14,7 @@ from algorithms.progress import Progress
 from reservoirs.errors import InputError
 from reservoirs.models.releases import ReleaseDays
 from reservoirs.models.releases.days import complete_rows
+from reservoirs.models.releases.inputs import inputs_of
 from reservoirs.models.releases.methods import RELEASE_METHODS
 from reservoirs.models.releases.rules import LearntRules
 from reservoirs.models.releases.seasons import on_dates
@@ -31,11 +32,11 @@ from reservoirs.records.units import M3_PER_AF, M3S_PER_CFS, M_PER_FT
 from reservoirs.studies.common.presenting.presenter import DownloadFile, Presenter
 from reservoirs.studies.common.presenting.water_year_table import water_year_table
 from reservoirs.studies.common.saving.saved import Run, Status
-from reservoirs.studies.releases import findings
+from reservoirs.studies.releases import findings, importance_figure
 from reservoirs.studies.releases import tree_figure as tree
 from reservoirs.studies.releases.assumptions import assumptions
 from reservoirs.studies.releases.daily import tested_days, tested_years
-from reservoirs.studies.releases.results import skill_of
+from reservoirs.studies.releases.results import mean_training_scores, skill_of
 from reservoirs.studies.releases.score_tables import (
     SCORED,
     Scored,
@@ -131,6 +132,8 @@ class ReleasePresenter(Presenter):
             Panel("duration", "Flow duration", 300, wide=False, draw=self.duration),
             Panel("years", "NSE by year", 300, wide=False, switches=(scored,), draw=self.years),
         ]
+        if self._lost_nse or not self.saved.study.is_former:
+            panels.append(self._importance_panel)
         if looped:
             asked = self._asked_what_if is not None
             panels.append(
@@ -228,6 +231,25 @@ class ReleasePresenter(Presenter):
         switch = next(panel for panel in self.panels if panel.key == "years").switches[0]
         return self._figures.by_year(self.view.chosen(switch))
 
+    def importance(self) -> go.Figure:
+        absent = "No year is finished yet"
+        return importance_figure.importance_figure(
+            self._lost_nse, self.days.inputs, self.subtitle, absent
+        )
+
+    @property
+    def _importance_panel(self) -> Panel:
+        methods = self.study.settings.methods
+        names = {each.name for method in methods for each in inputs_of(method, self.days.inputs)}
+        height_px = importance_figure.importance_height_px(len(names), len(methods))
+        return Panel("importance", importance_figure.TITLE, height_px, draw=self.importance)
+
+    @property
+    def _lost_nse(self) -> dict[str, Mapping[str, float]]:
+        return {
+            name: lost for name, found in self.found.items() if (lost := found.get("importance"))
+        }
+
     def what_if(self) -> go.Figure:
         if isinstance(found := self._what_if, str):
             return theme.empty_figure("What if", self.subtitle, theme.wrapped(found))
@@ -311,6 +333,7 @@ class ReleasePresenter(Presenter):
                 skill_of(found["free_run"]) if "free_run" in found else None,
                 found.get("leaves"),
                 found.get("depth"),
+                mean_training_scores(found),
             )
             for method, found in self.found.items()
             if "scores" in found

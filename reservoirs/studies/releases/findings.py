@@ -24,6 +24,8 @@ CAPTIONS = {
     "the same days.",
     "years": "Nash–Sutcliffe efficiency (NSE) in each left-out water year. 1 is perfect, and 0 is "
     "no better than that year's mean.",
+    "importance": "The one-step NSE that each method loses on the tested days when one input is "
+    "shuffled among them. Inputs that move together share their importance.",
     "what_if": "Storage and release when the rules run without returning to observed storage. "
     "The what-if table says what was changed. The rules were fitted to this period, so this "
     "is no test of their skill.",

@@ -1,5 +1,6 @@
 """The release study's form."""
 
+from reservoirs.models.releases.tree_options import READABLE_TERMS
 from reservoirs.studies.common.settings.form import Form
 
 
@@ -9,6 +10,16 @@ def form() -> Form:
         explanation="Press Run. Model trees learn release rules from the record, then simulate "
         "years that they have not seen. You get the rules as a tree to read, test and save.",
         rows=(("first", "last"), ("methods",), ("validation",), ("inputs", "test_from")),
+        folds={
+            "Trees": (
+                "min_leaf_days",
+                "max_depth",
+                "max_terms",
+                "min_improvement",
+                "n_quantiles",
+                "n_folds",
+            )
+        },
         last_fold="More settings",
-        defaults={"methods": ("gmt-guided", "m5", "rule-curve")},
+        defaults={"methods": ("gmt-guided", "m5", "rule-curve"), "max_terms": READABLE_TERMS},
     )

@@ -7,7 +7,6 @@ from reservoirs.errors import InputError
 from reservoirs.models.releases import ReleaseDays
 from reservoirs.models.releases.checks import check_left_out_spans
 from reservoirs.models.releases.validation import (
-    MOST_BLOCKS,
     free_run_span,
     left_out_spans,
     water_year_spans,
@@ -57,7 +56,7 @@ def held_out_days(days: ReleaseDays, settings: ReleaseSettings) -> HeldOutDays:
         return HeldOutDays(spans, spans[0], False)
     # Observed losses stand for the first release's test, which its saved studies resume with.
     as_released = settings.losses == "observed"
-    spans = left_out_spans(days, "years", None if as_released else MOST_BLOCKS)
+    spans = left_out_spans(days, "years", None if as_released else settings.max_blocks)
     check_left_out_spans(days, spans)
     if not days.closed_loop:
         notes = ("There is no free run, since that needs a closed loop.",) if chosen else ()

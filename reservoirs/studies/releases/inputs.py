@@ -9,7 +9,7 @@ from algorithms.problem import Floats
 from reservoirs.errors import InputError
 from reservoirs.models.releases import INPUTS, ReleaseDays, prepare_days
 from reservoirs.models.releases.checks import check_training_days, period_findings
-from reservoirs.models.releases.inputs import LEAD_DAYS, choose_inputs, input_values
+from reservoirs.models.releases.inputs import LEAD_DAYS, choose_inputs, input_values, paper_inputs
 from reservoirs.models.reservoir.description import ReservoirDescription
 from reservoirs.models.water.losses import MonthlyLosses
 from reservoirs.models.water.yearly import WHOLE_YEAR_DAYS
@@ -18,8 +18,9 @@ from reservoirs.records.water_years import water_years
 from reservoirs.studies.common.running.prepared import StudyInputs
 from reservoirs.studies.common.settings.base import SettingsError
 from reservoirs.studies.common.settings.periods import Period, ends_left_out
-from reservoirs.studies.releases.checks import check_record, idle_setting_warnings
+from reservoirs.studies.releases.checks import check_record
 from reservoirs.studies.releases.held_out import HeldOutDays, held_out_days
+from reservoirs.studies.releases.idle_settings import idle_settings
 from reservoirs.studies.releases.plant import check_limits, lake_plant, plant_notes, plant_warnings
 from reservoirs.studies.releases.settings import ReleaseSettings
 
@@ -112,7 +113,7 @@ def prepare_inputs(
     first, last = settings.first, settings.last
     roles = check_record(record, settings)
     whole, record = record, studied_slice(record, first, last)
-    inputs = choose_inputs(settings.inputs, roles, settings.losses == "training")
+    inputs = paper_inputs(roles) if settings.inputs == "paper" else choose_inputs("seasonal", roles)
     days = prepare_days(record, first, last, inputs, settings.derive_inflow, settings.year_starts)
     check_training_days(days)
     check_limits(days, settings)
@@ -134,11 +135,17 @@ def prepare_inputs(
     flatters = days.closed_loop and settings.losses == "observed"
     found = period_findings(days, flatters)
     found += ends_left_out(whole, (first, last), suggested_period(whole), ["outflow", *roles])
-    notes = (*(plant_notes(plant) if days.closed_loop else ()), *found.notes, *held_out.notes)
+    idle = idle_settings(days, settings)
+    notes = (
+        *(plant_notes(plant) if days.closed_loop else ()),
+        *found.notes,
+        *held_out.notes,
+        *idle.notes,
+    )
     warnings = (
         *found.warnings,
         *(plant_warnings(whole, plant) if days.closed_loop else ()),
-        *idle_setting_warnings(days, settings),
+        *idle.warnings,
     )
     prepared = ReleaseInputs(observed, held_out, plant, notes=notes, warnings=warnings)
     return settings, record, prepared

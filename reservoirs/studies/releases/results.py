@@ -1,12 +1,15 @@
 """What a release study keeps of a run, and the warnings that its scores call for."""
 
 from collections.abc import Mapping
-from typing import Any, TypedDict
+from typing import Any, TypedDict, cast
+
+import numpy as np
 
 from algorithms.problem import Floats
 from reservoirs.models.releases.rules import SavedRules
 from reservoirs.models.releases.scores import (
     BandCoverage,
+    ReleaseScores,
     Skill,
     ValidationScores,
     YearlyScores,
@@ -34,15 +37,26 @@ class SimulatedDays(TypedDict, total=False):
     by_year: YearlyScores | None
 
 
+class FoldFit(TypedDict):
+    """The rules that were fitted with one span left out, on the days that they learnt from."""
+
+    training: ReleaseScores  # one step ahead
+    depth: int | None
+    leaves: int | None
+
+
 class ReleaseDetails(SimulatedDays, total=False):
     """What a run has found. The rules and their size come last, from the whole period."""
 
     free_run: SimulatedDays  # beside a test of each year
+    folds: list[FoldFit]  # which releases 1 and 2 did not save, nor `importance` or `seconds`
+    importance: dict[str, float]
     warnings: list[str]
     tuning_storage_af: Floats | None  # while a tree is tuned
     rules: SavedRules | None
     depth: int
     leaves: int
+    seconds: float  # of the processor, to fit those rules
 
 
 class FreeRunJson(Skill):
@@ -61,8 +75,12 @@ class ReleaseRunJson(BaselineJson):
     flattering: bool
     limits: dict[str, Any] | None  # of the closed loop, under a plant file's names
     restarts_each_year: bool
+    training: ReleaseScores | None  # the mean over the folds
+    folds: list[FoldFit]
+    importance: dict[str, float] | None
     depth: int | None
     leaves: int | None
+    seconds: float | None
     warnings: list[str]
 
 
@@ -88,6 +106,14 @@ def skill_of(found: Mapping[str, Any]) -> Skill:
         "median_year": median_year(found["by_year"]),
         "band_coverage": found.get("band_coverage"),
     }
+
+
+def mean_training_scores(found: Mapping[str, Any]) -> ReleaseScores | None:
+    """The mean of the folds' training scores in stored `ReleaseDetails`, if they have any."""
+    if not (scores := [fold["training"] for fold in found.get("folds", ())]):
+        return None
+    means = {name: np.array([each[name] for each in scores], float).mean() for name in scores[0]}
+    return cast(ReleaseScores, {name: float(mean) for name, mean in means.items()})
 
 
 def score_warnings(

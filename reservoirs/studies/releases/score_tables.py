@@ -57,6 +57,12 @@ _COUNTS = {
     "days_flipping": Column("Days flipping", ",d", meaning=_FLIPPING),
     "observed_days_flipping": Column("Days flipping, observed", ",d", meaning=_FLIPPING),
 }
+_TRAINING = Column(
+    "One step, training",
+    "z.3f",
+    meaning="One-step NSE on the days that the rules learnt from, as a mean over the fits. Far "
+    "above the tested score, it shows overfitting.",
+)
 _SIZES = (
     Column("Leaves", ",.0f", meaning="The number of rules in the tree."),
     Column("Depth", ".0f", meaning="The most conditions that lead to one rule."),
@@ -72,6 +78,7 @@ class Scored:
     free_run: Mapping[str, Any] | None = None  # beside a test of each year
     leaves: int | None = None
     depth: int | None = None
+    training: Mapping[str, Any] | None = None  # its `ReleaseScores` on the days that it learnt
 
 
 def pooled(skill: Mapping[str, Any] | None, scored: str, name: str = "nse") -> float | None:
@@ -120,9 +127,20 @@ def score_tables(
     rows: Sequence[Scored], how: str | None, free_run_from: str | None, has_least: bool
 ) -> list[Table]:
     counted = [key for key in _COUNTS if has_least or key != "days_below_least"]
-    overview = [(row.label, *_nse(row.skill, SCORED), row.leaves, row.depth) for row in rows]
+    # Earlier releases saved no training scores.
+    training = [_TRAINING] if any(row.training for row in rows) else []
+    overview = [
+        (
+            row.label,
+            *_nse(row.skill, SCORED),
+            *((row.training or {}).get("release_nse") for _ in training),
+            row.leaves,
+            row.depth,
+        )
+        for row in rows
+    ]
     title = f"NSE on left-out days, {how}" if how else "NSE on left-out days"
-    tables = [Table(title, (Column("Method"), *_nse_columns(SCORED), *_SIZES), overview)]
+    tables = [Table(title, (Column("Method"), *_nse_columns(SCORED), *training, *_SIZES), overview)]
     looped = ("release", "storage")
     if free_run_from:
         free = [(row.label, *_nse(row.free_run, looped)) for row in rows]
@@ -135,6 +153,9 @@ def score_tables(
                 values = [pooled(skill, scored, name) for name in _SCORES]
                 if known(values[0]):
                     detail.append((row.label, SCORED[scored] + suffix, *values))
+            if row.training and not suffix:
+                values = [row.training[f"release_{name}"] for name in _SCORES]
+                detail.append((row.label, f"{SCORED['one_step']}, training", *values))
             if "days_flipping" in (closed := skill.get("closed_loop") or {}) and row.leaves:
                 counts.append((row.label + suffix, *(closed[key] for key in counted)))
             if coverage := skill.get("band_coverage"):

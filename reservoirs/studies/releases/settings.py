@@ -1,11 +1,14 @@
 """What a user chooses for a release study."""
 
+from collections.abc import Iterable
 from datetime import date
 from typing import Any, ClassVar, Literal
 
 from pydantic import Field, field_validator
 
 from reservoirs.models.releases import RELEASE_METHODS
+from reservoirs.models.releases.tree_options import TreeOptions
+from reservoirs.models.releases.validation import MOST_BLOCKS
 from reservoirs.models.reservoir.description import setting
 from reservoirs.models.water.calendar import YearTable
 from reservoirs.models.water.tables import MAX_FLOW_CFS, MAX_STORAGE_AF, MAX_TABLE_ROWS, FlowTable
@@ -15,12 +18,23 @@ LIMIT_SETTINGS = (
     "full_pool_af", "dead_pool_af", "least_release_cfs", "least_release_by_season",
     "outlet_capacity",
 )  # fmt: skip
+TREE_SETTINGS = tuple(vars(TreeOptions()))
+FITTING_SETTINGS = ("min_leaf_days", *TREE_SETTINGS, "seed", "budget")
+_OWN = "Each method's own"
 _SHIPPED = "The shipped plant's, if any"
 
 
 class ReleaseSettings(StudySettings):
     former_settings: ClassVar = {"losses": "observed", "shipped_limits": "full_pool"}
 
+    seed: int = Field(
+        1,
+        title="Seed",
+        description="For the methods that draw at random: GMT guided, tuned and forest, the "
+        "ensemble, the random forest, and CART's ties. The others give one result for every seed.",
+        ge=0,
+        le=2**53,
+    )
     first: date = Field(title="From")
     last: date = Field(title="To")
     methods: tuple[str, ...] = Field(
@@ -39,7 +53,8 @@ class ReleaseSettings(StudySettings):
     inputs: Literal["seasonal", "paper"] = Field(
         "seasonal",
         title="Inputs",
-        description="Recent inflow and storage, with the season or with storage's running means.",
+        description="Seasonal reads recent inflow, yesterday's storage and the season. Paper reads "
+        "the dissertation's eight: yesterday's inflow and storage, and their means to yesterday.",
     )
     validation: Literal["years", "split"] = Field(
         "years",
@@ -52,6 +67,14 @@ class ReleaseSettings(StudySettings):
         title="Free run from",
         description="Rules learn from the days before this, then run to the end with no restart. "
         "If empty, about the last third is tested; for a free run alone, the last tenth.",
+    )
+    max_blocks: int = Field(
+        MOST_BLOCKS,
+        title="Most blocks of years",
+        description="Each left-out year costs a fit, so more years than this are left out in this "
+        "many blocks. Raise it to leave out every year by itself.",
+        ge=2,
+        le=200,
     )
     losses: Literal["training", "observed"] = Field(
         "training",
@@ -101,11 +124,33 @@ class ReleaseSettings(StudySettings):
     min_leaf_days: int | None = Field(
         None,
         title="Smallest leaf",
-        description="The fewest days behind a rule. If empty, 500, or fewer in a short record.",
+        description="The fewest days behind a rule. If empty, 500 for GMT and 200 for M5′, or "
+        "fewer in a short record, and 10 for CART. The random forest keeps 5.",
         ge=20,
         le=100_000,
         json_schema_extra={"unit": "days"},
     )
+    max_depth: int | None = setting(
+        "Greatest depth", "The most conditions that lead to a rule, for GMT, CART and the forests.",
+        "", "No limit", default=None, ge=1, le=100,
+    )  # fmt: skip
+    max_terms: int | None = setting(
+        "Terms in a GMT leaf", "The most inputs in a rule's equation. Fewer are easier to read.",
+        "", "No limit", default=None, ge=1, le=100,
+    )  # fmt: skip
+    min_improvement: float | None = setting(
+        "Least gain of a GMT split",
+        "The share of a node's error that a split must remove. GMT 1 to 6 ask for 0.05.",
+        "", _OWN, default=None, ge=0, le=1,
+    )  # fmt: skip
+    n_quantiles: int | None = setting(
+        "GMT split candidates", "The quantiles of each input to split at. GMT 1 to 3 try 100.",
+        "", _OWN, default=None, ge=1, le=1_000,
+    )  # fmt: skip
+    n_folds: int | None = setting(
+        "GMT split folds", "The folds that score each candidate split. GMT 1 to 3 use 10.",
+        "", _OWN, default=None, ge=1, le=50,
+    )  # fmt: skip
     derive_inflow: bool = Field(
         False,
         title="Derive inflow",
@@ -124,6 +169,15 @@ class ReleaseSettings(StudySettings):
         """Those of LIMIT_SETTINGS that are not empty."""
         limits = {name: getattr(self, name) for name in LIMIT_SETTINGS}
         return {name: value for name, value in limits.items() if value not in (None, ())}
+
+    @property
+    def tree_options(self) -> TreeOptions:
+        return TreeOptions(**{name: getattr(self, name) for name in TREE_SETTINGS})
+
+    def changed(self, names: Iterable[str]) -> list[str]:
+        """Those of these settings that differ from their defaults."""
+        fields = type(self).model_fields
+        return [name for name in names if getattr(self, name) != fields[name].default]
 
     @field_validator("methods")
     @classmethod

@@ -5,7 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import date, timedelta
 from threading import Event
-from typing import Any
+from time import thread_time
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -16,10 +17,11 @@ from reservoirs.errors import InputError
 from reservoirs.memo import Memo
 from reservoirs.models.releases import RELEASE_METHODS, ReleaseDays
 from reservoirs.models.releases.fitting import fit_rules
+from reservoirs.models.releases.importance import Importance
 from reservoirs.models.releases.limits import RELEASE_LIMITS
 from reservoirs.models.releases.rules import LearntRules
 from reservoirs.models.releases.scores import Skill
-from reservoirs.models.releases.validation import HeldOutSimulation
+from reservoirs.models.releases.validation import HeldOutSimulation, training_scores
 from reservoirs.models.reservoir.description import ReservoirDescription
 from reservoirs.models.reservoir.origins import with_parameters
 from reservoirs.records import Record
@@ -39,6 +41,7 @@ from reservoirs.studies.common.settings.base import SettingValues
 from reservoirs.studies.common.settings.periods import period_label
 from reservoirs.studies.releases.findings import method_text
 from reservoirs.studies.releases.former import former_inputs
+from reservoirs.studies.releases.idle_settings import reads
 from reservoirs.studies.releases.inputs import (
     ReleaseInputs,
     prepare_inputs,
@@ -50,23 +53,17 @@ from reservoirs.studies.releases.plant import LAKE_PARAMETERS, limit_settings
 from reservoirs.studies.releases.results import (
     FLATTERING,
     BaselineJson,
+    FoldFit,
     FreeRunJson,
     ReleaseDetails,
     ReleaseRunJson,
+    mean_training_scores,
     score_warnings,
     simulated_days,
     skill_of,
 )
-from reservoirs.studies.releases.settings import LIMIT_SETTINGS, ReleaseSettings
+from reservoirs.studies.releases.settings import FITTING_SETTINGS, LIMIT_SETTINGS, ReleaseSettings
 
-_SETTINGS_BY_METHOD = {
-    **dict.fromkeys(("gmt1", "gmt2", "gmt3", "gmt-forest"), ("min_leaf_days", "seed")),
-    "gmt-tuned": ("min_leaf_days", "seed", "budget"),
-    "random-forest": ("seed",),
-    "linear": (),
-    "rule-curve": (),
-    **dict.fromkeys(("gmt-guided", "ensemble"), ("min_leaf_days", "seed")),
-}
 _FIRST_RELEASE_METHODS = {f"gmt{number}" for number in range(1, 7)} | {
     "gmt-forest",
     "gmt-tuned",
@@ -160,19 +157,39 @@ class ReleaseStudy(PreparedStudy[ReleaseSettings, ReleaseInputs], LakeAsSettings
             "period": (self.settings.first, self.settings.last),
             "the record's values": fingerprint(observed.filter(regex="^(inflow|outflow|storage)_")),
             "the days tested on": (self.settings.validation, self.spans[0].start),
+            "the number of blocks left out": len(self.spans),
             "the start of the water year": self.settings.year_starts,
             "honest or flattering losses": self.flatters,
             "having a closed loop": self.days.closed_loop,
         }
 
     def method_settings(self, method: str) -> SettingValues:
-        shaping = {"inputs", "derive_inflow", *_SETTINGS_BY_METHOD.get(method, ("min_leaf_days",))}
+        shaping = {name for name in ("inputs", *FITTING_SETTINGS) if self._reads(method, name)}
+        shaping.add("derive_inflow")
         shaping |= set(self.settings.typed_limits)
         if any(
             getattr(self.plant, name) and not self.plant.is_typed(name) for name in RELEASE_LIMITS
         ):
             shaping.add("shipped_limits")
-        return self.settings.model_dump(include=shaping)
+        values = self.settings.model_dump(include=shaping)
+        if "inputs" in values and self._has_former_paper_inputs:
+            values["inputs"] = "paper with today's inflow"
+        return values
+
+    def rerun_warnings(self, earlier: Self) -> list[str]:
+        if self.settings.inputs != "paper" or not earlier._has_former_paper_inputs:
+            return []
+        return [
+            "The earlier study's paper inputs held today's inflow. These are the dissertation's, "
+            "which end yesterday, so the scores differ."
+        ]
+
+    @property
+    def _has_former_paper_inputs(self) -> bool:
+        return self.settings.inputs == "paper" and "inflow_cfs" in self.inputs.days.input_names
+
+    def _reads(self, method: str, setting: str) -> bool:
+        return reads(method, setting, self.days.closed_loop)
 
     def is_searched(self, method: str) -> bool:
         return method == "gmt-tuned"
@@ -183,7 +200,7 @@ class ReleaseStudy(PreparedStudy[ReleaseSettings, ReleaseInputs], LakeAsSettings
 
     @property
     def uses_seed(self) -> bool:
-        return any("seed" in _SETTINGS_BY_METHOD.get(name, ()) for name in self.settings.methods)
+        return any(self._reads(method, "seed") for method in self.settings.methods)
 
     def method_text(self) -> str:
         return method_text(self.days, self.held_out, self.settings, self.plant)
@@ -205,6 +222,7 @@ class ReleaseStudy(PreparedStudy[ReleaseSettings, ReleaseInputs], LakeAsSettings
         spans = [*self.spans, *([free_run] if free_run else []), None]
         fits = len(spans)
         oddities: dict[str, str] = {}
+        importance = Importance(self.days, self.spans)
 
         def watch(progress: Progress, storage_af: Floats) -> None:
             nonlocal result
@@ -216,15 +234,18 @@ class ReleaseStudy(PreparedStudy[ReleaseSettings, ReleaseInputs], LakeAsSettings
 
         for done, span in enumerate(spans):
             training = self.days if span is None else self.training_days(span)
+            started_s = thread_time()
             rules = None if stop.is_set() else self.fit(spec, training, watch, stop)
             if rules is None:
                 break
             if span is None:
+                seconds = thread_time() - started_s  # the last fit, so nothing is still loading
                 kept = None if spec.method == TOO_LARGE_TO_KEEP else rules.to_dict()
                 found: ReleaseDetails = {
                     "rules": kept,
                     "depth": rules.depth,
                     "leaves": rules.leaves,
+                    "seconds": seconds,
                 }
             elif span is free_run:
                 free = self._untested().with_rules(span, rules)
@@ -240,7 +261,18 @@ class ReleaseStudy(PreparedStudy[ReleaseSettings, ReleaseInputs], LakeAsSettings
                 seasonal = self._seasonal_mean(self.spans[: done + 1], trial.restarts_yearly)
                 poor = score_warnings(label, trial.scores(), seasonal.scores())
                 oddities = oddities | trial.warnings(label, rules, span)
-                found = {**simulated_days(trial), "warnings": [*poor, *oddities.values()]}
+                importance = importance.with_rules(span, rules)
+                fold = FoldFit(
+                    training=training_scores(training, rules),
+                    depth=rules.depth,
+                    leaves=rules.leaves,
+                )
+                found = {
+                    **simulated_days(trial),
+                    "folds": [*result.details.get("folds", ()), fold],
+                    "importance": importance.lost_nse(),
+                    "warnings": [*poor, *oddities.values()],
+                }
             result = RunResult((done + 1) / fits, result.search, {**result.details, **found})
             if span is not None:
                 report(result)
@@ -260,14 +292,16 @@ class ReleaseStudy(PreparedStudy[ReleaseSettings, ReleaseInputs], LakeAsSettings
     ) -> LearntRules | None:
         """Rules from these days alone; None if their tuning was stopped."""
         leaf_days, full_af = self.settings.min_leaf_days, self.plant.full_pool_af
-        rules = fit_rules(training, spec.method, leaf_days, spec.seed, full_af).held_to(self.plant)
+        options = self.settings.tree_options
+        rules = fit_rules(training, spec.method, leaf_days, spec.seed, full_af, options)
+        rules = rules.held_to(self.plant)
         if self.flatters and spec.method in _FIRST_RELEASE_METHODS:
             rules = replace(rules, seasons=None)  # so that a what-if reads observed losses too
         if spec.method != "gmt-tuned":
             return rules
         from reservoirs.models.releases.tuning import TreeTuner
 
-        tuning = TreeTuner(training, rules)
+        tuning = TreeTuner(training, rules, options.max_terms)
 
         def show(progress: Progress) -> None:
             if np.isfinite(progress.best):
@@ -305,10 +339,14 @@ class ReleaseStudy(PreparedStudy[ReleaseSettings, ReleaseInputs], LakeAsSettings
             "flattering": self.flatters,
             "limits": self._limits_json(details),
             "restarts_each_year": self.held_out.restarts_yearly and self.days.closed_loop,
+            "training": mean_training_scores(details),
             **skill_of(details),
             "free_run": self._free_run_json(skill_of(free)) if free else None,
+            "folds": details.get("folds", []),
+            "importance": details.get("importance"),
             "depth": details.get("depth"),
             "leaves": details.get("leaves"),
+            "seconds": details.get("seconds"),
             "warnings": details.get("warnings", []),
         }
 

@@ -99,8 +99,11 @@ def test_a_study_saved_earlier_resumes_to_its_old_scores(tmp_path):
 def test_a_study_saved_earlier_keeps_its_paper_inputs():
     study = study_of(lake(3), inputs="paper")
     old = reopened_without_new_settings(study.settings.model_dump(mode="json"), study.record)
-    added = {each.name for each in set(study.days.inputs) - set(old.days.inputs)}
-    assert added == {"inflow_yesterday_cfs"}
+    inflows = [each.name for each in old.days.inputs if each.role == "inflow"]
+    assert inflows == ["inflow_cfs", *(f"inflow_{days}_day_cfs" for days in (7, 14, 30))]
+    assert old.method_settings("linear") != study.method_settings("linear")
+    assert "held today's inflow" in study.rerun_warnings(old)[0]
+    assert not study.rerun_warnings(study)
 
 
 def test_flattering_scores_say_so_and_are_not_ranked_against_honest_ones():
