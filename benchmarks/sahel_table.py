@@ -14,39 +14,10 @@ import numpy as np
 from algorithms.catalog import OPTIMIZERS
 from algorithms.search import Search
 from algorithms.testbed.catalog import FUNCTIONS, BenchmarkFunction
+from reservoirs.studies.testbed.published import published_test
 
-# SC-SAHEL's mean value as printed, its standard deviation, and the mean evaluations.
-PAPER = {
-    "f1": ("3.68e-11", 1.60e-11, 32816),
-    "f2": ("3.14e-6", 3.92e-7, 39298),
-    "f3": ("2.11e-10", 6.08e-11, 91746),
-    "f4": ("4.89e-6", 7.88e-7, 50198),
-    "f5": ("7.81e-9", 3.15e-9, 335364),
-    "f6": ("0", 0, 40294),
-    "f7": ("1.09e-3", 5.33e-4, 69780),
-    "f8": ("-9.87e3", 614, 71835),
-    "f9": ("8.29e-1", 1.73, 59711),
-    "f10": ("1.49e-6", 2.43e-7, 33766),
-    "f11": ("8.05e-11", 2.08e-11, 35505),
-    "f12": ("1.58e-13", 5.02e-14, 55908),
-    "f13": ("3.66e-4", 2.01e-3, 54149),
-    "f14": ("9.98e-1", 1.40e-16, 5216),
-    "f15": ("3.07e-4", 5.61e-17, 9060),
-    "f16": ("-1.03", 1.37e-15, 3700),
-    "f17": ("3.98e-1", 1.47e-15, 3666),
-    "f18": ("3.00", 2.20e-14, 2838),
-    "f19": ("-3.86", 2.08e-15, 4226),
-    "f20": ("-3.32", 2.17e-2, 8916),
-    "f21": ("-9.16", 2.58, 7455),
-    "f22": ("-1.02e1", 9.63e-1, 6370),
-    "f23": ("-1.05e1", 1.93e-13, 6200),
-    "cf1": ("6.67", 25.4, 15049),
-    "cf2": ("2.00e1", 48.4, 16528),
-    "cf3": ("1.32e2", 93.3, 25991),
-    "cf4": ("2.71e2", 66.7, 22874),
-    "cf5": ("1.70e1", 37.7, 17045),
-    "cf6": ("6.71e2", 200, 13779),
-}
+TESTS = {name: published_test(name).results for name in FUNCTIONS}
+PAPER = {name: results["sc-sahel"] for name, results in TESTS.items() if "sc-sahel" in results}
 ERROR_FACTOR, FUNCTIONS_NEEDED = 10, 20
 EVALUATION_FACTOR, COUNTED = 1.5, ("f1", "f2", "f10", "f11")
 
@@ -57,10 +28,10 @@ def paper_error(function: BenchmarkFunction) -> float:
     Where the mean is the minimum to the three digits printed, the standard deviation stands in for
     the error, unless those digits allow less.
     """
-    printed, deviation, _ = PAPER[function.name]
-    error = float(printed) - function.minimum(function.dimension)
-    rounding = 0.5 * 10.0 ** (Decimal(printed).adjusted() - 2)
-    return error if error > rounding else min(deviation, error + rounding)
+    paper = PAPER[function.name]
+    error = paper.mean - function.minimum(function.dimension)
+    rounding = 0.5 * 10.0 ** (Decimal(str(paper.mean)).adjusted() - 2)
+    return error if error > rounding else min(paper.deviation, error + rounding)
 
 
 def report(
@@ -79,7 +50,10 @@ def report(
     ]
     errors = np.maximum([run.best - function.minimum(function.dimension) for run in runs], 0)
     evaluations = np.mean([run.evaluations for run in runs])
-    allowed, paper_evaluations = ERROR_FACTOR * paper_error(function), PAPER[function.name][2]
+    allowed, paper_evaluations = (
+        ERROR_FACTOR * paper_error(function),
+        PAPER[function.name].evaluations,
+    )
     within = bool(errors.mean() <= allowed)
     verdict = "not comparable" if function.seeded_optima else "yes" if within else "NO"
     print(

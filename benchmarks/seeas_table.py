@@ -15,16 +15,11 @@ from algorithms.problem import Problem
 from algorithms.search import Search
 from algorithms.statistics import SIGNIFICANCE, compare_pairs
 from algorithms.testbed.catalog import FUNCTIONS
+from reservoirs.studies.testbed.published import published_test
 
 METHODS = ("eas", "dds", "seeas", "dycors", "mlmsrbf")
-PAPER = {
-    "sphere": (1.938, 0.852, 0.002, 0.002, 0.019),
-    "ackley": (7.159, 6.025, 0.812, 0.809, 2.231),
-    "griewank": (7.682, 2.626, 0.538, 0.885, 1.085),
-    "zakharov": (39.434, 137.447, 59.144, 158.669, 150.411),
-    "rastrigin": (86.245, 24.887, 46.268, 38.958, 45.920),
-    "levy": (1.905, 0.681, 0.203, 1.208, 1.344),
-}
+TESTS = {name: published_test(name).results for name in FUNCTIONS}
+PAPER = {name: results for name, results in TESTS.items() if "seeas" in results}
 FACTOR, FUNCTIONS_NEEDED = 1.5, 5
 
 
@@ -60,7 +55,7 @@ def main() -> int:
     print(f"Our mean (the paper's)\n\n| Function | {labels} | Preferred | It dominates |")
     print("|---" * (len(methods) + 3) + "|")
     for name, printed in PAPER.items():
-        paper, results = dict(zip(METHODS, printed, strict=True)), {}
+        paper, results = {method: each.mean for method, each in printed.items()}, {}
         for method in methods:
             started = process_time()
             results[method] = [

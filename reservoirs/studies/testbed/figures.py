@@ -27,6 +27,7 @@ from reservoirs.studies.common.presenting.search_presenter import (
     SearchPresenter,
 )
 from reservoirs.studies.common.saving.saved import Run, Status
+from reservoirs.studies.testbed.published import PaperComparison
 from reservoirs.studies.testbed.study import TestbedStudy
 from reservoirs.text import counted
 
@@ -189,13 +190,24 @@ class TestbedPresenter(SearchPresenter):
         finished = (run.result.search for run in self.runs if run.status is Status.DONE)
         if any(search and self.value_of(search) < _SMALLEST_ERROR for search in finished):
             notes.append(f"Convergence draws errors below {_SMALLEST_ERROR:g} at that level.")
-        return notes
+        return [*notes, *self._beside_paper.notes()]
+
+    def tables(self) -> list[Table]:
+        return [*super().tables(), self._beside_paper.table()]
 
     def result_columns(self) -> tuple[Column, ...]:
         return replace(BEST, number_format=",.8g"), Column("Error", ".3g", meaning=_ERROR_MEANING)
 
     def result_cells(self, run: Run, search: Progress) -> tuple[Any, ...]:
         return search.best, self.value_of(search)
+
+    @property
+    def _beside_paper(self) -> PaperComparison:
+        finished: dict[str, list[Progress]] = {}
+        for sample in self.samples():
+            if sample.search:
+                finished.setdefault(sample.method, []).append(sample.search)
+        return PaperComparison(self.study, finished)
 
     @property
     def _success_error(self) -> float:
