@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from algorithms.statistics import success_rate
 from reservoirs.plots import theme
 from reservoirs.plots.samples import MethodVariant, SampleGroup, Score
+from reservoirs.plots.values import standing_for
 
 _LOG_FROM_RATIO = 1e3
 NOTHING_YET = "No run has finished with a feasible result"
@@ -19,47 +20,68 @@ def box_figure(
     quantity: str,
     columns: Mapping[str, Mapping[MethodVariant, Sequence[float] | np.ndarray]],
     subtitle: str,
+    notched: bool = False,
+    counted_as: str = "feasible",
 ) -> go.Figure:
     """A box a variant, with every run as a point and the mean as a diamond.
 
-    Each of `columns` has its own axis, under its name.
+    Each of `columns` has its own axis, under its name. NaN is a run without a result: its row then
+    says how many were `counted_as`. A notch spans 1.57 IQR / √n on each side of the median.
     """
     traces: list[theme.Trace] = []
-    layout: theme.Layout = {}
-    # Plotly cannot place an axis that has no points.
+    layout: theme.Layout = {"annotations": []}
     columns = {name: groups for name, groups in columns.items() if any(map(len, groups.values()))}
-    rows = list(dict.fromkeys(theme.literal(c.label) for group in columns.values() for c in group))
-    for column, (name, groups) in enumerate(columns.items()):
+    variants = list(dict.fromkeys(variant for groups in columns.values() for variant in groups))
+    rows = list(dict.fromkeys(theme.literal(variant.label) for variant in variants))
+    for column, (name, runs) in enumerate(columns.items()):
         number = theme.axis_number(column)
         place = {"xaxis": f"x{number}", "showlegend": False, "orientation": "h"}
-        means = {theme.literal(c.label): np.mean(v) for c, v in groups.items() if len(v)}
-        for variant, values in groups.items():
-            label, colour = theme.literal(variant.label), variant.line["color"]
-            box: theme.Trace = {
-                "type": "box",
-                "name": label,
-                "x": theme.points(values),
-                "y": [label] * len(values),
-            }
-            box |= {"boxpoints": "all", "jitter": 0.6, "pointpos": 0, "hoveron": "points"}
-            box |= {"line": {"color": colour, "width": 1.2}, "marker": {"size": 4, "opacity": 0.7}}
-            traces.append(box | place | {"fillcolor": theme.translucent(colour, 0.15)})
-        diamond = {
-            "symbol": "diamond",
-            "size": 8,
-            "color": "white",
-            "line": {"color": theme.INK, "width": 1.2},
-        }
-        mean = {"type": "scatter", "mode": "markers", "name": "Mean", "marker": diamond}
-        mean |= {"x": theme.points(list(means.values())), "y": list(means)}
-        traces.append(mean | place | {"showlegend": column == 0})
+        groups = {c: np.asarray(v, float)[np.isfinite(v)] for c, v in runs.items()}
+        traces += [_box(variant, values, notched) | place for variant, values in groups.items()]
+        has_legend = any(trace["showlegend"] and trace["x"] for trace in traces)
+        traces.append(_means(groups) | place | {"showlegend": not has_legend})
+        for variant in variants:
+            drawn, total = len(groups.get(variant, ())), len(runs.get(variant, ()))
+            if not drawn or drawn < total:
+                words = f"{drawn:,} of {total:,} {counted_as}" if total else "None finished"
+                row = rows.index(theme.literal(variant.label))
+                layout["annotations"].append(_count(words, row, f"x{number}", bool(drawn)))
         every = np.concatenate([np.empty(0), *groups.values()])
         axis = value_axis(f"{quantity}<br>{theme.literal(name)}" if name else quantity, every)
+        if not every.size:  # plotly cannot place an axis that has no points
+            unseen = {"type": "scatter", "x": [0], "y": rows[:1], "opacity": 0, "hoverinfo": "skip"}
+            traces.append(standing_for(unseen | place, list))
+            axis |= {"showticklabels": False, "showgrid": False}
         layout[f"xaxis{number}"] = axis | theme.column_of(column, len(columns))
-    if not any(trace["x"] for trace in traces):
+    if not any(trace["x"] for trace in traces if trace["type"] == "box"):
         return theme.empty_figure(title, subtitle, NOTHING_YET)
     y_axis = {"type": "category", "categoryarray": rows, "range": [len(rows) - 0.5, -0.5]}
     return theme.figure(title, subtitle, traces, yaxis=y_axis, hovermode="closest", **layout)
+
+
+def _box(variant: MethodVariant, values: np.ndarray, notched: bool) -> theme.Trace:
+    label, colour = theme.literal(variant.label), variant.line["color"]
+    box: theme.Trace = {"type": "box", "name": label}
+    box |= {"x": theme.points(values), "y": [label] * len(values)}
+    box |= {"boxpoints": "all", "jitter": 0.6, "pointpos": 0, "hoveron": "points"}
+    box |= {"line": {"color": colour, "width": 1.2}, "marker": {"size": 4, "opacity": 0.7}}
+    if notched:  # points over the box would hide its notch
+        box |= {"notched": True, "notchwidth": 0.35, "boxpoints": "outliers", "jitter": 0}
+    return box | {"fillcolor": theme.translucent(colour, 0.15)}
+
+
+def _means(groups: Mapping[MethodVariant, np.ndarray]) -> theme.Trace:
+    means = {theme.literal(c.label): np.mean(v) for c, v in groups.items() if len(v)}
+    edge = {"color": theme.INK, "width": 1.2}
+    diamond = {"symbol": "diamond", "size": 8, "color": "white", "line": edge}
+    mean = {"type": "scatter", "mode": "markers", "name": "Mean", "marker": diamond}
+    return mean | {"x": theme.points(list(means.values())), "y": list(means)}
+
+
+def _count(words: str, row: int, axis: str, has_box: bool) -> theme.Layout:
+    """A row's count of runs: at its upper edge if it has a box, else in the box's place."""
+    place = {"xref": f"{axis} domain", "x": 0.5, "yref": "y", "y": row - 0.42 * has_box}
+    return {"text": words, "showarrow": False, "font": {"size": 10 if has_box else 11}} | place
 
 
 def distribution_figure(

@@ -43,6 +43,7 @@ _REPEATS_CAPTION = (
 ALLOCATION_CAPTION = "How many complexes each search method held as the search went on."
 _BOX_CAPTION = (
     "Each point is a feasible run, the box holds their middle half, and the diamond is their mean."
+    " Where some runs were not feasible, the row counts those that were."
 )
 
 EVALUATION = "An evaluation is one run of the model."
@@ -175,8 +176,9 @@ class SearchPresenter(Presenter):
                 variant: [] for variant in self._searches_by_variant
             }
             for sample in self.for_view(view).samples():
-                if sample.search and np.isfinite(sample.value):
-                    groups[self.variant(sample.method)].append(number(sample))
+                if sample.search:
+                    drawn = number(sample) if np.isfinite(sample.value) else np.nan
+                    groups[self.variant(sample.method)].append(drawn)
             columns[cases[case].rpartition(", ")[2] if len(cases) > 1 else ""] = groups
         subtitle = labelled(self.saved.name, self.saved.study.synthetic)
         return box_figure(title, quantity, columns, subtitle)
