@@ -17,8 +17,10 @@ from reservoirs.studies import (
     testbed,
 )
 from reservoirs.studies.common.kind import StudyKind
+from reservoirs.text import listed
 
 if TYPE_CHECKING:
+    from reservoirs.studies.common.experiments.experiment import Experiment
     from reservoirs.studies.hydropower.open_problem import ScheduleProblem as ScheduleProblem
 
 KINDS: dict[str, StudyKind] = {}  # in the side bar's order
@@ -44,6 +46,20 @@ def open_schedule_problem(prepare: Callable[[str], Any]) -> "ScheduleProblem":
     from reservoirs.studies.hydropower.open_problem import ScheduleProblem
 
     return ScheduleProblem(prepare(hydropower.KIND.name))
+
+
+def experiments() -> "dict[str, Experiment]":
+    """The dissertation's experiments, by chapter. They load only when asked for."""
+    from reservoirs.studies.hydropower.dissertation.experiment import HydropowerExperiment
+    from reservoirs.studies.releases.dissertation.experiment import ReleaseExperiment
+
+    return {each.chapter: each for each in (HydropowerExperiment(), ReleaseExperiment())}
+
+
+def experiment_of(chapter: str) -> "Experiment":
+    if chapter not in (known := experiments()):
+        raise InputError(f"Only Chapters {listed(list(known))} have an experiment. Choose one.")
+    return known[chapter]
 
 
 register(hydropower.KIND)

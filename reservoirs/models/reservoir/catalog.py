@@ -109,6 +109,19 @@ def is_folsom(record: Record) -> bool:
     return not record.synthetic and shipped_plant_for(record) == folsom_plant()
 
 
+def may_ratios(record: Record, may_storage_af: pd.Series) -> pd.Series:
+    """The record's mean storage in May over a lake's, for each year that has both."""
+    storage_af = record.frame.reindex(columns=["storage_af"]).storage_af.dropna()
+    may_af = storage_af[pd.DatetimeIndex(storage_af.index).month == 5]
+    years = may_af.groupby(pd.DatetimeIndex(may_af.index).year)
+    return (years.mean()[years.count() >= 28] / may_storage_af).dropna()
+
+
+def is_same_storage(ratios: pd.Series) -> bool:
+    """Whether most of those ratios are as near 1 as two sources for one lake would give."""
+    return bool(((ratios - 1).abs() < _SAME_STORAGE).mean() >= 0.7)
+
+
 @cache
 def _lakes() -> tuple[_Lake, ...]:
     folder = resource_folder("data") / "plants"
@@ -139,11 +152,9 @@ def _is_of_lake(record: Record, lake: _Lake) -> bool:
     if not lake.plant.dead_pool_af < storage_af.quantile(0.9) < OVERFILL * full_af:
         return False
 
-    may_af = storage_af[pd.DatetimeIndex(storage_af.index).month == 5]
-    years = may_af.groupby(pd.DatetimeIndex(may_af.index).year)
-    ratios = (years.mean()[years.count() >= 28] / lake.may_storage_af).dropna()
-    is_same_storage = ((ratios - 1).abs() < _SAME_STORAGE).mean() >= 0.7
-    if is_same_storage and len(ratios) > 1:
+    ratios = may_ratios(record, lake.may_storage_af)
+    is_same = is_same_storage(ratios)
+    if is_same and len(ratios) > 1:
         return True
 
     levels_ft = (table_values(each.rating, frame.storage_af) for each in (lake.earlier, lake.plant))
@@ -154,5 +165,5 @@ def _is_of_lake(record: Record, lake: _Lake) -> bool:
         is_varied = np.ptp(rated_ft[frame.notna().all(axis=1)]) > 3 * _SAME_LEVEL_FT
         if is_varied and off_ft.quantile(0.9) < _SAME_LEVEL_FT:
             return True
-        return bool((is_named or is_same_storage) and off_ft.median() < _NEAR_LEVEL_FT)
-    return is_named and bool(record.synthetic or ratios.empty or is_same_storage)
+        return bool((is_named or is_same) and off_ft.median() < _NEAR_LEVEL_FT)
+    return is_named and bool(record.synthetic or ratios.empty or is_same)

@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 from algorithms.progress import Progress
 from reservoirs.amounts import Text
 from reservoirs.models.hydropower import Schedule, Window
+from reservoirs.models.reservoir.catalog import is_folsom
 from reservoirs.plots.convergence import ObjectiveAxis
 from reservoirs.plots.labels import optimizer_label
 from reservoirs.plots.panels import Panel, Switch
@@ -20,6 +21,7 @@ from reservoirs.studies.common.presenting.search_presenter import AGAINST, Searc
 from reservoirs.studies.common.saving.saved import Run
 from reservoirs.studies.common.saving.stored import from_stored
 from reservoirs.studies.hydropower import tables
+from reservoirs.studies.hydropower.dissertation.design import Design
 from reservoirs.studies.hydropower.headline import GAP_MEANING, finding_sentences, headline_tiles
 from reservoirs.studies.hydropower.outcome import OBSERVED, Outcome
 from reservoirs.studies.hydropower.plots import SchedulePlots
@@ -208,6 +210,11 @@ class HydropowerPresenter(SearchPresenter):
         if self.saved.summary and (breaches := self.observed.breaches):
             notes.append(
                 Text.joined(" ", ["Observed operation breaks this study's rules.", *breaches])
+            )
+        if Design().is_followed_by(self.study) and is_folsom(self.study.record):
+            notes.append(
+                "This is the experiment of the dissertation's Chapter 3. The Dissertation page, "
+                "and `headrace dissertation 3`, give its figures and test its findings."
             )
         return notes
 

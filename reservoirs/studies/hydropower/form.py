@@ -2,12 +2,9 @@
 
 from reservoirs.models.reservoir.catalog import is_folsom
 from reservoirs.records import Record
-from reservoirs.studies.common.settings.base import SettingValues
 from reservoirs.studies.common.settings.form import Form, Preset
 from reservoirs.studies.common.settings.periods import covers, spring
-
-# The dissertation's springs, as California's Department of Water Resources classed them.
-FOLSOM_SPRINGS = {"Dry 2015": 2015, "Below normal 2010": 2010, "Wet 2011": 2011}
+from reservoirs.studies.hydropower.dissertation.design import SPRINGS, Design
 
 
 def form() -> Form:
@@ -31,21 +28,14 @@ def _springs(record: Record) -> dict[str, Preset]:
     """The dissertation's springs. They name Folsom's conditions, so no other record gets them."""
     if not is_folsom(record):
         return {}
-    periods = {label: spring(year) for label, year in FOLSOM_SPRINGS.items()}
+    periods = {label: spring(year) for year, label in SPRINGS.items()}
     presets = {
         label: Preset({"first": first, "last": last})
         for label, (first, last) in periods.items()
         if covers(record, first, last)
     }
     if len(presets) == len(periods):
-        first_spring, *others = FOLSOM_SPRINGS.values()
-        experiment: SettingValues = dict(
-            zip(("first", "last"), spring(first_spring), strict=True)
-        ) | {
-            "more_periods": ", ".join(map(str, others)),
-            "optimizers": ("sc-sahel", "sp-uci", "sc-mfl", "sc-mgwo", "sc-de"),
-            "repeats": 30,
-            "name": "The dissertation's experiment",
-        }
-        presets["Run the dissertation's experiment (450 runs)"] = Preset(experiment, True)
+        design = Design()
+        label = f"Run the dissertation's experiment ({design.run_count} runs)"
+        presets[label] = Preset(design.settings, True)
     return presets

@@ -1,0 +1,1 @@
+"""The dissertation's experiments in a workspace: their records, their cost and their runs."""

@@ -1,0 +1,1 @@
+"""What the dissertation's experiments share: their lakes, their findings and their contract."""
