@@ -32,6 +32,82 @@ class PairwiseComparison(Generic[Name]):
         return self.first if self.superiority > 0.5 else self.second
 
 
+@dataclass(frozen=True)
+class CasePair:
+    """The sign test of two methods, given by their columns, over the cases that they share."""
+
+    first: int
+    second: int
+    wins: int  # of the first
+    losses: int
+    p_value: float
+    holm_p_value: float
+
+
+@dataclass(frozen=True)
+class CaseTest:
+    """Friedman's test of methods over cases. With two methods, `p_value` is the sign test's."""
+
+    ranks: NDArray[np.float64]  # [case, method]
+    statistic: float
+    p_value: float
+    decidable: bool  # whether any outcome of so few cases could have been significant
+    pairs: list[CasePair]
+
+    @property
+    def mean_ranks(self) -> NDArray[np.float64]:
+        return self.ranks.mean(axis=0)
+
+    def winner(self, pair: CasePair) -> int | None:
+        """The better of a pair, if both the test of all methods and the pair's own show one."""
+        if max(self.p_value, pair.holm_p_value) >= SIGNIFICANCE:
+            return None
+        return pair.first if pair.wins > pair.losses else pair.second
+
+
+def friedman(values: ArrayLike) -> CaseTest:
+    """Test whether methods (columns) differ over cases (rows), with the correction for ties.
+
+    Pairs get the sign test with Holm's correction. Like the ranks, it asks only which was better
+    in each case, so a case with large values weighs no more than another.
+    """
+    from algorithms.libraries.numerics import chdtrc
+
+    table = np.asarray(values, float)
+    if table.ndim != 2 or not table.size or np.isnan(table).any():
+        raise ValueError("Give a value for each method in each case.")
+    (cases, methods), ranks = table.shape, midranks(table)
+    centred = ranks - (methods + 1) / 2
+    spread = float((centred**2).sum())
+    statistic = (methods - 1) * float((centred.sum(axis=0) ** 2).sum()) / spread if spread else 0.0
+    beaten = (table[:, :, None] < table[:, None, :]).sum(axis=0).tolist()
+    tallies = [(a, b, beaten[a][b], beaten[b][a]) for a, b in combinations(range(methods), 2)]
+    p_values = [sign_test(wins, losses) for _, _, wins, losses in tallies]
+    pairs = [
+        CasePair(*tally, p_value, holm_p)
+        for tally, p_value, holm_p in zip(tallies, p_values, holm(p_values), strict=True)
+    ]
+    if methods == 2:
+        return CaseTest(ranks, statistic, p_values[0], sign_test(cases, 0) < SIGNIFICANCE, pairs)
+    p_value = float(chdtrc(methods - 1, statistic)) if spread else 1.0
+    decidable = methods > 1 and chdtrc(methods - 1, cases * (methods - 1)) < SIGNIFICANCE
+    return CaseTest(ranks, statistic, p_value, bool(decidable), pairs)
+
+
+def midranks(values: ArrayLike) -> NDArray[np.float64]:
+    """Ranks along the last axis, from 1 for the lowest. Equal values share the mean of theirs."""
+    rows = np.asarray(values, float)
+    own, others = rows[..., :, None], rows[..., None, :]
+    return (others < own).sum(axis=-1) + ((others == own).sum(axis=-1) + 1) / 2
+
+
+def sign_test(wins: int, losses: int) -> float:
+    """The exact two-sided chance of so uneven a tally between equals."""
+    games = wins + losses
+    tail = sum(math.comb(games, count) for count in range(min(wins, losses) + 1))
+    return min(2 * tail / 2**games, 1.0)
+
+
 def compare_pairs(
     samples: Mapping[Name, ArrayLike], paired: bool = False
 ) -> list[PairwiseComparison[Name]]:

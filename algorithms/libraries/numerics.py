@@ -1,4 +1,4 @@
-"""scipy's solvers, distances and sparse arrays."""
+"""scipy's solvers, distances, sparse arrays and special functions."""
 
 import algorithms.libraries.compiler  # noqa: F401
 
@@ -7,6 +7,7 @@ from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp, minim
 from scipy.sparse import coo_array
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist, pdist
+from scipy.special import chdtrc
 
 __all__ = [
     "Bounds",
@@ -14,6 +15,7 @@ __all__ = [
     "LinearConstraint",
     "OptimizeResult",
     "cdist",
+    "chdtrc",
     "coo_array",
     "milp",
     "minimize",
