@@ -9,6 +9,7 @@ from reservoirs.studies.common.kind import RESEARCH, StudyKind
 if TYPE_CHECKING:
     from reservoirs.studies.calibration.figures import CalibrationPresenter
     from reservoirs.studies.calibration.study import CalibrationStudy
+    from reservoirs.studies.common.scores import RunScore
     from reservoirs.studies.common.settings.form import Form
 
 
@@ -30,6 +31,12 @@ def _form() -> "Form":
     return form()
 
 
+def _scores() -> "tuple[RunScore, ...]":
+    from reservoirs.studies.calibration.scores import SCORES
+
+    return SCORES
+
+
 KIND = StudyKind(
     name=NAME,
     title=TITLE,
@@ -39,6 +46,7 @@ KIND = StudyKind(
     study=_study,
     presenter=_presenter,
     form=_form,
+    scores=_scores,
     group=RESEARCH,
     manual_page="calibration.md",
     roles=("precipitation", "pet", "streamflow"),

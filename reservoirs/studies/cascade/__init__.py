@@ -9,6 +9,7 @@ from reservoirs.studies.common.kind import RESEARCH, StudyKind
 if TYPE_CHECKING:
     from reservoirs.studies.cascade.figures import CascadePresenter
     from reservoirs.studies.cascade.study import CascadeStudy
+    from reservoirs.studies.common.scores import RunScore
     from reservoirs.studies.common.settings.form import Form
 
 
@@ -30,6 +31,12 @@ def _form() -> "Form":
     return form()
 
 
+def _scores() -> "tuple[RunScore, ...]":
+    from reservoirs.studies.cascade.scores import SCORES
+
+    return SCORES
+
+
 KIND = StudyKind(
     name=NAME,
     title=TITLE,
@@ -38,5 +45,6 @@ KIND = StudyKind(
     study=_study,
     presenter=_presenter,
     form=_form,
+    scores=_scores,
     group=RESEARCH,
 )

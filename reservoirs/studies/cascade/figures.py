@@ -19,18 +19,14 @@ from reservoirs.plots.tables import Column, Table, Tile
 from reservoirs.plots.variables import variables_caption, variables_figure, variables_height_px
 from reservoirs.records.units import VOLUMES_AF
 from reservoirs.studies.cascade.assumptions import assumptions
+from reservoirs.studies.cascade.scores import BENEFIT
 from reservoirs.studies.cascade.study import CascadeStudy
 from reservoirs.studies.common.presenting.presenter import View
 from reservoirs.studies.common.presenting.search_presenter import AGAINST, SearchPresenter
 from reservoirs.studies.common.saving.saved import SavedStudy
 from reservoirs.text import counted
 
-_BENEFIT = Column(
-    "Benefit",
-    ",.2f",
-    "M€ a year",
-    "What the energy earns in a mean year, less the cost of pumping and of missed targets.",
-)
+_BENEFIT = Column(BENEFIT.label, BENEFIT.number_format, BENEFIT.unit, BENEFIT.meaning)
 _GENERATED = Column(
     "Generated", ",.1f", "GWh", "The electricity that turbines make in a mean year."
 )

@@ -9,6 +9,7 @@ import click
 if TYPE_CHECKING:
     from reservoirs.studies.common.presenting.presenter import Presenter
     from reservoirs.studies.common.running.study import Study
+    from reservoirs.studies.common.scores import RunScore
     from reservoirs.studies.common.settings.form import Form
 
 
@@ -43,3 +44,4 @@ class StudyKind:
     question: str = ""  # that it answers, as a record's page lists it
     manual_page: str = ""  # a file in docs, if not the one named after the kind
     group: Group = STUDIES
+    scores: Callable[[], "tuple[RunScore, ...]"] = tuple  # across cases; the usual one is first

@@ -11,7 +11,7 @@ from reservoirs.studies.common.settings.periods import period_label
 from reservoirs.studies.firm_yield.study import YieldStudy
 from reservoirs.text import format_day
 
-_MEANINGS = {
+MEANINGS = {
     "Yield as operated": "The largest demand that the standard rule meets on every day.",
     "Firm yield": "The most that all active storage, with no flood space, supplies on every day.",
     "Storage needed": "The least active storage that would have supplied this yield every day.",
@@ -25,7 +25,7 @@ def yield_tiles(study: YieldStudy, operated_cfs: float | None, why_unknown: str)
 
     def add(label: str, value: float | None, unit: str, detail: str) -> None:
         result = None if value is None else Amount(value, unit)
-        tiles.append(Tile(label, result, detail, _MEANINGS[label]))
+        tiles.append(Tile(label, result, detail, MEANINGS[label]))
 
     if operated_cfs is not None:
         add("Yield as operated", operated_cfs, "cfs", "With its flood space, losses and outlets")

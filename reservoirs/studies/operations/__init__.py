@@ -7,6 +7,7 @@ from reservoirs.studies.operations import command
 from reservoirs.studies.operations.name import NAME, TITLE
 
 if TYPE_CHECKING:
+    from reservoirs.studies.common.scores import RunScore
     from reservoirs.studies.common.settings.form import Form
     from reservoirs.studies.operations.figures import OperationsPresenter
     from reservoirs.studies.operations.study import OperationsStudy
@@ -30,6 +31,12 @@ def _form() -> "Form":
     return form()
 
 
+def _scores() -> "tuple[RunScore, ...]":
+    from reservoirs.studies.operations.scores import SCORES
+
+    return SCORES
+
+
 KIND = StudyKind(
     name=NAME,
     title=TITLE,
@@ -39,6 +46,7 @@ KIND = StudyKind(
     study=_study,
     presenter=_presenter,
     form=_form,
+    scores=_scores,
     manual_page="operations.md",
     roles=("inflow",),
 )

@@ -20,6 +20,7 @@ from reservoirs.studies.common.presenting.presenter import Presenter
 from reservoirs.studies.common.running.rules_study import DAYS_BELOW_LEAST
 from reservoirs.studies.common.saving.saved import Run
 from reservoirs.studies.outlook.inputs import NO_FORECAST
+from reservoirs.studies.outlook.scores import ENDING_LOW, SHORTAGE, SPILL
 from reservoirs.studies.outlook.study import OutlookStudy
 from reservoirs.text import counted
 
@@ -76,22 +77,22 @@ class OutlookPresenter(Presenter):
                 "Half of the historical years end above this storage, and half below.",
             ),
             Tile(
-                "Chance of a shortage",
+                SHORTAGE.label,
                 percent(found["chance_of_shortage"], ".0f"),
                 Text("on any day; at worst ", percent(traces["delivery"].min()), " delivered"),
-                "The share of historical years in which any day is short.",
+                SHORTAGE.meaning,
             ),
             Tile(
-                "Chance of a spill",
+                SPILL.label,
                 percent(found["chance_of_spill"], ".0f"),
                 Text("over ", Amount(self.study.full_af, "af")),
-                "The share of historical years in which the lake overflows.",
+                SPILL.meaning,
             ),
             Tile(
-                "Chance of ending low",
+                ENDING_LOW.label,
                 percent(found["chance_below_level"], ".0f"),
                 Text("below ", Amount(found["level_af"], "af")),
-                "The share of historical years that end below the level to stay above.",
+                ENDING_LOW.meaning,
             ),
         ]
 

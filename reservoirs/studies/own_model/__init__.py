@@ -7,6 +7,7 @@ from reservoirs.studies.own_model import command
 from reservoirs.studies.own_model.name import NAME, TITLE
 
 if TYPE_CHECKING:
+    from reservoirs.studies.common.scores import RunScore
     from reservoirs.studies.common.settings.form import Form
     from reservoirs.studies.own_model.figures import OwnModelPresenter
     from reservoirs.studies.own_model.study import OwnModelStudy
@@ -30,6 +31,12 @@ def _form() -> "Form":
     return form()
 
 
+def _scores() -> "tuple[RunScore, ...]":
+    from reservoirs.studies.own_model.scores import SCORES
+
+    return SCORES
+
+
 KIND = StudyKind(
     name=NAME,
     title=TITLE,
@@ -38,6 +45,7 @@ KIND = StudyKind(
     study=_study,
     presenter=_presenter,
     form=_form,
+    scores=_scores,
     group=RESEARCH,
     manual_page="own-model.md",
 )

@@ -46,6 +46,7 @@ _NEEDS_REFERENCE = "wmo-asmo"
 class OwnModelRunJson(SearchRunJson):
     variables: dict[str, Value]  # `x` holds a category's index, and this its value
     front_variables: NotRequired[list[dict[str, Value]]]  # likewise for `front_x`
+    maximize: bool  # the direction of `best`
     repeated_evaluations: int
     timed_out_evaluations: int
     failures: dict[str, int]  # reason -> how often
@@ -247,6 +248,7 @@ class OwnModelStudy(ExternalModelStudy[OwnModelSettings]):
         described: OwnModelRunJson = {
             **run,
             "variables": self.model.decode(run["x"]) if run["x"] else {},
+            "maximize": next(iter(self.model.objectives.values())) == "max",
             "repeated_evaluations": result.details.get("repeated", 0),
             "timed_out_evaluations": result.details.get("timed_out", 0),
             "failures": dict(result.details.get("reasons", ())),

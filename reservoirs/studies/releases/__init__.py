@@ -7,6 +7,7 @@ from reservoirs.studies.releases import command
 from reservoirs.studies.releases.name import NAME, TITLE
 
 if TYPE_CHECKING:
+    from reservoirs.studies.common.scores import RunScore
     from reservoirs.studies.common.settings.form import Form
     from reservoirs.studies.releases.figures import ReleasePresenter
     from reservoirs.studies.releases.study import ReleaseStudy
@@ -30,6 +31,12 @@ def _form() -> "Form":
     return form()
 
 
+def _scores() -> "tuple[RunScore, ...]":
+    from reservoirs.studies.releases.scores import SCORES
+
+    return SCORES
+
+
 KIND = StudyKind(
     name=NAME,
     title=TITLE,
@@ -39,5 +46,6 @@ KIND = StudyKind(
     study=_study,
     presenter=_presenter,
     form=_form,
+    scores=_scores,
     roles=("outflow",),
 )

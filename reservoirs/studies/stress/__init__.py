@@ -7,6 +7,7 @@ from reservoirs.studies.stress import command
 from reservoirs.studies.stress.name import NAME, TITLE
 
 if TYPE_CHECKING:
+    from reservoirs.studies.common.scores import RunScore
     from reservoirs.studies.common.settings.form import Form
     from reservoirs.studies.stress.figures import StressPresenter
     from reservoirs.studies.stress.study import StressStudy
@@ -30,6 +31,12 @@ def _form() -> "Form":
     return form()
 
 
+def _scores() -> "tuple[RunScore, ...]":
+    from reservoirs.studies.stress.scores import SCORES
+
+    return SCORES
+
+
 KIND = StudyKind(
     name=NAME,
     title=TITLE,
@@ -38,6 +45,7 @@ KIND = StudyKind(
     study=_study,
     presenter=_presenter,
     form=_form,
+    scores=_scores,
     manual_page="stress-and-outlook.md",
     roles=("inflow",),
     takes_rules=True,

@@ -7,6 +7,7 @@ from reservoirs.studies.testbed import command
 from reservoirs.studies.testbed.name import NAME, TITLE
 
 if TYPE_CHECKING:
+    from reservoirs.studies.common.scores import RunScore
     from reservoirs.studies.common.settings.form import Form
     from reservoirs.studies.testbed.figures import TestbedPresenter
     from reservoirs.studies.testbed.study import TestbedStudy
@@ -30,6 +31,12 @@ def _form() -> "Form":
     return form()
 
 
+def _scores() -> "tuple[RunScore, ...]":
+    from reservoirs.studies.testbed.scores import SCORES
+
+    return SCORES
+
+
 KIND = StudyKind(
     name=NAME,
     title=TITLE,
@@ -38,6 +45,7 @@ KIND = StudyKind(
     study=_study,
     presenter=_presenter,
     form=_form,
+    scores=_scores,
     group=RESEARCH,
     manual_page="test-functions.md",
 )
