@@ -68,6 +68,8 @@ def common_scale(axes: Sequence[DrawnAxis]) -> theme.Layout:
         common["categoryarray"], ends = names, [-0.5, len(names) - 0.5]
     if ends:
         common["range"] = sorted((min(ends), max(ends)), reverse=descends)
+    else:  # plotly stops ranging matched axes once any others have a range
+        common.setdefault("autorange", True)
     if common.get("type") == "log":
         suited = theme.log_axis("", [position for axis in axes for position in axis.positions])
         common = {key: value for key, value in common.items() if key not in ("dtick", "nticks")}

@@ -14,8 +14,8 @@ def under_one_legend(
 ) -> tuple[list[list[Trace]], list[list[str]]]:
     """Each panel's traces with every entry listed once, and what the legend leaves out of each.
 
-    An entry whose words differ between panels, as "DDS (4 of 5 feasible)", is listed under its
-    group's name. Those words are then the panel's own.
+    An entry whose words differ between panels, as "DDS (4 of 5 feasible)", is listed without
+    its brackets. Those words are then the panel's own.
     """
     entries = [_entries(traces) for traces in panels]
     names: dict[Hashable, set[str]] = defaultdict(set)
@@ -23,15 +23,19 @@ def under_one_legend(
         for trace, key in zip(traces, keys, strict=True):
             names[key].add(trace.get("name", ""))
     first: dict[Hashable, Trace] = {}
+    shown: set[Hashable] = set()
     styled: list[list[Trace]] = [[] for _ in panels]
     remarks: list[list[str]] = [[] for _ in panels]
     for place, (traces, keys) in enumerate(zip(panels, entries, strict=True)):
         for trace, key in zip(traces, keys, strict=True):
-            group, listed = _group(trace), is_listed(trace)
-            own = {"legendgroup": group, "showlegend": listed and key not in first}
-            if listed and len(names[key]) > 1 and trace["name"] != group:
-                remarks[place].append(plain_text(trace["name"]))
-                own["name"] = group
+            # Plotly lists no trace that has nothing to draw.
+            lists = is_listed(trace) and key not in shown and len(trace.get("x", "x")) > 0
+            own = {"legendgroup": _group(trace), "showlegend": lists}
+            shown |= {key} if lists else set()
+            name = trace.get("name", "")
+            if is_listed(trace) and len(names[key]) > 1 and name != _bare(name):
+                remarks[place].append(plain_text(name))
+                own["name"] = _bare(name)
             styled[place].append(_like(trace, first.setdefault(key, trace)) | own)
     return styled, remarks
 
@@ -41,7 +45,11 @@ def is_listed(trace: Trace) -> bool:
 
 
 def _group(trace: Trace) -> str:
-    return trace.get("legendgroup", trace.get("name", ""))
+    return str(trace.get("legendgroup", trace.get("name", "")))
+
+
+def _bare(name: str) -> str:
+    return name.rpartition(" (")[0] or name
 
 
 def _entries(traces: Sequence[Trace]) -> list[Hashable]:
@@ -49,8 +57,8 @@ def _entries(traces: Sequence[Trace]) -> list[Hashable]:
     seen = Counter[Hashable]()
     keys: list[Hashable] = []
     for trace in traces:
-        role = None if is_listed(trace) else (trace.get("name"), trace.get("yaxis"))
-        key = (_group(trace), trace.get("type"), role)
+        role = None if is_listed(trace) else trace.get("yaxis")
+        key = (_group(trace), _bare(trace.get("name", "")), trace.get("type"), role)
         seen[key] += 1
         keys.append((key, seen[key]))
     return keys
