@@ -12,6 +12,7 @@ import plotly.graph_objects as go
 from algorithms.progress import Progress
 from algorithms.statistics import PairwiseComparison, compare_pairs
 from reservoirs.comparison.pooling import pool_samples, shared_problems
+from reservoirs.comparison.run_samples import as_score, ranking_scores, run_samples
 from reservoirs.plots import distributions, theme
 from reservoirs.plots.convergence import allocation_figure, convergence_figure
 from reservoirs.plots.front_series import HypervolumeBox, front_of
@@ -41,7 +42,8 @@ _TEST_COLUMNS = (
 class Comparison:
     """The methods of some studies, ranked on one of the problems that they share.
 
-    Raises InputError if they share none. `problem` is an index into those they do.
+    Raises InputError if they share none. `problem` is an index into those they do. `score` is one
+    of `ranking_scores`; with any other, they are ranked by their kind's usual score.
     """
 
     def __init__(
@@ -51,6 +53,7 @@ class Comparison:
         view: View | None = None,
         target: float | None = None,
         left_out: Collection[str] = (),
+        score: str | None = None,
     ) -> None:
         view = view or View()
         self.problems = shared_problems(studies)
@@ -61,7 +64,10 @@ class Comparison:
             for saved, case in zip(studies, shared.cases, strict=True)
         ]
         self.subtitle = labelled(shared.label, studies[0].study.synthetic)
-        self.score = self._presenters[0].score()
+        self.score = self.usual_score = self._presenters[0].score()
+        self._run_score = ranking_scores(studies).get(score) if score else None
+        if self._run_score:
+            self.score = as_score(self._run_score, view.units)
         if trade_offs := [p for p in self._presenters if isinstance(p, TradeOffPresenter)]:
             _share_a_box(trade_offs)
         pool = pool_samples(self._presenters, self._samples_of)
@@ -173,6 +179,14 @@ class Comparison:
         )
 
     def _samples_of(self, presenter: Presenter) -> list[Sample]:
+        usual = self._usual_samples(presenter)
+        if self._run_score is None:
+            return usual
+        searches = {(each.method, each.key): each.search for each in usual}
+        found = run_samples(presenter.saved, presenter.case, self._run_score, presenter.units)
+        return [replace(each, search=searches.get((each.method, each.key))) for each in found]
+
+    def _usual_samples(self, presenter: Presenter) -> list[Sample]:
         """Its samples, with any front's objectives in the first study's order."""
         lead = self._presenters[0]
         if not (isinstance(lead, TradeOffPresenter) and isinstance(presenter, TradeOffPresenter)):
@@ -221,6 +235,11 @@ class Comparison:
             rivals = own[0].second.label if len(own) == 1 else "every other method"
             return f"{leader.label} won{figure}: it is significantly better than {rivals}."
         if not any(pair.decidable for pair in level):
+            if self._run_score and not any(self._searches.values()):
+                return (
+                    f"{leader.label} ranks first{figure}, but one case is too few for a test: "
+                    "add studies of other lakes."
+                )
             remedy = (
                 "test on each year of a longer period"
                 if self.score.paired
@@ -249,6 +268,8 @@ class Comparison:
             "Box plots, means and spreads are of feasible results.",
         ]
         notes += self._sample_notes
+        if own := self._run_score:
+            notes.append(f"{own.label}: {own.meaning} Runs that lack this score are left out.")
         if self._left_out:
             notes.append(f"Left out of the comparison by choice: {listed(self._left_out)}.")
         unfinished = sum(run.status is not Status.DONE for p in self._presenters for run in p.runs)
@@ -260,6 +281,8 @@ class Comparison:
 
     @property
     def _sample_notes(self) -> list[str]:
+        if self._run_score:
+            return []
         return list(dict.fromkeys(note for p in self._presenters for note in p.sample_notes()))
 
     @property

@@ -81,7 +81,7 @@ def pool_samples(
         variant = MethodVariant(
             method,
             all_settings.index(settings),
-            _distinguishing_note(settings, all_settings, study_name),
+            distinguishing_note(settings, all_settings, study_name),
             label_of(method),
         )
         if any(variant.label == other.label for other in groups):
@@ -98,7 +98,7 @@ def _differences(first: dict[str, object], second: dict[str, object]) -> list[st
     return [aspect for aspect in first | second if first.get(aspect) != second.get(aspect)]
 
 
-def _distinguishing_note(
+def distinguishing_note(
     settings: SettingValues, all_settings: list[SettingValues], study_name: str
 ) -> str:
     keys = [

@@ -9,6 +9,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from reservoirs.amounts import Amount, titled
+from reservoirs.comparison.cases import cases_of_studies
 from reservoirs.comparison.differences import differences
 from reservoirs.comparison.pooling import shared_problems
 from reservoirs.comparison.setting_text import periods_of
@@ -93,7 +94,8 @@ class Scenarios:
             names[_MOST_NAMED - 1 :] = [f"{len(names) - _MOST_NAMED + 1} other settings"]
         said = f"These studies differ in {listed(names)}."
         if any(saved.study.ranks_methods for saved in self._studies):
-            said += " They solve different problems, so no method is ranked."
+            said += " They solve different problems, so no method is ranked"
+            said += " except within each case." if cases_of_studies(self._studies) else "."
         return said
 
     def warnings(self) -> list[str]:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import plotly.graph_objects as go
 
+from reservoirs.comparison.cases import CaseComparison, cases_of_studies
 from reservoirs.comparison.comparison import Comparison
 from reservoirs.comparison.scenarios import Scenarios, are_scenarios, study_warnings
 from reservoirs.errors import InputError
@@ -20,7 +21,7 @@ from reservoirs.studies.common.saving.saved import SavedStudy
 from reservoirs.studies.common.settings.base import MAX_NAME_LENGTH
 from reservoirs.studies.presenters import present
 
-SCENARIOS = "Scenarios"
+SCENARIOS, CASES = "Scenarios", "Across the cases"
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Choices:
     records: Mapping[str, Record] = field(default_factory=dict)
     project: str = ""  # in place of the study's own
     author: str = ""
+    score: str | None = None  # a column of the runs, in place of the kind's usual score
 
     def view(self, units: Units) -> View:
         return View(units, self.switches, picked=self.point, records=self.records)
@@ -148,6 +150,18 @@ def _credits(studies: Sequence[SavedStudy], choices: Choices) -> dict[str, str]:
     return found
 
 
+def case_section(cases: CaseComparison) -> Section:
+    return Section(
+        CASES,
+        cases.subtitle,
+        verdict=cases.verdict(),
+        warnings=cases.warnings(),
+        figures=[ReportFigure(panel, panel.draw()) for panel in cases.panels],
+        results=cases.tables(),
+        notes=cases.notes(),
+    )
+
+
 def _scenarios(scenarios: Scenarios) -> Section:
     figures = [ReportFigure(p, scenarios.figure(p.key)) for p in scenarios.panels]
     return Section(
@@ -163,10 +177,14 @@ def _scenarios(scenarios: Scenarios) -> Section:
 def _comparisons(studies: Sequence[SavedStudy], view: View, choices: Choices) -> list[Section]:
     def compare(problem: int) -> Comparison:
         target = choices.target if problem == choices.compared else None
-        return Comparison(studies, problem, view, target, choices.left_out)
+        return Comparison(studies, problem, view, target, choices.left_out, choices.score)
+
+    def across_cases() -> list[Section]:
+        cases = cases_of_studies(studies, choices.score, view.units)
+        return [case_section(cases)] if cases else []
 
     if are_scenarios(studies):
-        return [_scenarios(Scenarios(studies, view.units))]
+        return [_scenarios(Scenarios(studies, view.units)), *across_cases()]
     try:
         first = compare(0)
     except InputError as refusal:
@@ -186,7 +204,7 @@ def _comparisons(studies: Sequence[SavedStudy], view: View, choices: Choices) ->
                 notes=[_success(each), *each.notes()],
             )
         )
-    return sections
+    return sections + across_cases()
 
 
 def _success(comparison: Comparison) -> str:

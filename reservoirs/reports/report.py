@@ -5,12 +5,13 @@ from functools import cache
 from importlib.resources import files
 from itertools import count
 
-from jinja2 import Environment, StrictUndefined, Template
+from jinja2 import Environment, FunctionLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 from plotly.utils import PlotlyJSONEncoder
 
 from reservoirs.plots.tables import Table
 from reservoirs.plots.theme import FigureJson
+from reservoirs.plots.units import Units
 from reservoirs.reports import provenance
 from reservoirs.reports.contents import SCENARIOS, Contents, ReportFigure, table_text
 from reservoirs.reports.series import source_of
@@ -23,6 +24,7 @@ _BEGINNING = "\n\n\n"  # as released, however many macros the template defines f
 _WIDTH_PX = 780
 _WIDEST_PX = 920
 _LEAST_HEIGHT_PX = 220
+_DRAWING_MARGIN_PX = 16
 # What cannot be split leaves a gap when it moves to the next page. So three plain figures fit a
 # page with their captions, and a tall one takes two fifths of it.
 _PLAIN_HEIGHT_TO_WIDTH, _TALL_HEIGHT_TO_WIDTH = 0.335, 0.46
@@ -33,23 +35,39 @@ _UNSPLIT_ROWS, _UNSPLIT_CHARACTERS = 7, 700
 def report(contents: Contents) -> str:
     chapters = contents.chapters
     subject = provenance.shared_details([chapter.saved for chapter in chapters])
-    issued = {"Date": format_day(date.today()), "Units": contents.units.name}
-    page = _template().render(
+    return rendered(
+        "report.html",
+        contents.units,
+        subject | contents.credits,
+        title=contents.title,
+        kind="Comparison" if len(chapters) > 1 else f"{chapters[0].saved.study.label} study",
         contents=contents,
         several=len(chapters) > 1,
         scenarios=next((each for each in contents.comparisons if each.heading == SCENARIOS), None),
         synthetic=[each.saved.name for each in chapters if each.saved.study.synthetic],
         citations=provenance.references(each.saved for each in chapters),
-        cover=subject | contents.credits | issued,
-        version=__version__,
-        figure_number=count(1).__next__,
-        table_number=count(1).__next__,
-        provenance=provenance,
-        table_text=table_text,
-        is_short=_is_short,
-        source_of=source_of,
-        for_print=_for_print,
-        plotly=get_plotlyjs(),
+    )
+
+
+def rendered(template: str, units: Units, cover: dict[str, str], **values: object) -> str:
+    """A page from report.html, or from a template that gives it another body."""
+    page = (
+        _environment()
+        .get_template(template)
+        .render(
+            values,
+            units=units,
+            cover=cover | {"Date": format_day(date.today()), "Units": units.name},
+            version=__version__,
+            figure_number=count(1).__next__,
+            table_number=count(1).__next__,
+            provenance=provenance,
+            table_text=table_text,
+            is_short=_is_short,
+            source_of=source_of,
+            for_print=_for_print,
+            plotly=get_plotlyjs(),
+        )
     )
     return _BEGINNING + page.lstrip()
 
@@ -58,6 +76,9 @@ def _for_print(drawing: ReportFigure) -> FigureJson:
     """The figure at the page's size, without its title, which the caption gives."""
     layout = {key: value for key, value in drawing.figure["layout"].items() if key != "title"}
     layout["margin"] = layout.get("margin", {}) | {"t": 10, "r": 24}
+    if drawing_px := layout.get("meta", {}).get("drawing_px"):  # it was laid out for this width
+        layout |= {"width": _WIDTH_PX, "height": drawing_px + _DRAWING_MARGIN_PX}
+        return {"data": drawing.figure["data"], "layout": layout}
     height_px = max(drawing.panel.height_px, _LEAST_HEIGHT_PX)
     shape = _TALL_HEIGHT_TO_WIDTH if height_px > _TALLEST_PLAIN_PX else _PLAIN_HEIGHT_TO_WIDTH
     width_px = min(max(_WIDTH_PX, round(height_px / shape)), _WIDEST_PX)
@@ -73,11 +94,15 @@ def _is_short(table: Table) -> bool:
 
 
 @cache
-def _template() -> Template:
+def _environment() -> Environment:
+    folder = files(__package__)
     environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=FunctionLoader(lambda name: (folder / name).read_text("utf-8")),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"cls": PlotlyJSONEncoder, "separators": (",", ":")}
-    folder = files(__package__)
-    style, page = ((folder / f"report.{each}").read_text("utf-8") for each in ("css", "html"))
-    return environment.from_string(page, {"style": style})
+    environment.globals["style"] = (folder / "report.css").read_text("utf-8")
+    return environment

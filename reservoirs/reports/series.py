@@ -53,7 +53,7 @@ def tables_of(section: Section) -> list[Table]:
     said += [("Warning", text) for text in section.warnings]
     if said:
         tables.insert(0, Table("Finding", (Column("Item"), Column("Text")), said))
-    tables += map(_with_numbers, section.tables)
+    tables += map(with_numbers, section.tables)
     for drawing in section.figures:
         if diagram := rows_of(drawing.chart):
             head, *body = diagram
@@ -66,7 +66,7 @@ def tables_of(section: Section) -> list[Table]:
     return tables
 
 
-def _with_numbers(table: Table) -> Table:
+def with_numbers(table: Table) -> Table:
     """The table with each amount as its number.
 
     In a column of text it stays words, and its number and unit get columns at the end.

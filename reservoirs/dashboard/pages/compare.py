@@ -1,4 +1,4 @@
-"""Methods ranked on one problem, or scenarios side by side, across studies."""
+"""Methods ranked on one problem or across cases, or scenarios side by side."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -7,9 +7,13 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, ctx, dcc, html, set_props
 
+from reservoirs.comparison.cases import CaseComparison, cases_of_studies
 from reservoirs.comparison.comparison import Comparison
+from reservoirs.comparison.run_samples import ranking_scores
 from reservoirs.comparison.scenarios import Scenarios, are_scenarios
-from reservoirs.dashboard import components
+from reservoirs.dashboard import case_comparison, components
+from reservoirs.dashboard.case_panels import panels_section
+from reservoirs.dashboard.case_source import SOURCE
 from reservoirs.dashboard.components import Component, alert, aria
 from reservoirs.dashboard.context import workspace
 from reservoirs.dashboard.exports import export_menu
@@ -18,7 +22,7 @@ from reservoirs.dashboard.pages.manual import address_for
 from reservoirs.errors import InputError
 from reservoirs.plots.tables import Table, Tile
 from reservoirs.plots.units import Units
-from reservoirs.reports.contents import Choices
+from reservoirs.reports.contents import CASES, Choices
 from reservoirs.studies.common.presenting.presenter import View
 from reservoirs.studies.common.saving.saved import SavedStudy, StudyEntry
 from reservoirs.studies.common.settings.fields import parse_number
@@ -28,6 +32,8 @@ _LAYOUT = {"size": "xs", "inputWrapperOrder": ["label", "input", "error", "descr
 
 
 def layout(query: dict[str, str]) -> Component:
+    if "batch" in query:
+        return _batch_page(query["batch"])
     entries = workspace().store.entries()
     known = {entry.id: _label(entry) for entry in entries}
     chosen = [each for each in query.get("studies", "").split(",") if each in known][:MAX_STUDIES]
@@ -48,6 +54,16 @@ def layout(query: dict[str, str]) -> Component:
     controls = [
         html.H1("Compare"),
         studies,
+        dmc.Select(
+            id="score",
+            label="Score",
+            data=[],
+            clearable=True,
+            clearButtonProps=aria(label="Use the usual score"),
+            maxDropdownHeight=420,
+            style=components.HIDDEN,
+            **_LAYOUT,
+        ),
     ]
     ranking_controls = [
         dmc.Select(
@@ -79,7 +95,18 @@ def layout(query: dict[str, str]) -> Component:
     return html.Div([side, body, poll, dcc.Store("ranked-on")], className="study-page")
 
 
+def _batch_page(batch_id: str) -> Component:
+    batch = workspace().batches.load(batch_id)
+    link = dcc.Link("Open the batch", href=f"/batches/{batch.id}", className="tools")
+    header = html.Header(
+        [html.H1("Compare"), html.H2(batch.name), link], className="results-header"
+    )
+    body = [header, case_comparison.case_comparison(workspace(), batch)]
+    return html.Section(body, className="results batch-comparison", **aria(label="Comparison"))
+
+
 def register(app: Dash) -> None:
+    case_comparison.register(app)
     # The address follows the choice without drawing the page again, so a reload keeps it.
     app.clientside_callback(
         "ids => history.replaceState(history.state, '', `/compare?studies=${ids.join(',')}`)",
@@ -93,6 +120,7 @@ def register(app: Dash) -> None:
         Output("compare-poll", "max_intervals"),
         Output("ranking-controls", "style"),
         Input("compared", "value"),
+        Input("score", "value"),
         Input("problem", "value"),
         Input("left-out", "value"),
         Input("target", "value"),
@@ -104,6 +132,7 @@ def register(app: Dash) -> None:
     )
     def draw(
         ids: list[str],
+        score: str | None,
         problem: str | None,
         left_out: list[str],
         typed: str,
@@ -113,6 +142,7 @@ def register(app: Dash) -> None:
         ranked_on: str | None,
     ) -> tuple[Any, ...]:
         if not ids:
+            set_props("score", {"style": components.HIDDEN})
             how = html.P(
                 "Choose studies on the left, or tick them in History. One with repeats is enough."
             )
@@ -131,10 +161,16 @@ def register(app: Dash) -> None:
             studies = [workspace().runner.snapshot(each) for each in ids[:MAX_STUDIES]]
             running = any(saved.status.active for saved in studies)
             polls = -1 if running else 0
+            scores = {column: each.label for column, each in ranking_scores(studies).items()}
+            if score and score not in scores:  # it was chosen for other studies
+                set_props("score", {"value": (score := None)})
             if are_scenarios(studies):
-                body = _scenario_body(Scenarios(studies, Units(units)), studies)
+                cases = cases_of_studies(studies, score, Units(units))
+                _offer(scores if cases else {}, cases.score.label if cases else "")
+                body = _scenario_body(Scenarios(studies, Units(units)), studies, cases, score)
                 return body, None, polls, components.HIDDEN
-            compare = partial(Comparison, studies, int(problem or 0), View(Units(units)))
+            view = View(Units(units))
+            compare = partial(Comparison, studies, int(problem or 0), view, score=score)
             comparison = compare(target, left_out)
             if comparison.identity != ranked_on:
                 set_props("ranked-on", {"data": comparison.identity})
@@ -143,6 +179,7 @@ def register(app: Dash) -> None:
                     set_props("target", {"value": ""})
                     set_props("left-out", {"value": []})
         except InputError as error:
+            _offer({}, "")
             title = "These studies cannot be compared"
             why = html.P(components.with_code(str(error)))
             return components.empty_state("warning", title, why), None, 0, components.HIDDEN
@@ -157,8 +194,17 @@ def register(app: Dash) -> None:
         set_props(
             "target", {"placeholder": format(comparison.target, comparison.score.number_format)}
         )
-        choices = Choices(compared=comparison.problem, target=target, left_out=left_out)
-        return _body(comparison, studies, choices, running), mistake, polls, {}
+        _offer(scores, comparison.usual_score.name)
+        choices = Choices(
+            compared=comparison.problem, target=target, left_out=left_out, score=score
+        )
+        cases = cases_of_studies(studies, score, Units(units))
+        return _body(comparison, studies, cases, choices, running), mistake, polls, {}
+
+
+def _offer(scores: dict[str, str], usual: str) -> None:
+    data = [{"value": column, "label": label} for column, label in scores.items()]
+    set_props("score", {"data": data, "placeholder": usual, "style": components.shown_if(data)})
 
 
 def _label(entry: StudyEntry) -> str:
@@ -167,8 +213,24 @@ def _label(entry: StudyEntry) -> str:
     return f"{entry.name}: {methods} ({components.format_time(entry.created)})"
 
 
-def _scenario_body(scenarios: Scenarios, studies: list[SavedStudy]) -> list[Component]:
-    tools = html.Div(export_menu(studies), className="tools")
+def _across_cases(cases: CaseComparison | None, studies: list[SavedStudy]) -> list[Component]:
+    """The cases against their methods, and the panels of any studies that have several cases."""
+    source = dcc.Store(SOURCE, data={"studies": [saved.id for saved in studies]})
+    if cases is None:
+        return [panels_section(), source] if sum(len(s.study.cases) for s in studies) > 1 else []
+    return [
+        html.H2(CASES, className="part-title"),
+        *case_comparison.result_cards(cases),
+        panels_section(),
+        *case_comparison.detail_cards(cases),
+        source,
+    ]
+
+
+def _scenario_body(
+    scenarios: Scenarios, studies: list[SavedStudy], cases: CaseComparison | None, score: str | None
+) -> list[Component]:
+    tools = html.Div(export_menu(studies, Choices(score=score)), className="tools")
     tables = scenarios.tables()
     warnings = [alert(text, "warning") for text in scenarios.warnings()]
     results, *others = map(components.table_card, tables)
@@ -181,6 +243,7 @@ def _scenario_body(scenarios: Scenarios, studies: list[SavedStudy]) -> list[Comp
         _figures(scenarios),
         _meanings(tables, scenarios.tiles),
         components.notes_card(scenarios.notes()),
+        *_across_cases(cases, studies),
     ]
 
 
@@ -196,7 +259,11 @@ def _figures(compared: Comparison | Scenarios) -> Component:
 
 
 def _body(
-    comparison: Comparison, studies: list[SavedStudy], choices: Choices, running: bool
+    comparison: Comparison,
+    studies: list[SavedStudy],
+    cases: CaseComparison | None,
+    choices: Choices,
+    running: bool,
 ) -> list[Component]:
     tools = html.Div(export_menu(studies, choices), className="tools")
     tables = comparison.tables()
@@ -211,4 +278,5 @@ def _body(
         _figures(comparison),
         _meanings(tables),
         html.Div([*tests, components.notes_card(comparison.notes())], className="stack"),
+        *_across_cases(cases, studies),
     ]
