@@ -6,6 +6,7 @@ import mimetypes
 from dash import Dash, set_props
 
 from reservoirs.dashboard import (
+    batch_section,
     downloads,
     exports,
     figure_card,
@@ -15,6 +16,7 @@ from reservoirs.dashboard import (
     preparing,
     record_section,
     results,
+    saved_actions,
     search_section,
     shell,
     stale_results,
@@ -24,7 +26,7 @@ from reservoirs.dashboard import (
 from reservoirs.dashboard.components import alert
 from reservoirs.dashboard.context import WORKSPACE_KEY
 from reservoirs.dashboard.guard import guard
-from reservoirs.dashboard.pages import compare, history, reservoirs
+from reservoirs.dashboard.pages import batch, compare, history, reservoirs
 from reservoirs.errors import InputError
 from reservoirs.records import MAX_FILE_BYTES
 from reservoirs.resources import resource_folder
@@ -40,6 +42,7 @@ _WITH_CALLBACKS = (
     record_section,
     lake_section,
     search_section,
+    batch_section,
     uploads,
     downloads,
     results,
@@ -49,6 +52,8 @@ _WITH_CALLBACKS = (
     panel_tools,
     reservoirs,
     history,
+    saved_actions,
+    batch,
     compare,
 )
 # Python takes types from Windows's registry. A wrong one there makes browsers refuse the file.

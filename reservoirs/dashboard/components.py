@@ -91,6 +91,20 @@ def format_time(moment: datetime) -> str:
     return f"{local.day} {local:%b %Y, %H:%M}"
 
 
+def format_duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{max(seconds, 1):.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:,.1f} h"
+
+
+def study_count(count: int) -> str:
+    return f"{count:,} {'study' if count == 1 else 'studies'}"
+
+
+def batch_address(batch_id: str) -> str:
+    return f"/batches/{batch_id}"
+
+
 def method_labels(entry: StudyEntry) -> list[str]:
     return list(map(study_kind(entry.kind).study().method_label, entry.methods))
 

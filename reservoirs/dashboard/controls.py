@@ -10,8 +10,11 @@ from reservoirs.plots.units import Units
 from reservoirs.studies.common.settings.fields import Setting
 
 # Shown with more digits than are read back, so that a value survives the trip through SI.
-_SHOWN_DIGITS, _READ_DIGITS = 8, 7
-_LAYOUT = {"size": "xs", "inputWrapperOrder": ["label", "input", "error", "description"]}
+SHOWN_DIGITS, _READ_DIGITS = 8, 7
+LAYOUT: dict[str, Any] = {
+    "size": "xs",
+    "inputWrapperOrder": ["label", "input", "error", "description"],
+}
 
 
 def field_id(path: Any) -> dict[str, object]:
@@ -25,15 +28,14 @@ def control(setting: Setting, entry: Any, units: Units) -> Component:
         "label": label(setting, units),
         "description": setting.help or None,
         "value": entry,
-        **_LAYOUT,
+        **LAYOUT,
     }
-    choices = {"yes": "Yes", "no": "No"} if setting.kind == "switch" else setting.choices
-    options = [{"value": value, "label": text} for value, text in choices.items()]
+    options = [{"value": value, "label": text} for value, text in choices_of(setting).items()]
     match setting.kind:
         case "choices" if setting.families:
             return _grouped_list(setting, shared)
         case "choices":
-            return dmc.CheckboxGroup(_checkboxes(setting), **shared)
+            return dmc.CheckboxGroup(checkboxes(setting), **shared)
         case "choice" | "switch":
             return dmc.Select(data=options, allowDeselect=setting.optional, **shared)
         case "table" | "table_or_choice":
@@ -43,13 +45,17 @@ def control(setting: Setting, entry: Any, units: Units) -> Component:
     return dmc.TextInput(placeholder=hint, autoComplete="off", **shared)
 
 
-def _checkboxes(setting: Setting) -> Component:
+def choices_of(setting: Setting) -> dict[str, str]:
+    return {"yes": "Yes", "no": "No"} if setting.kind == "switch" else setting.choices
+
+
+def checkboxes(setting: Setting) -> Component:
     boxes = [
         html.Div(
             dmc.Checkbox(value=choice, label=text, size="xs", radius=3),
             title=setting.meanings.get(choice),
         )
-        for choice, text in setting.choices.items()
+        for choice, text in choices_of(setting).items()
     ]
     return html.Div(boxes, className="checkboxes")
 
@@ -76,11 +82,11 @@ def label(setting: Setting, units: Units) -> str:
     return f"{setting.title} ({unit})" if unit else setting.title
 
 
-def show(setting: Setting, value: Any, units: Units) -> Any:
-    """What a control holds for a setting's value."""
+def show(setting: Setting, value: Any, units: Units, digits: int = SHOWN_DIGITS) -> Any:
+    """What a control holds for a setting's value. One that is converted keeps `digits`."""
     if setting.kind == "choices":
         return list(value or ())
-    return setting.format(_rescale(setting, value, units, 1, _SHOWN_DIGITS))
+    return setting.format(_rescale(setting, value, units, 1, digits))
 
 
 def read(setting: Setting, entry: Any, units: Units) -> Any:

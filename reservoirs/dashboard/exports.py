@@ -9,7 +9,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
 
-from reservoirs.dashboard.components import Component, alert, icon, was_clicked
+from reservoirs.dashboard.components import Component, alert, icon, study_count, was_clicked
 from reservoirs.dashboard.context import workspace
 from reservoirs.dashboard.figure_card import file_stem, part
 from reservoirs.dashboard.panel_tools import chosen_records, chosen_switches
@@ -17,7 +17,7 @@ from reservoirs.errors import InputError
 from reservoirs.plots.units import Units
 from reservoirs.reports.contents import Choices, title_of
 from reservoirs.reports.daily import DAILY_COMMAND, DailyTable, simulates_days
-from reservoirs.reports.export import DAILY, FORMATS, daily_table, export, import_zip
+from reservoirs.reports.export import DAILY, FORMATS, Imported, daily_table, export, import_zip
 from reservoirs.runs.archive import MAX_ZIP_BYTES
 from reservoirs.studies.common.presenting.presenter import View
 from reservoirs.studies.common.saving.saved import SavedStudy
@@ -25,6 +25,7 @@ from reservoirs.studies.common.settings.base import MAX_NAME_LENGTH
 from reservoirs.studies.presenters import present
 
 _DAYS = "days"  # in the menu, in place of an extension
+_MOST_NAMED = 3
 _MOST_DOWNLOADED_ROWS = 1_000_000  # a download passes through the page's memory
 
 
@@ -139,13 +140,22 @@ def register(app: Dash) -> None:
         try:
             content = base64.b64decode(contents.partition(",")[2])
             outcomes = import_zip(workspace().store, content, filename)
-            message = alert(" ".join(each.sentence for each in outcomes), "info", closable=True)
+            message = alert(_imported(outcomes), "info", closable=True)
         except InputError as error:
             message = alert(str(error), "error", closable=True)
         change = secrets.token_hex(4)  # a new key also brings back an alert that was dismissed
         set_props("upload-message", {"children": html.Div(message, key=change)})
         set_props("history-changed", {"data": change})
         set_props("import-zip", {"contents": None})  # so that the same file can be chosen again
+
+
+def _imported(outcomes: Sequence[Imported]) -> str:
+    """A sentence a study, unless they are as many as a batch has."""
+    if len(outcomes) <= _MOST_NAMED:
+        return " ".join(each.sentence for each in outcomes)
+    known = sum(not each.added for each in outcomes)
+    others = f" {known:,} of the zip's were here already." if known else ""
+    return f"Imported {study_count(len(outcomes) - known)}.{others}"
 
 
 def _daily_csv(days: DailyTable) -> bytes:

@@ -102,6 +102,7 @@ def results(saved: SavedStudy) -> Component:
         [
             dcc.Store(id="study", data=saved.id),
             dcc.Interval(id="poll", interval=_POLL_MS, max_intervals=_NEVER),
+            _batch_link(saved),
             html.Header([*heading, progress, finished], className="results-header"),
             stale_notice(),
             html.Div(id="alerts"),
@@ -214,6 +215,15 @@ def register(app: Dash) -> None:
         set_props("poll", {"max_intervals": _FOREVER})
 
 
+def _batch_link(saved: SavedStudy) -> Component:
+    batches = workspace().batches
+    if not (batch_id := batches.batch_of(saved.id)):
+        return None
+    name = next((entry.name for entry in batches.entries() if entry.id == batch_id), "")
+    link = dcc.Link(name, href=components.batch_address(batch_id))
+    return html.P(["Part of the batch ", link], id="of-batch", className="hint")
+
+
 def presenter_in_view(
     saved: SavedStudy, units: Units, switches: dict[str, str], replay: float, picked: Any
 ) -> Presenter:
@@ -303,11 +313,5 @@ def _progress_text(saved: SavedStudy) -> str:
     finished = sum(not run.status.active for run in saved.runs)
     parts = [f"{finished} of {len(saved.runs)} runs finished"] if len(saved.runs) > 1 else []
     if (seconds := workspace().runner.seconds_left(saved.id)) is not None:
-        parts.append(f"about {_duration(seconds)} left")
+        parts.append(f"about {components.format_duration(seconds)} left")
     return ", ".join(parts)
-
-
-def _duration(seconds: float) -> str:
-    if seconds < 90:
-        return f"{max(seconds, 1):.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:,.1f} h"

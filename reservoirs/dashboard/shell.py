@@ -10,7 +10,7 @@ from reservoirs.dashboard import rules_picker
 from reservoirs.dashboard.components import Component, alert, aria, empty_state, icon, with_code
 from reservoirs.dashboard.downloads import download_dialog
 from reservoirs.dashboard.form_values import FormValues
-from reservoirs.dashboard.pages import compare, history, manual, reservoirs
+from reservoirs.dashboard.pages import batch, compare, history, manual, reservoirs
 from reservoirs.dashboard.pages.studies import study_page
 from reservoirs.dashboard.preparing import notice
 from reservoirs.dashboard.watching import leave_all_but
@@ -112,9 +112,10 @@ def register(app: Dash) -> None:
 
 def _links(section: str) -> list[Component]:
     """The side bar's links. A kind that takes rules is listed only while it is open."""
+    current = "history" if section == "batches" else section
 
     def link(name: str, title: str, icon_name: str, address: str = "") -> Component:
-        classes = "nav-link current" if name == section else "nav-link"
+        classes = "nav-link current" if name == current else "nav-link"
         return dcc.Link([icon(icon_name), title], href=address or f"/{name}", className=classes)
 
     listed = [kind for kind in KINDS.values() if not kind.takes_rules or kind.name == section]
@@ -156,6 +157,8 @@ def _page(
         return compare.layout(query)
     if section == "manual":
         return manual.layout(item)
+    if section == "batches" and item:
+        return batch.layout(item)
     if section == "history":
         return history.layout()
     raise InputError("There is no page at this address. Choose one from the side bar.")

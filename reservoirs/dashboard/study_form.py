@@ -9,13 +9,27 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set
 
 from reservoirs.amounts import Text
 from reservoirs.dashboard import controls
+from reservoirs.dashboard.batch_choice import (
+    BatchChoice,
+    asks_for_batch,
+    converted_values,
+    start_batch,
+)
+from reservoirs.dashboard.batch_section import (
+    batch_folds,
+    batch_summary,
+    batch_titles,
+    value_labels,
+)
 from reservoirs.dashboard.components import (
     Component,
     alert,
     aria,
+    batch_address,
     go_to,
     icon,
     shown_if,
+    study_count,
     was_clicked,
 )
 from reservoirs.dashboard.context import workspace
@@ -38,7 +52,7 @@ from reservoirs.studies.common.running.study import Study
 from reservoirs.studies.common.saving.saved import SavedStudy
 from reservoirs.studies.common.settings.base import SettingsError, SettingValues, UnsuitedOptimizer
 from reservoirs.studies.common.settings.building import build_settings, default_values, value_at
-from reservoirs.studies.common.settings.fields import Setting, settings_of
+from reservoirs.studies.common.settings.fields import settings_of
 from reservoirs.studies.common.settings.lake_fields import is_lake_setting
 from reservoirs.text import counted
 
@@ -75,6 +89,7 @@ def study_form(
     if "optimizers" in left:
         more = [Fold(title, take_all(prefix)) for title, prefix in form.search_folds.items()]
         search = search_section(state, take, values["options"], more)
+    last_fold = Fold(form.last_fold, take_all(""))
     body = [
         html.H1(kind.title),
         record_section(state.record_key, kind.roles),
@@ -83,7 +98,7 @@ def study_form(
         html.Div(rows, id="question", className="form-part help-aside"),
         html.Div(folds, className="folds help-aside") if folds else None,
         search,
-        html.Div(Fold(form.last_fold, take_all("")), className="folds help-aside"),
+        html.Div([*batch_folds(state), last_fold], className="folds help-aside"),
     ]
     run = dmc.Button("Run", id="run", leftSection=icon("play"), fullWidth=True)
     return html.Section(
@@ -116,7 +131,7 @@ def _opening_values(
         values = default_values(kind.study(), record) | kind.form().defaults
     state = FormValues(kind.name, units, key, {})
     if draft:
-        state = replace(draft, units=units, record_key=key, entries=draft.entries_in(units))
+        state = replace(draft, units=units, record_key=key, entries=_entries_in(draft, units))
     elif saved and saved_key:
         used = record_for(saved_key)
         unchosen = {name: values[name] for name in saved.study.unchosen_settings(used)}
@@ -132,6 +147,7 @@ def register(app: Dash) -> None:
             Output(field_id(ALL), "error"),
             Output("form-message", "children"),
             Output("run", "disabled"),
+            Output("run", "children"),
             # Outputs, not set_props: Dash drops a stale answer, yet still applies its set_props.
             Output(search_part("advice", ALL), "children"),
             Output(search_part("search", ALL), "style"),
@@ -146,13 +162,18 @@ def register(app: Dash) -> None:
         form = FormValues.of(*parts)
         draft = no_update if ctx.triggered_id is None else {"path": path, "parts": parts}
         problems, message, advised, remedy = {}, "", None, None
-        study, notice = None, None
+        study, notice, action = None, None, "Run"
         try:
             study = form.study()
             advised = advice(study)
-            notice = _notice(form, study, has_results="/" in path.strip("/"))
+            if asks_for_batch(form):
+                choice = BatchChoice.of(form)
+                notice = batch_summary(choice, choice.checked_runs(len(study.plan())))
+                action = f"Run {study_count(choice.studies)}"
+            else:
+                notice = _notice(form, study, has_results="/" in path.strip("/"))
         except SettingsError as error:
-            problems, message = error.problems, form.units.worded(_summary(error, form.settings))
+            problems, message = error.problems, form.units.worded(_summary(error, form))
             if isinstance(error, UnsuitedOptimizer):
                 remedy = use_button(error.suited)  # beside Run, where it is always in view
         except InputError as error:
@@ -165,7 +186,7 @@ def register(app: Dash) -> None:
         search = [advised] * searches, [shown_if(form.searches)] * searches
         footer = [alert(message, "error"), remedy] if message else None
         lake = *plant_fields(form, study), *lake_answers(form, study, problems, message)
-        return errors, notice or footer, bool(message), *search, draft, *lake
+        return errors, notice or footer, bool(message), action, *search, draft, *lake
 
     @app.callback(
         inputs={
@@ -180,7 +201,7 @@ def register(app: Dash) -> None:
     def run(clicks: int | None, parts: list[Any], rules: list[str | None], path: str) -> None:
         with suppress(SettingsError):  # pressed before `check` answered, which will explain
             form = FormValues.of(*parts)
-            _start(with_chosen_rules(form, *rules))
+            (_start_batch if asks_for_batch(form) else _start)(with_chosen_rules(form, *rules))
             set_props("draft", {"data": _draft_after_run(form, path)})
 
     @app.callback(
@@ -212,13 +233,17 @@ def register(app: Dash) -> None:
     def convert(chosen: str, parts: list[Any]) -> tuple[Any, ...]:
         """The values and the units that they are in change together, or not at all."""
         form, units = FormValues.of(*parts), Units(chosen)
-        entries, settings = form.entries_in(units), form.settings
-        labels = [
-            controls.label(settings[p], units) if p in settings else no_update for p in entries
-        ]
+        entries = _entries_in(form, units)
+        titles = {path: controls.label(each, units) for path, each in form.settings.items()}
+        titles |= value_labels(form, units)
+        labels = [titles.get(path, no_update) for path in entries]
         # Sending the others back would undo what has been typed in them since.
         values = [no_update if new == form.entries[p] else new for p, new in entries.items()]
         return replace(form, units=units).stored(), values, labels
+
+
+def _entries_in(form: FormValues, units: Units) -> SettingValues:
+    return form.entries_in(units) | converted_values(form, units)
 
 
 def _notice(form: FormValues, study: Study[Any], has_results: bool) -> Component:
@@ -258,9 +283,14 @@ def _start(form: FormValues) -> None:
     go_to(f"/{form.kind}/{start_watched(workspace().runner, form.study(), form.record_key)}")
 
 
-def _summary(error: SettingsError, settings: dict[str, Setting]) -> str:
+def _start_batch(form: FormValues) -> None:
+    go_to(batch_address(start_batch(form)))
+
+
+def _summary(error: SettingsError, form: FormValues) -> str:
     """Names the bad fields, which may be folded away, and states problems that have no field."""
-    titles = [f"“{settings[path].title}”" for path in error.problems if path in settings]
-    loose = [text for path, text in error.problems.items() if path not in settings]
+    names = {path: setting.title for path, setting in form.settings.items()} | batch_titles(form)
+    titles = [f"“{names[path]}”" for path in error.problems if path in names]
+    loose = [text for path, text in error.problems.items() if path not in names]
     request = [f"Correct {' and '.join(titles)} to run."] if titles else []
     return Text.joined(" ", request + loose)

@@ -7,6 +7,7 @@ from typing import Any
 from reservoirs.errors import InputError
 from reservoirs.models.reservoir.description import ReservoirDescription
 from reservoirs.records import Record
+from reservoirs.runs.page_settings import PAGE_LAKE, page_settings
 from reservoirs.runs.plants import Plants
 from reservoirs.studies.common.running.study import Study
 from reservoirs.studies.common.settings.building import build_settings, needs_turbines
@@ -16,6 +17,8 @@ def prepare_study(
     plants: Plants, kind: type[Study[Any]], record: Record | None, given: Mapping[str, Any]
 ) -> Study[Any]:
     """`given` has been through the kind's `read_files`. Raises InputError."""
+    if PAGE_LAKE in given:
+        return kind(page_settings(plants, kind, record, given), record)
     if record and "plant" in kind.settings_model.model_fields:
         given = _with_plant(plants, kind, record, given)
     return kind(build_settings(kind, record, given), record)

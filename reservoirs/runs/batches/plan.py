@@ -10,6 +10,7 @@ from typing import Any
 
 from reservoirs.errors import InputError
 from reservoirs.records import Record
+from reservoirs.runs.page_settings import PAGE_LAKE
 from reservoirs.studies import study_kind
 from reservoirs.studies.common.settings.base import SettingsError
 from reservoirs.studies.common.settings.checking import checked_values
@@ -78,7 +79,9 @@ def check_cases(kind: str, cases: Sequence[Case], lakes: int = 1) -> int:
     study_class = study_kind(kind).study()
     runs = evaluations = 0
     for case in cases:
-        values = checked_values(study_class.settings_model, study_class.spelled_out(case.settings))
+        given = study_class.spelled_out(case.settings)
+        given.pop(PAGE_LAKE, None)  # a form has checked it
+        values = checked_values(study_class.settings_model, given)
         count = study_class.count_runs(values) * lakes
         runs += count
         evaluations += count * (values.get("budget") or 0) if "optimizers" in values else 0
