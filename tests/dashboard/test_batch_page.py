@@ -5,7 +5,6 @@ from dataclasses import replace
 import pytest
 from dash import no_update
 from flask import Flask
-from reservoirs.studies.common.scores import RunScore
 
 from reservoirs.dashboard.batch_choice import start_batch
 from reservoirs.dashboard.batch_members import best_runs, members_table
@@ -19,6 +18,7 @@ from reservoirs.runs.batches.saved import Member
 from reservoirs.runs.run_table import RunRow
 from reservoirs.runs.workspace import Workspace
 from reservoirs.studies.common.saving.saved import Status
+from reservoirs.studies.common.scores import RunScore
 from reservoirs.studies.presenters import present
 from tests.dashboard.test_batch_form import add_lakes, batch_form, words
 from tests.dashboard.test_plant_form import opened_form
