@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
+from string import ascii_lowercase
 
 from reservoirs.plots.values import Trace, plain_text
 
@@ -37,7 +38,25 @@ def under_one_legend(
                 remarks[place].append(plain_text(name))
                 own["name"] = _bare(name)
             styled[place].append(_like(trace, first.setdefault(key, trace)) | own)
+    _letter_lookalikes(styled, entries)
     return styled, remarks
+
+
+def _letter_lookalikes(panels: list[list[Trace]], entries: list[list[Hashable]]) -> None:
+    """Entries that are drawn alike, and never in the same panel, name their panels' letters."""
+    letters: dict[Hashable, list[str]] = defaultdict(list)
+    alike: dict[str, dict[Hashable, Trace]] = defaultdict(dict)
+    for letter, traces, keys in zip(ascii_lowercase, panels, entries, strict=False):
+        for trace, key in zip(traces, keys, strict=True):
+            letters[key].append(letter)
+            look = [trace.get(part, {}).get(name) for part in _LOOK for name in _LOOK[part]]
+            if trace["showlegend"] and any(isinstance(each, str) for each in look):
+                alike[repr((trace.get("type"), look))][key] = trace
+    for listed in alike.values():
+        places = [letter for key in listed for letter in letters[key]]
+        if len(listed) > 1 and len(places) == len(set(places)):
+            for key, trace in listed.items():
+                trace["name"] = f"{trace.get('name', '')} ({', '.join(letters[key])})"
 
 
 def is_listed(trace: Trace) -> bool:

@@ -131,3 +131,9 @@ def test_an_empty_panel_keeps_its_place_and_synthetic_data_is_said():
 def test_the_limit_is_stated(count):
     with pytest.raises(InputError, match="from 1 to 8 panels"):
         lettered_panels({str(number): flows() for number in range(count)})
+
+
+def test_entries_that_look_alike_name_their_panels():
+    figure = drawn(flows(name="At 5 cfs"), flows(name="At 9 cfs"), flows(name="At 5 cfs"))
+    listed = [trace.name for trace in figure.data if trace.showlegend]
+    assert listed == ["At 5 cfs (a, c)", "At 9 cfs (b)"]
