@@ -1,5 +1,7 @@
 """A batch's page and its row in History, without a browser."""
 
+import threading
+import time
 from dataclasses import replace
 
 import pytest
@@ -126,3 +128,26 @@ def test_a_ticked_batch_is_compared_alone_or_as_its_studies(made):
     assert compare_query([batch.id]) == f"?batch={batch.id}"
     ticked = [alone.id, batch.id, batch.study_ids[0]]
     assert compare_query(ticked) == f"?studies={','.join([alone.id, *batch.study_ids])}"
+
+
+def test_a_study_is_not_done_before_its_summary_is(made, monkeypatch):
+    workspace, earlier, _ = made
+    form = opened_form("yield", workspace.store.load(earlier.study_ids[0]).record_key)
+    summarize, may_end = form.study_class.summarize, threading.Event()
+    monkeypatch.setattr(form.study_class, "summarize", lambda s: may_end.wait(60) and summarize(s))
+    batch_id = start_batch(batch_form(form, [], plant__dead_pool_af="1000"))
+    try:
+        while not any(
+            workspace.store.load(each).status is Status.DONE
+            for each in workspace.batches.load(batch_id).study_ids
+        ):
+            assert workspace.batches.load(batch_id).status.active
+            time.sleep(0.02)
+        shown, is_active = batch_page.refresh(batch_id, "us", "All", 1, None)
+        assert is_active
+        may_end.set()
+        workspace.batches.wait(batch_id)
+        assert "cfs" in rows(outputs(batch_id, "us", "All", 1, shown["drawn"])["members"])[0][3]
+    finally:
+        may_end.set()
+        workspace.batches.delete(batch_id)

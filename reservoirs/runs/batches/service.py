@@ -96,6 +96,9 @@ class Batches:
             feeder.join(_TICK_S)
             if on_tick:
                 on_tick(feeder.fraction_done)
+        for member in self.load(batch_id).members:
+            if member.study_id and member.status.active:  # a crash may have left its summary to do
+                self._runner.wait(member.study_id)
         return self.load(batch_id)
 
     def seconds_left(self, batch_id: str) -> float | None:
@@ -147,13 +150,17 @@ class Batches:
     def _with_results(self, member: Member) -> Member:
         """The member with its study's rows, which are saved once they can no longer change."""
         assert member.study_id
+        was_busy = self._runner.tasks_left(member.study_id) > 0
         try:
             saved = self._runner.snapshot(member.study_id)
         except InputError as error:  # damaged or just deleted; the other members still show
             return replace(member, status=Status.FAILED, error=str(error))
+        # Some kinds' results are in the summary, which may come after the last run.
+        is_summing_up = saved.status is Status.DONE and saved.summary is None
+        is_summing_up &= was_busy or self._runner.tasks_left(saved.id) > 0
         member = replace(
             member,
-            status=saved.status,
+            status=Status.RUNNING if is_summing_up else saved.status,
             error=member.error or next((run.error for run in saved.runs if run.error), None),
             rows=tuple(run_rows(saved)),
             warnings=tuple(saved.warnings),
