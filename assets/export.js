@@ -39,10 +39,11 @@
     const rows = new Set(data.map((trace) => String(layout[`yaxis${(trace.yaxis ?? "y").slice(1)}`]?.domain)));
     const stretch = rows.size > 2 && size !== SIZES.Slide ? 1.4 : 1;
     // A diagram's text is laid out for the screen, so it shrinks or grows as a whole.
-    const { drawing_px: drawingPx } = layout.meta;
-    const font = drawingPx ? (SIZES.Page.fontPx * width) / DRAWING_WIDTH_PX : size.fontPx;
+    const { drawing_px: drawingPx, drawing_width_px: drawingWidthPx = DRAWING_WIDTH_PX } = layout.meta;
+    const scale = Math.min(width / drawingWidthPx, size.fontPx / SIZES.Page.fontPx);
+    const font = drawingPx ? SIZES.Page.fontPx * scale : size.fontPx;
     const head = heading(layout.meta, titled, font, width);
-    const drawn = (drawingPx * width) / DRAWING_WIDTH_PX + head.heightPx + font * 3.5;
+    const drawn = drawingPx * scale + head.heightPx + font * 3.5;
     const height = Math.round(drawingPx ? drawn : size.heightInches * stretch * CSS_DPI);
     layout.font = { size: font };
     const style = layout.template.layout;

@@ -53,6 +53,7 @@ def figure_card(
             html.Header([html.H3(panel.title), html.Div(tools, className="tools")]),
             extra,
             graph,
+            html.Div(id=part("list", panel.key, page), className="folded-list"),
             dcc.Download(id=part("download", panel.key, page)),
         ],
         id=f"card-{panel.key}",

@@ -29,6 +29,7 @@ from reservoirs.dashboard.figure_card import (
     part,
     switch_control,
 )
+from reservoirs.dashboard.folded_list import list_beneath
 from reservoirs.dashboard.pages.manual import address_for
 from reservoirs.dashboard.panel_tools import chosen_records, chosen_switches, panel_tools
 from reservoirs.dashboard.rules_picker import rules_links
@@ -126,6 +127,7 @@ def register(app: Dash) -> None:
         output={
             "figures": Output(part("figure", ALL), "figure"),
             "heights": Output(part("figure", ALL), "style"),
+            "lists": Output(part("list", ALL), "children"),
             "tiles": Output("tiles", "children"),
             "details": Output("details", "children"),
             "meanings": Output("meanings", "children"),
@@ -262,6 +264,7 @@ def _body(
     return {
         "figures": list(figures.values()),
         "heights": [height_style(panels[key], shown) for key, shown in figures.items()],
+        "lists": [list_beneath(shown) for shown in figures.values()],
         "tiles": components.tiles(tiles),
         "meanings": components.meanings_list(tables, tiles, presenter.method_meanings()),
         "details": [*details, components.notes_card(notes)] if notes else details,
@@ -273,7 +276,7 @@ def _body(
 
 def _unchanged_body(figure_count: int) -> dict[str, object]:
     """The same outputs, left as they are."""
-    each_figure = dict.fromkeys(("figures", "heights"), [no_update] * figure_count)
+    each_figure = dict.fromkeys(("figures", "heights", "lists"), [no_update] * figure_count)
     others = dict.fromkeys(("tiles", "meanings", "details", "alerts", "replay_text"), no_update)
     return {**each_figure, **others, "replayer": HIDDEN}
 

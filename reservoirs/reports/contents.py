@@ -10,6 +10,7 @@ from reservoirs.comparison.cases import CaseComparison, cases_of_studies
 from reservoirs.comparison.comparison import Comparison
 from reservoirs.comparison.scenarios import Scenarios, are_scenarios, study_warnings
 from reservoirs.errors import InputError
+from reservoirs.plots.folded import FoldedList
 from reservoirs.plots.labels import labelled
 from reservoirs.plots.panels import Panel
 from reservoirs.plots.tables import Table, Tile
@@ -53,9 +54,9 @@ class ReportFigure:
         return self.chart.to_plotly_json()
 
     @property
-    def table(self) -> list[list[str]] | None:
-        """A diagram's content, under a row of headings. Its points mean nothing."""
-        return self.figure["layout"].get("meta", {}).get("table")
+    def folded(self) -> FoldedList | None:
+        """The sentences that stand beneath a diagram."""
+        return self.figure["layout"].get("meta", {}).get("list")
 
 
 @dataclass

@@ -76,8 +76,9 @@ def _for_print(drawing: ReportFigure) -> FigureJson:
     """The figure at the page's size, without its title, which the caption gives."""
     layout = {key: value for key, value in drawing.figure["layout"].items() if key != "title"}
     layout["margin"] = layout.get("margin", {}) | {"t": 10, "r": 24}
-    if drawing_px := layout.get("meta", {}).get("drawing_px"):  # it was laid out for this width
-        layout |= {"width": _WIDTH_PX, "height": drawing_px + _DRAWING_MARGIN_PX}
+    if drawing_px := layout.get("meta", {}).get("drawing_px"):  # it sets its own size
+        width_px = layout.pop("meta").get("drawing_width_px", _WIDTH_PX)
+        layout |= {"width": width_px, "height": drawing_px + _DRAWING_MARGIN_PX}
         return {"data": drawing.figure["data"], "layout": layout}
     height_px = max(drawing.panel.height_px, _LEAST_HEIGHT_PX)
     shape = _TALL_HEIGHT_TO_WIDTH if height_px > _TALLEST_PLAIN_PX else _PLAIN_HEIGHT_TO_WIDTH

@@ -53,6 +53,11 @@ def test_run_a_real_record_click_a_leaf_ask_what_if_and_save_the_rules(open_dash
     (marked,) = named(page, "release", "Days of rule 1")
     first_leaf = named(page, "tree", "Rules")[0]["customdata"][0]
     assert len(marked["x"]) == pytest.approx(tree.samples[first_leaf], abs=5)
+    picked = page.locator("#card-tree .entry.picked")
+    expect(picked).to_contain_text("the release is usually about")
+    expect(picked.locator("details p")).to_be_hidden()
+    picked.get_by_text("Equation").click()
+    expect(picked.locator("details p")).to_be_visible()
     assert "Rule 1" in save_rules(page, "Text").read_text()
     assert runpy.run_path(str(save_rules(page, "Python")))["release_cfs"]
     assert "release (cfs) =" in export(page, "Operating rules", "CSV").path().read_text()

@@ -1,6 +1,7 @@
 """The manual, drawn from the Markdown files that ship with Headrace."""
 
 import re
+from base64 import b64encode
 from functools import cache
 
 from dash import dcc, html
@@ -24,6 +25,7 @@ def layout(name: str) -> Component:
     # Files outside the manual are not served, so links to them become plain text.
     text = re.sub(r"\[([^\]]+)\]\(\.\./[^)]*\)", r"\1", pages[name])
     text = re.sub(r"\]\(([\w-]+\.md)", r"](/manual/\1", text)
+    text = re.sub(r"\]\(([\w-]+\.png)\)", lambda found: f"]({_image_address(found[1])})", text)
     contents = html.Nav(links, **aria(label="Contents"))
     return html.Div([contents, dcc.Markdown(text, className="card")], className="manual")
 
@@ -42,3 +44,9 @@ def _pages() -> dict[str, str]:
 
 def _title(text: str) -> str:
     return text.partition("\n")[0].removeprefix("# ")
+
+
+def _image_address(name: str) -> str:
+    """An address that holds the image itself, since the manual's folder is not served."""
+    content = (resource_folder("docs") / name).read_bytes()
+    return f"data:image/png;base64,{b64encode(content).decode()}"

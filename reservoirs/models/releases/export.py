@@ -1,9 +1,13 @@
 """Release rules as text to read, and as a Python module that needs nothing else."""
 
+import keyword
 import math
+import re
+import textwrap
 from collections.abc import Callable, Iterator, Sequence
 
-from algorithms.trees.tree import LEAF, Tree
+from algorithms.problem import Floats
+from algorithms.trees.tree import Tree
 from reservoirs.models.releases.export_parts import (
     curves_text,
     networks_text,
@@ -11,40 +15,44 @@ from reservoirs.models.releases.export_parts import (
     water_text,
 )
 from reservoirs.models.releases.methods import RELEASE_METHODS
+from reservoirs.models.releases.paths import LEAP_YEARS, Calendar
+from reservoirs.models.releases.paths import numbered_leaves as numbered_leaves
 from reservoirs.models.releases.release_trees import ReleaseTrees
+from reservoirs.models.releases.sentences import RuleSentences
 from reservoirs.text import counted
 
-Ranges = dict[int, tuple[float, float]]
 _SPILL_RULE = (
     "Release no more than the water available, and spill whatever would lift storage above"
 )
+# What the exported function itself reads, which no argument may hide.
+_TAKEN_NAMES = (
+    "any",
+    "float",
+    "inputs",
+    "len",
+    "max",
+    "min",
+    "release",
+    "sum",
+    "tree",
+    "trees_cfs",
+)
 
 
-def numbered_leaves(tree: Tree) -> Iterator[tuple[int, int, Ranges]]:
-    """Rule number, node, and each input's range, low <= x < high. Depth-first, left first."""
-    number = 0
-    pending: list[tuple[int, Ranges]] = [(0, {})]
-    while pending:
-        node, ranges = pending.pop()
-        if tree.left[node] == LEAF:
-            number += 1
-            yield number, node, ranges
-            continue
-        column, threshold = int(tree.feature[node]), float(tree.threshold[node])
-        low, high = ranges.get(column, (-math.inf, math.inf))
-        pending.append((int(tree.right[node]), ranges | {column: (max(low, threshold), high)}))
-        pending.append((int(tree.left[node]), ranges | {column: (low, min(high, threshold))}))
+def as_text(rules: ReleaseTrees, features: Floats | None = None) -> str:
+    """Return each rule as a sentence, with its exact conditions and equation beneath.
 
-
-def as_text(rules: ReleaseTrees) -> str:
-    """Return the rules as numbered conditions and equations, for a person to read."""
-    name = "".join(letter if letter.isprintable() else " " for letter in rules.record_name)
-    lines = [f"Release rules for {name}, by {RELEASE_METHODS[rules.method].label}"]
+    `features` are the observed inputs, from which a sentence takes its usual release.
+    """
+    lines = [f"Release rules for {rules.record_name}, by {RELEASE_METHODS[rules.method].label}"]
     lines += [*_caveats(rules), "", "Inputs"]
     labels = [each.label for each in rules.inputs]
     for each in rules.inputs:
         unit = f" ({each.unit})" if each.unit else ""
         lines.append(f"  {each.label}{unit}: {each.meaning}")
+    dated = Calendar(rules).columns
+    if any(column in dated for tree in rules.trees for column in tree.feature):
+        lines += ["", LEAP_YEARS]
     if rules.networks is not None:
         share = rules.networks.share
         lines += [
@@ -56,8 +64,10 @@ def as_text(rules: ReleaseTrees) -> str:
     for position, tree in enumerate(rules.trees, start=1):
         if len(rules.trees) > 1:
             lines += ["", f"Tree {position}"]
+        words = RuleSentences(rules, tree, features)
         for number, node, ranges in numbered_leaves(tree):
             lines += ["", f"Rule {number} ({counted(int(tree.samples[node]), 'day')})"]
+            lines += [f"  {line}" for line in textwrap.wrap(words.sentence(node, ranges), 94)]
             for count, (column, limits) in enumerate(ranges.items()):
                 condition = _format_condition(labels[column], limits, _format_rounded)
                 unit = rules.inputs[column].unit
@@ -76,17 +86,17 @@ def as_text(rules: ReleaseTrees) -> str:
         lines += curves_text(rules)
     elif rules.greatest_storage_af is not None:
         lines += ["", f"{_SPILL_RULE} {rules.greatest_storage_af:,.0f} af."]
-    return "\n".join(lines) + "\n"
+    return "\n".join(map(_printable, lines)) + "\n"
 
 
 def as_python(rules: ReleaseTrees) -> str:
     """Return the source of a module whose `release_cfs` function applies the rules."""
-    names = [each.name for each in rules.inputs]
+    names = argument_names([each.name for each in rules.inputs])
     arguments = [f"    {name}," for name in names]
     lines = ['"""Daily release rules, fitted by Headrace.', *_caveats(rules), '"""', ""]
     if rules.networks is not None:
         lines += ["import math", ""]
-    # The record's name is the only text of the user's, and goes in as an escaped literal.
+    # The record's name is the user's text, so it goes in as an escaped literal.
     lines += [f"RECORD = {rules.record_name!a}", f"METHOD = {rules.method!a}"]
     lines += [f"SYNTHETIC = {rules.synthetic}"]
     if rules.greatest_storage_af is not None and not rules.has_own_losses:
@@ -96,7 +106,9 @@ def as_python(rules: ReleaseTrees) -> str:
         ]
     lines += ["", "", "def release_cfs(", *arguments, "):"]
     lines += ['    """The release that the rules ask for today, in cubic feet a second.', ""]
-    lines += [*(f"    {each.name}: {each.meaning}" for each in rules.inputs), '    """']
+    meanings = (_escaped(each.meaning) for each in rules.inputs)
+    lines += [f"    {name}: {meaning}" for name, meaning in zip(names, meanings, strict=True)]
+    lines += ['    """']
     lines += ["    inputs = (", *(f"    {line}" for line in arguments), "    )"]
     lines += ["    if any(value != value for value in inputs):", '        return float("nan")']
     parts = list(python_parts(rules)) if rules.has_own_losses else []
@@ -113,6 +125,30 @@ def as_python(rules: ReleaseTrees) -> str:
         lines += ["", "", f"def {function}(", *arguments, "):", *_python_rules(tree, names)]
     lines += ["", "", "_TREES = (", *(f"    {function}," for function in functions), ")", *parts]
     return "\n".join(lines) + "\n"
+
+
+def argument_names(names: Sequence[str]) -> list[str]:
+    """Return distinct Python names for the inputs, since a user's column may be called anything."""
+    arguments: list[str] = []
+    for name in names:
+        argument = re.sub(r"\W+", "_", name, flags=re.ASCII).strip("_")
+        if not argument[:1].isalpha():
+            argument = f"input_{argument}"
+        while argument in (*_TAKEN_NAMES, *arguments) or keyword.iskeyword(argument):
+            argument += "_"
+        arguments.append(argument)
+    return arguments
+
+
+def _printable(text: str) -> str:
+    if text.isprintable():
+        return text
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def _escaped(text: str) -> str:
+    """Return text that is safe within a docstring."""
+    return text.encode("unicode_escape").decode().replace('"', '\\"')
 
 
 def _python_rules(tree: Tree, names: Sequence[str]) -> Iterator[str]:

@@ -24,7 +24,7 @@ from reservoirs.studies.releases.name import NAME
 if TYPE_CHECKING:
     from collections.abc import Callable, Mapping
 
-_WRITERS = {".txt": "to_text", ".json": "to_json", ".py": "to_python"}
+_RULE_SUFFIXES = (".txt", ".json", ".py")
 
 
 @click.command(NAME)
@@ -74,9 +74,10 @@ def _rules_writer(
 ) -> Callable[[], None]:
     """A function that writes the rules. What can be checked is, before the study runs."""
     from reservoirs.studies.common.settings.building import build_settings
+    from reservoirs.studies.releases.rule_files import rules_file
     from reservoirs.studies.releases.study import TOO_LARGE_TO_KEEP, ReleaseStudy
 
-    if path.suffix.lower() not in _WRITERS:
+    if path.suffix.lower() not in _RULE_SUFFIXES:
         raise InputError("--rules-out: End the file's name in .txt, .json or .py.")
     try:
         if path.is_dir() or not path.parent.is_dir():
@@ -98,7 +99,9 @@ def _rules_writer(
     def write() -> None:
         rules = study.fit(spec, study.days)  # seeded, so these are the rules that the study saved
         try:
-            path.write_text(getattr(rules, _WRITERS[path.suffix.lower()])(), encoding="utf-8")
+            path.write_text(
+                rules_file(rules, study.days, path.suffix.lower()[1:]), encoding="utf-8"
+            )
         except OSError as error:
             raise InputError(
                 f"Cannot write {path}: {error.strerror}. The study is saved, with its rules."

@@ -37,6 +37,7 @@ from reservoirs.studies.releases import tree_figure as tree
 from reservoirs.studies.releases.assumptions import assumptions
 from reservoirs.studies.releases.daily import tested_days, tested_years
 from reservoirs.studies.releases.results import mean_training_scores, skill_of
+from reservoirs.studies.releases.rule_files import rules_file
 from reservoirs.studies.releases.score_tables import (
     SCORED,
     Scored,
@@ -165,10 +166,9 @@ class ReleasePresenter(Presenter):
             )
         if (rules := self.rules) is None:
             raise InputError("This method has no rules to save. Let it finish, or choose another.")
-        write = {"txt": rules.to_text, "json": rules.to_json, "py": rules.to_python}[extension]
         title = f"rules {self.subtitle} {self.method}"
         lead = _IN_US_UNITS if extension == "txt" and self.units is Units.SI else ""
-        return DownloadFile(title, (lead + write()).encode())
+        return DownloadFile(title, (lead + rules_file(rules, self.days, extension)).encode())
 
     def finding(self) -> list[str]:
         if (own := self._headline) is None:
@@ -222,7 +222,10 @@ class ReleasePresenter(Presenter):
     def tree(self) -> go.Figure:
         if self.rules is None or len(self.rules.trees) > 1:
             return theme.empty_figure(tree.TITLE, self.subtitle, self._why_no_tree)
-        return tree.tree_figure(self.rules, self.units, self._picked_leaf, self._rules_subtitle)
+        features = rule_features(self.days, self.rules)
+        return tree.tree_figure(
+            self.rules, self.units, self._picked_leaf, self._rules_subtitle, features
+        )
 
     def duration(self) -> go.Figure:
         return self._figures.duration(self._release_key)

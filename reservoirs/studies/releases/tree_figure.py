@@ -1,180 +1,229 @@
-"""A model tree as an outline that an engineer can read, in the user's units."""
+"""A model tree as a compact diagram, with its rules in words to stand beneath it.
 
-import textwrap
-from collections.abc import Iterator
+The tree lies on its side, with a line for each rule. Between any two neighbouring rules stands the
+one test that parts them, so the diagram's height does not depend on the tree's depth.
+"""
+
+import heapq
+import math
 from dataclasses import dataclass
-from typing import Any
 
-import numpy as np
-import pandas as pd
 import plotly.graph_objects as go
 
-from reservoirs.models.releases import Input
+from algorithms.problem import Floats
+from algorithms.trees.tree import LEAF, Tree
+from reservoirs.models.releases.paths import date_spans
 from reservoirs.models.releases.rules import LearntRules
-from reservoirs.models.water.calendar import MEAN_YEAR_DAYS
+from reservoirs.models.releases.sentences import RuleSentences
 from reservoirs.plots import theme
+from reservoirs.plots.folded import FoldedEntry, folded_list
 from reservoirs.plots.units import Units
+from reservoirs.studies.releases.tree_outline import Branch, outline_rows, split_words
+from reservoirs.studies.releases.tree_outline import branches as branches
 from reservoirs.text import counted
 
 TITLE = "Operating rules"
-MAX_LEAVES = 60
-_LINE_PX, _PADDING_PX = 17, 12
-_LINE_CHARACTERS = 94  # fits the card in a window 1024 px wide
-_WAVES = {"season_sine": np.sin, "season_cosine": np.cos}
-_YEAR = [f"{day.day} {day:%B}" for day in pd.date_range("2001-01-01", "2001-12-31")]
-_INDENT = 0.026  # of the figure's width
+MAX_LEAVES = 60  # that are drawn and worded one by one
+_GROUPED_LINES = 24  # in the diagram of a larger tree
+_LINE_PX = 22
+_WIDTH_PX = 500  # the least at which nothing overlaps; a journal's column holds it at 6 points
+_CHARACTER_PX = 7.4  # with room for the margins of an exported image
+_TESTS_END = 0.66  # of the width; the rules' boxes fill the rest
+_TEST_CHARACTERS = 40
+_MAX_INDENT = 0.05
 
 
 @dataclass(frozen=True)
-class Branch:
-    """A line of the outline. One that ends in a leaf has its rule's number and equation."""
+class _Line:
+    """A box of the diagram: one rule, or all the rules below a branch."""
 
-    node: int
-    parent: int | None
-    depth: int
-    condition: str
-    number: int | None = None
-    equation: str = ""
+    branch: Branch
+    leaves: list[Branch]
+    usual_cfs: float
 
-
-def branches(rules: LearntRules, units: Units) -> list[Branch]:
-    tree = rules.trees[0]
-    numbers = iter(range(1, len(tree.leaves) + 1))
-
-    def walk(node: int, parent: int | None, depth: int, condition: str) -> Iterator[Branch]:
-        if tree.left[node] < 0:
-            yield Branch(
-                node, parent, depth, condition, next(numbers), _equation(rules, node, units)
-            )
-            return
-        yield Branch(node, parent, depth, condition)
-        conditions = _conditions(rules.inputs[tree.feature[node]], tree.threshold[node], units)
-        for child, holds in zip((tree.left[node], tree.right[node]), conditions, strict=True):
-            yield from walk(int(child), node, depth + 1, holds)
-
-    return list(walk(0, None, 0, "every day"))
+    @property
+    def name(self) -> str:
+        first, last = self.leaves[0].number, self.leaves[-1].number
+        return f"Rule {first}" if first == last else f"Rules {first}–{last}"
 
 
-def tree_figure(rules: LearntRules, units: Units, picked: int | None, subtitle: str) -> go.Figure:
-    tree = rules.trees[0]
-    if len(tree.leaves) > MAX_LEAVES:
-        message = (
-            f"{len(tree.leaves):,} rules are too many to draw. Save them, or use larger leaves."
+def tree_figure(
+    rules: LearntRules,
+    units: Units,
+    picked: int | None,
+    subtitle: str,
+    features: Floats | None = None,
+) -> go.Figure:
+    """The diagram. `features` are the observed inputs, from which usual releases are taken."""
+    tree, outline = rules.trees[0], branches(rules, units)
+    words = RuleSentences(rules, tree, features)
+    opened = _opened_nodes(tree)
+    drawn = [each for each in outline if each.parent is None or each.parent in opened]
+    lines = _lines(outline, opened, words)
+    leaves = [each for each in outline if each.number]
+    worded = heapq.nlargest(
+        MAX_LEAVES, leaves, lambda each: (each in drawn, tree.samples[each.node])
+    )
+    sentences = {b.node: units.worded(words.sentence(b.node, b.ranges)) for b in worded}
+    entries = [
+        FoldedEntry(
+            title=f"Rule {each.number}",
+            detail=counted(int(tree.samples[each.node]), "day"),
+            text=sentences[each.node],
+            fold="Equation",
+            folded=each.equation,
+            picked=each.node == picked,
         )
-        return theme.empty_figure(TITLE, subtitle, message)
-    labels, boxes, joints = [], [], []
-    anchors: dict[int | None, float] = {}
-    top = 0.0
-    for branch in branches(rules, units):
-        x = branch.depth * _INDENT
-        lines = [f"<b>{theme.literal(branch.condition[:1].upper() + branch.condition[1:])}</b>"]
-        if branch.number:
-            lines[0] += f"   Rule {branch.number}, {counted(int(tree.samples[branch.node]), 'day')}"
-            wrapped = textwrap.wrap(branch.equation, _LINE_CHARACTERS - 4 * branch.depth)
-            lines += map(theme.literal, wrapped)
-        height = len(lines) * _LINE_PX + (_PADDING_PX if branch.number else 6)
-        middle = top + height / 2
-        place = {"x": x, "y": middle, "xanchor": "left", "xshift": 5, "align": "left"}
-        labels.append(place | {"text": "<br>".join(lines), "showarrow": False})
-        if branch.parent is not None:
-            stem = x - 0.55 * _INDENT
-            joints += [(stem, anchors[branch.parent]), (stem, middle), (x, middle), (None, None)]
-        if branch.number:
-            boxes.append((branch, x, middle, height - 4))
-        anchors[branch.node] = top = top + height
-    chosen = [branch.node == picked for branch, *_ in boxes]
-    leaves = {
-        "type": "bar",
-        "name": "Rules",
-        "orientation": "h",
-        "base": [x for _, x, _, _ in boxes],
-        "x": [1 - x for _, x, _, _ in boxes],
-        "y": [middle for _, _, middle, _ in boxes],
-        "width": [height for *_, height in boxes],
-        "customdata": [branch.node for branch, *_ in boxes],
-        "marker": {
-            "color": [
-                theme.translucent(theme.ORANGE if c else theme.BLUE, 0.3 if c else 0.1)
-                for c in chosen
-            ]
-        },
-        "hoverinfo": "none",
-    }
-    stems: theme.Trace = {
-        "type": "scatter",
-        "mode": "lines",
-        "line": {"color": theme.GREY, "width": 1},
-    }
-    stems |= {"x": [x for x, _ in joints], "y": [y for _, y in joints], "hoverinfo": "skip"}
-    table = [["rule", "depth", "condition", "equation"]]
-    table += [
-        [str(b.number or ""), str(b.depth), b.condition, b.equation] for b in branches(rules, units)
+        for each in leaves
+        if each.node in sentences
     ]
+    note = ""
+    if len(leaves) > MAX_LEAVES:
+        note = (
+            f"The diagram groups this tree's {len(leaves):,} rules, and {MAX_LEAVES} of those with "
+            "the most days are listed. The rules' text file has them all."
+        )
+    tests = {b.node: _test(rules, b, outline, words, units) for b in drawn if b.node in opened}
+    stems, test_labels = _stems(drawn, tests, tree)
     still = {"visible": False, "fixedrange": True}
+    top, bottom = -1.6, len(lines) - 0.5
     return theme.figure(
         TITLE,
         subtitle,
-        [leaves, stems],
-        _with_numbers(table, rules, units),
-        annotations=labels,
+        [_boxes(lines, picked, sentences), stems],
+        outline_rows(drawn, sentences, rules, units),
+        annotations=[*test_labels, *_box_labels(lines, units)],
         xaxis=still | {"range": [0, 1]},
-        yaxis=still | {"range": [top, 0]},
+        yaxis=still | {"range": [bottom, top]},
         margin={"l": 14, "r": 14, "b": 8},
         showlegend=False,
         hovermode="closest",
-        meta={"drawing_px": top, "table": table},
+        hoverlabel={"align": "left", "font": {"color": theme.INK}},
+        meta={
+            "drawing_px": round((bottom - top) * _LINE_PX),
+            "drawing_width_px": _WIDTH_PX,
+            "list": folded_list(entries, "rule", note),
+        },
     )
 
 
-def _with_numbers(table: list[list[str]], rules: LearntRules, units: Units) -> list[list[Any]]:
-    """The outline's rows, with every digit of each condition's threshold and each equation."""
-    tree, per_cfs = rules.trees[0], units.factor("cfs")
-    flows = [units.titled(name, "cfs") for name in ("intercept", "least release", "most release")]
-    terms = [f"times {units.titled(i.label, i.unit) if i.unit else i.label}" for i in rules.inputs]
-    per_input = np.array([units.factor(each.unit) for each in rules.inputs])
-    rows: list[list[Any]] = [[*table[0], "threshold", *flows, *terms]]
-    for branch in branches(rules, units):
-        node, numbers = branch.node, np.full(len(rows[0]) - len(table[0]), np.nan)
-        if (parent := branch.parent) is not None:
-            numbers[0] = tree.threshold[parent] * per_input[tree.feature[parent]]
+def _opened_nodes(tree: Tree) -> set[int]:
+    """The splits that are drawn: all of them, or in a large tree those with the most days."""
+    if len(tree.leaves) <= MAX_LEAVES:
+        return {node for node, left in enumerate(tree.left) if left != LEAF}
+    opened: set[int] = set()
+    waiting = [(0, 0)]
+    while len(opened) < _GROUPED_LINES - 1:
+        _, node = heapq.heappop(waiting)
+        opened.add(node)
+        for child in (tree.left[node], tree.right[node]):
+            if tree.left[child] != LEAF:
+                heapq.heappush(waiting, (-tree.samples[child], int(child)))
+    return opened
+
+
+def _lines(outline: list[Branch], opened: set[int], words: RuleSentences) -> list[_Line]:
+    groups: list[tuple[Branch, list[Branch]]] = []
+    for branch in outline:  # depth-first, so a branch's leaves follow it
+        if branch.node not in opened and (branch.parent is None or branch.parent in opened):
+            groups.append((branch, []))
         if branch.number:
-            numbers[1:4] = per_cfs * np.array(
-                [tree.intercept[node], tree.low[node], tree.high[node]]
-            )
-            numbers[4:] = per_cfs * tree.coefficients[node] / per_input
-        words = (branch.number, branch.depth, branch.condition, branch.equation)
-        rows.append([*words, *theme.points(numbers)])
-    return rows
+            groups[-1][1].append(branch)
+    return [
+        _Line(branch, leaves, words.usual_release_cfs([leaf.node for leaf in leaves]))
+        for branch, leaves in groups
+    ]
 
 
-def _equation(rules: LearntRules, node: int, units: Units) -> str:
-    tree, per_cfs = rules.trees[0], units.factor("cfs")
-    text = f"release ({units.label('cfs')}) = {_number(tree.intercept[node] * per_cfs)}"
-    for weight, each in zip(tree.coefficients[node], rules.inputs, strict=True):
-        if weight:
-            size = _number(abs(weight) * per_cfs / units.factor(each.unit))
-            term = f"{'+' if weight > 0 else '−'} {size} × {each.label}"
-            text += " " + term.replace(" ", "\u00a0")  # a line never breaks within a term
-    low, high = tree.low[node], tree.high[node]
-    if tree.coefficients[node].any() and high - low < float("inf"):
-        limits = f"kept within {_number(low * per_cfs)} to {_number(high * per_cfs)}"
-        text += ", " + limits.replace(" ", "\u00a0")
+def _test(
+    rules: LearntRules, split: Branch, outline: list[Branch], words: RuleSentences, units: Units
+) -> str:
+    """What holds on a split's upper side. Dates are those that come this far."""
+    tree = rules.trees[0]
+    if tree.feature[split.node] in words.calendar.columns:
+        sides = (words.calendar.days_within(b.ranges) for b in outline if b.parent == split.node)
+        upper, lower = (", ".join(date_spans(days, short=True)) or "never" for days in sides)
+        both = f"{upper}, else {lower}"
+        return both if len(both) <= _TEST_CHARACTERS else upper
+    text = split_words(rules, split.node, True, units)
+    if (excess := len(text) - _TEST_CHARACTERS) > 0:
+        name, sign, limit = text.rpartition(" < ")
+        return f"{name[: -excess - 1]}…{sign}{limit}"
     return text
 
 
-def _conditions(split: Input, threshold: float, units: Units) -> list[str]:
-    """What holds on the left and on the right. A split on the season also gets its dates."""
-    if split.name == "weekend":
-        return ["Monday to Friday", "Saturday and Sunday"]
-    limit = f"{_number(units.convert(threshold, split.unit))} {units.label(split.unit)}".strip()
-    conditions = [f"{split.label} {sign} {limit}" for sign in "<≥"]
-    if split.name in _WAVES:
-        below = _WAVES[split.name](2 * np.pi * np.arange(1, 366) / MEAN_YEAR_DAYS) < threshold
-        for side, holds in enumerate((below, ~below) if 0 < below.sum() < below.size else ()):
-            first, last = (_YEAR[np.argmax(holds & ~np.roll(holds, step))] for step in (1, -1))
-            conditions[side] = f"{first} to {last} ({conditions[side]})"
-    return conditions
+def _stems(
+    drawn: list[Branch], tests: dict[int, str], tree: Tree
+) -> tuple[theme.Trace, list[theme.Layout]]:
+    """The tree's lines, and the label of each test."""
+    room = (
+        (_TESTS_END - len(tests[b.node]) * _CHARACTER_PX / _WIDTH_PX) / (b.depth + 1)
+        for b in drawn
+        if b.node in tests
+    )
+    indent = max(min([_MAX_INDENT, *room]), 0.002)
+    x = {b.node: indent * (b.depth + 1) if b.node in tests else _TESTS_END for b in drawn}
+    y: dict[int, float] = {}
+    lines_above = 0
+    for branch in drawn:
+        if branch.parent is not None and branch.node == tree.right[branch.parent]:
+            y[branch.parent] = lines_above - 0.5
+        if branch.node not in tests:
+            y[branch.node], lines_above = lines_above, lines_above + 1
+    joints: list[tuple[float | None, float | None]] = [(0.0, y[0]), (x[0], y[0])]
+    for branch in drawn:
+        if (above := branch.parent) is not None:
+            end = (x[branch.node], y[branch.node])
+            joints += [(None, None), (x[above], y[above]), (x[above], end[1]), end]
+    stems = {
+        "type": "scatter",
+        "mode": "lines",
+        "x": [across for across, _ in joints],
+        "y": [down for _, down in joints],
+        "line": {"color": theme.translucent(theme.GREY, 0.6), "width": 1},
+        "hoverinfo": "skip",
+    }
+    labels = [_label(theme.literal(text), x[node], y[node]) for node, text in tests.items()]
+    if tests:
+        labels.append(_label("<i>Up where a test holds, down where not</i>", 0, -1.05, shift=0))
+    return stems, labels
 
 
-def _number(value: float) -> str:
-    return format(value, "z,.0f" if abs(value) >= 1000 else "z.4g").replace("-", "−")
+def _boxes(lines: list[_Line], picked: int | None, sentences: dict[int, str]) -> theme.Trace:
+    """A box for each line, which is darker the more it releases."""
+    usual_cfs = sorted(line.usual_cfs for line in lines if not math.isnan(line.usual_cfs))
+
+    def colour(line: _Line) -> str:
+        if line.branch.node == picked:
+            return theme.translucent(theme.ORANGE, 0.45)
+        rank = sum(other < line.usual_cfs for other in usual_cfs) / max(len(usual_cfs) - 1, 1)
+        return theme.translucent(theme.BLUE, round(0.07 + 0.35 * rank, 2))
+
+    return {
+        "type": "bar",
+        "name": "Rules",
+        "orientation": "h",
+        "base": _TESTS_END,
+        "x": [1 - _TESTS_END] * len(lines),
+        "y": list(range(len(lines))),
+        "width": 0.88,
+        "customdata": [line.branch.node for line in lines],
+        "marker": {"color": list(map(colour, lines))},
+        "hovertext": [theme.wrapped(sentences.get(n.branch.node, n.name), 56) for n in lines],
+        "hoverinfo": "text",
+    }
+
+
+def _box_labels(lines: list[_Line], units: Units) -> list[theme.Layout]:
+    labels = [_label(f"<b>{line.name}</b>", _TESTS_END, y) for y, line in enumerate(lines)]
+    usual = [
+        _label(units.amount(line.usual_cfs, "cfs"), 1, y, "right", -4)
+        for y, line in enumerate(lines)
+        if not math.isnan(line.usual_cfs)
+    ]
+    heading = [_label("<i>Usual release</i>", 1, -1.05, "right", -4)] if usual else []
+    return labels + usual + heading
+
+
+def _label(markup: str, x: float, y: float, anchor: str = "left", shift: int = 3) -> theme.Layout:
+    return {"text": markup, "x": x, "y": y, "xanchor": anchor, "xshift": shift, "showarrow": False}

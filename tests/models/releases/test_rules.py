@@ -39,9 +39,10 @@ def test_exported_rules_predict_the_same(method):
 def test_text_by_hand():
     text = lake_rules().to_text()
     assert "synthetic" in text
-    assert "Rule 1 (1 day)\n  if  yesterday's storage < 60,000 af\n" in text
+    assert "Rule 1 (1 day)\n  When yesterday's storage is under 60,000 af, the release" in text
+    assert "\n  if  yesterday's storage < 60,000 af\n" in text
     assert (
-        "Rule 2 (2 days)\n  if  yesterday's storage >= 60,000 af\n  release (cfs) = -200\n"
+        "\n  if  yesterday's storage >= 60,000 af\n  release (cfs) = -200\n"
         "      + 0.3 × inflow\n      + 0.01 × yesterday's storage\n"
     ) in text
 

@@ -6,13 +6,13 @@ import pytest
 
 from reservoirs import run_study
 from reservoirs.errors import InputError
-from reservoirs.models.releases import INPUTS
 from reservoirs.plots.units import Units
 from reservoirs.records import Record, demo_record
+from reservoirs.reports.export import export
 from reservoirs.runs.workspace import Workspace
 from reservoirs.studies.common.presenting.presenter import View
 from reservoirs.studies.presenters import present
-from reservoirs.studies.releases.tree_figure import _conditions, branches
+from reservoirs.studies.releases.tree_figure import branches
 
 
 def saved_study(record="demo", **settings):
@@ -80,12 +80,6 @@ def test_an_equation_in_si_gives_the_tree_s_release():
     assert total == pytest.approx(rules.predict(day)[0] * 0.0283168, rel=0.02)
 
 
-def test_a_split_on_the_season_reads_as_dates():
-    left, right = _conditions(INPUTS["season_cosine"], np.float64(0), Units.US)
-    assert left.startswith("2 April to 30 September")
-    assert right.startswith("1 October to 1 April")
-
-
 def test_a_what_if_gives_numbers_and_joins_the_report():
     saved = saved_study(methods=["gmt1"])
 
@@ -112,3 +106,15 @@ def test_a_what_if_gives_numbers_and_joins_the_report():
     (table,) = reported(View(records={"inflow-record": later}))
     assert "2011" in table.columns[2].title
     assert np.isnan([row[3] for row in table.rows]).all()
+
+
+def test_the_report_draws_the_tree_and_folds_each_equation_under_its_sentence():
+    saved = saved_study(methods=["gmt1"], validation="split", test_from="2004-10-01", max_terms=2)
+    page = export([saved], "html", Units.SI).decode()
+    entries = re.findall(r"<div>([^<]+)<details><summary>Equation</summary>([^<]+)<", page)
+    assert len(entries) == present(saved).rules.leaves > 1
+    assert 'alt="Operating rules"' in page
+    for sentence, equation in entries:
+        assert re.search(r"the release is .*m³/s", sentence)
+        assert equation.startswith("release (m³/s) = ")
+        assert equation.count("×") <= 2
