@@ -3,15 +3,20 @@
 Rules are fitted to water years 2001 to 2012. They then run through 2013 to 2017 on inflow and the
 starting storage alone. Every reservoir gets the same settings. A process's first fits include
 loading their libraries, so fit times need a folder of more than a few files.
+
+--max-terms repeats each method with limits on a leaf's terms. Choose such a setting with
+--training-only, which fits 2001 to 2008, runs through 2009 to 2012, and reads no later day.
 """
 
 import argparse
 import os
 import sys
+from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
+from itertools import product
 from multiprocessing import get_context
 from pathlib import Path
 from time import process_time
@@ -26,10 +31,14 @@ from reservoirs.models.releases import RELEASE_METHODS, ReleaseDays, Simulation,
 from reservoirs.models.releases.fitting import fit_rules
 from reservoirs.models.releases.inputs import choose_inputs
 from reservoirs.models.releases.simulation import run_closed_loop
+from reservoirs.models.releases.tree_options import TreeOptions
 from reservoirs.models.water.fit_scores import score
 from reservoirs.records import ReadOptions, read_record
 
-FIRST, FIRST_TESTED, LAST = date(2000, 10, 1), date(2012, 10, 1), date(2017, 9, 30)
+FIRST = date(2000, 10, 1)
+# The first and last days of the free run.
+TESTED = date(2012, 10, 1), date(2017, 9, 30)
+WITHIN_TRAINING = date(2008, 10, 1), date(2012, 9, 30)
 # `fit_rules` leaves gmt-tuned untuned; benchmarks.release_skill measures it.
 CHOICES = [name for name in RELEASE_METHODS if name != "gmt-tuned"]
 METHODS = [name for name in CHOICES if name not in {f"gmt{n}" for n in range(2, 7)}]
@@ -60,26 +69,30 @@ def coverage(observed: Floats, low: Floats | None, high: Floats | None) -> float
     return float(((low <= observed) & (observed <= high))[known].mean()) if known.any() else np.nan
 
 
-def free_run(days: ReleaseDays, method: str) -> tuple[slice, Simulation, float]:
+def free_run(
+    days: ReleaseDays, method: str, max_terms: int | None = None, first: date = TESTED[0]
+) -> tuple[slice, Simulation, float]:
     """Return the tested days, their simulation, and the CPU seconds that the fit took."""
-    span = slice(int(days.dates.searchsorted(pd.Timestamp(FIRST_TESTED))), len(days.dates))
+    span = slice(int(days.dates.searchsorted(pd.Timestamp(first))), len(days.dates))
     training = days.without(span)
     if not (training.usable.any() and days.usable[span].any()):
-        raise InputError(f"It needs complete days both before and after {FIRST_TESTED}.")
+        raise InputError(f"It needs complete days both before and after {first}.")
     started = process_time()
-    rules = fit_rules(training, method)
+    rules = fit_rules(training, method, options=TreeOptions(max_terms=max_terms))
     seconds = process_time() - started
     return span, run_closed_loop(days, span, rules, losses="training"), seconds
 
 
-def measure(path: Path, method: str, days: ReleaseDays) -> Skill:
-    span, run, seconds = free_run(days, method)
+def measure(
+    path: Path, method: str, max_terms: int | None, days: ReleaseDays, first: date
+) -> Skill:
+    span, run, seconds = free_run(days, method, max_terms, first)
     assert days.storage_af is not None
     release_cfs, storage_af = days.release_cfs[span], days.storage_af[span]
     release, storage = score(release_cfs, run.release_cfs), score(storage_af, run.storage_af)
     return Skill(
         reservoir_name(path),
-        method,
+        variant_name(method, max_terms),
         release_nse=release["nse"],
         storage_nse=storage["nse"],
         release_kge=release["kge"],
@@ -94,23 +107,33 @@ def reservoir_name(path: Path) -> str:
     return path.stem.removeprefix("ResOpsUS_")
 
 
-def measure_reservoir(methods: list[str], path: Path) -> list[Skill]:
-    """Return each method's skill, or the reason why it has none."""
+def variant_name(method: str, max_terms: int | None) -> str:
+    return method if max_terms is None else f"{method} max_terms={max_terms}"
+
+
+def measure_reservoir(
+    methods: list[str],
+    path: Path,
+    limits: Sequence[int | None] = (None,),
+    tested: tuple[date, date] = TESTED,
+) -> list[Skill]:
+    """Return each method's skill under each limit on terms, or the reason why it has none."""
     skills, days = [], None
-    for method in methods:
+    for method, max_terms in product(methods, limits):
         try:
-            days = days or read_days(path)
-            skills.append(measure(path, method, days))
+            days = days or read_days(path, tested[1])
+            skills.append(measure(path, method, max_terms, days, tested[0]))
         except InputError as error:
-            skills.append(Skill(reservoir_name(path), method, refusal=str(error)))
+            name = variant_name(method, max_terms)
+            skills.append(Skill(reservoir_name(path), name, refusal=str(error)))
     return skills
 
 
-def read_days(path: Path) -> ReleaseDays:
+def read_days(path: Path, last: date = TESTED[1]) -> ReleaseDays:
     record = read_record(path, ReadOptions(unit_system="m3/s-mcm"))  # as all of ResOpsUS is
     if not all(map(record.has, ("inflow", "outflow", "storage"))):
         raise InputError("It needs inflow, outflow and storage.")
-    return prepare_days(record, FIRST, LAST, choose_inputs("seasonal", {"inflow", "storage"}))
+    return prepare_days(record, FIRST, last, choose_inputs("seasonal", {"inflow", "storage"}))
 
 
 def summary(skills: pd.DataFrame) -> str:
@@ -155,6 +178,8 @@ def main() -> None:
     add = parser.add_argument
     add("folder", nargs="?", type=Path, default=usual, help="of ResOpsUS files")
     add("--method", nargs="+", action="extend", choices=CHOICES, metavar="NAME")
+    add("--max-terms", nargs="+", type=int, default=[], metavar="N", help="beside no limit")
+    add("--training-only", action="store_true", help="test within the training years")
     add("--csv", type=Path, help="write a row for each reservoir and method here")
     add("--processes", type=int, default=2)
     options = parser.parse_args()
@@ -167,12 +192,18 @@ def main() -> None:
     if options.csv and not options.csv.parent.is_dir():
         sys.exit(f"There is no folder {options.csv.parent}. Choose another place for --csv.")
     methods = list(dict.fromkeys(options.method or METHODS))
+    if any(limit < 1 for limit in options.max_terms):
+        sys.exit("--max-terms must be 1 or more.")
+    limits = [None, *dict.fromkeys(options.max_terms)]
+    names = [variant_name(*each) for each in product(methods, limits)]
+    tested = WITHIN_TRAINING if options.training_only else TESTED
+    measure_all = partial(measure_reservoir, methods, limits=limits, tested=tested)
 
     print("NSE of release / storage\n")
-    print(f"| Reservoir | {' | '.join(methods)} |\n{'| --- ' * (len(methods) + 1)}|", flush=True)
+    print(f"| Reservoir | {' | '.join(names)} |\n{'| --- ' * (len(names) + 1)}|", flush=True)
     skills: list[Skill] = []
     with ProcessPoolExecutor(options.processes, get_context("spawn"), limit_blas_threads) as pool:
-        for found in pool.map(partial(measure_reservoir, methods), paths):
+        for found in pool.map(measure_all, paths):
             print_reservoir(found)
             skills += found
             if options.csv:
