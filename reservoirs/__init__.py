@@ -9,27 +9,32 @@ if TYPE_CHECKING:
     from reservoirs.records import read_record
     from reservoirs.runs.api import run_study
     from reservoirs.runs.batches.api import run_batch
+    from reservoirs.scripting.batches import open_batch
     from reservoirs.scripting.comparisons import compare_studies
-    from reservoirs.scripting.own_methods import hydropower_problem
+    from reservoirs.scripting.own_methods import hydropower_problem, score_releases
     from reservoirs.scripting.studies import open_study
 
 __all__ = [
     "__version__",
     "compare_studies",
     "hydropower_problem",
+    "open_batch",
     "open_study",
     "read_record",
     "run_batch",
     "run_study",
+    "score_releases",
 ]
 
 _HOMES = {
     "compare_studies": "scripting.comparisons",
     "hydropower_problem": "scripting.own_methods",
+    "open_batch": "scripting.batches",
     "open_study": "scripting.studies",
     "read_record": "records",
     "run_batch": "runs.batches.api",
     "run_study": "runs.api",
+    "score_releases": "scripting.own_methods",
 }
 
 

@@ -1,7 +1,7 @@
 """A script's keywords as a study's settings: the names of its flags, and Python's types."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from typing import Any
 
@@ -37,6 +37,17 @@ def script_settings(kind: str, keywords: Mapping[str, Any]) -> SettingValues:
             value = _rules_source(value)
         spelled[name], given[name] = keyword, _converted(settings, name, value)
     return given
+
+
+def script_variations(kind: str, vary: Mapping[str, Any]) -> dict[str, Any]:
+    """The same for the values that a batch is to try. What is no list is left for it to read."""
+    variations = {}
+    for keyword, values in vary.items():
+        name = setting_name(kind, keyword)
+        if isinstance(values, Iterable) and not isinstance(values, str | Mapping):
+            values = [script_settings(kind, {keyword: each}).get(name) for each in values]
+        variations[name] = values
+    return variations
 
 
 def setting_name(kind: str, keyword: str) -> str:

@@ -8,9 +8,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from reservoirs.errors import InputError
-from reservoirs.reports.contents import Contents, gather_contents
+from reservoirs.reports.contents import Choices, Contents, gather_contents
+from reservoirs.runs.script_folders import Folder
+from reservoirs.scripting.choosing import unit_system
 from reservoirs.scripting.frames import section_figures, section_tables
-from reservoirs.scripting.studies import Folder, StudyResults, load_study, unit_system
+from reservoirs.scripting.studies import StudyResults, load_study
 from reservoirs.scripting.summary import Summarized, Summary
 
 
@@ -21,7 +23,8 @@ class StudyComparison(Summarized):
         self._title, self._sections = contents.title, contents.comparisons
         self._ids = [chapter.saved.id for chapter in contents.chapters]
         self.finding = "\n".join(str(each.verdict) for each in self._sections if each.verdict)
-        self.warnings = list(map(str, contents.every_warning))
+        self.warnings = [str(text) for each in self._sections for text in each.warnings]
+        self.warnings += map(str, contents.every_warning)
         self.notes = list(dict.fromkeys(str(text) for s in self._sections for text in s.notes))
 
     @cached_property
@@ -39,19 +42,21 @@ class StudyComparison(Summarized):
 
 def compare_studies(
     studies: Iterable[StudyResults | Mapping[str, Any] | str],
+    score: str | None = None,
     *,
     workspace: Folder = None,
     units: str = "us",
 ) -> StudyComparison:
     """Compare saved studies, each an id, a dictionary from `run_study`, or an opened study.
 
-    Raises InputError, with what differs, if they can be neither ranked nor set side by side.
+    `score` names one of their kind's scores, to rank by in place of the usual. Raises InputError,
+    with what differs, if they can be neither ranked nor set side by side.
     """
     given = [studies] if isinstance(studies, str | Mapping | StudyResults) else studies
     saved = {each.id: each for each in (load_study(study, workspace) for study in given)}
     if len(saved) < 2:
         raise InputError("Give two or more studies. One study's own ranking is among its tables.")
-    contents = gather_contents(list(saved.values()), unit_system(units))
-    if refusals := [text for section in contents.comparisons for text in section.warnings]:
-        raise InputError(refusals[0])
+    contents = gather_contents(list(saved.values()), unit_system(units), Choices(score=score))
+    if not any(section.tables for section in contents.comparisons):
+        raise InputError(" ".join(text for each in contents.comparisons for text in each.warnings))
     return StudyComparison(contents)

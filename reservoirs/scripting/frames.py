@@ -7,12 +7,12 @@ from typing import TypeVar
 import pandas as pd
 import plotly.graph_objects as go
 
-from reservoirs.plots.panels import Panel
 from reservoirs.plots.tables import Table
 from reservoirs.reports.contents import Section
 from reservoirs.reports.series import VIEW, tables_of
 
-_LEAST_HEIGHT_PX = 400  # a page's panel may be shorter, since its title stands outside it
+# On the page a title stands outside its panel, and here within the figure.
+_LEAST_HEIGHT_PX, _TITLE_PX, _TOP_AXIS_PX = 400, 60, 40
 
 Item = TypeVar("Item")
 
@@ -36,14 +36,19 @@ def section_tables(sections: Sequence[Section]) -> dict[str, pd.DataFrame]:
 
 def section_figures(sections: Sequence[Section]) -> dict[str, go.Figure]:
     return _by_title(
-        (drawing.panel.title + suffix, sized(drawing.chart, drawing.panel))
+        (drawing.panel.title + suffix, sized(drawing.chart, drawing.panel.height_px))
         for section, suffix in _with_suffixes(sections)
         for drawing in section.figures
     )
 
 
-def sized(figure: go.Figure, panel: Panel) -> go.Figure:
-    figure.layout.height = figure.layout.height or max(panel.height_px, _LEAST_HEIGHT_PX)
+def sized(figure: go.Figure, height_px: int = 0) -> go.Figure:
+    """The figure at its panel's height, or at the greater one that its drawing needs."""
+    layout = figure.layout.to_plotly_json()
+    if layout.get("xaxis", {}).get("side") == "top":
+        figure.update_layout(margin={"t": _TITLE_PX + _TOP_AXIS_PX})
+    needed_px = layout.get("meta", {}).get("drawing_px", 0)
+    figure.layout.height = max(height_px, needed_px + _TITLE_PX, _LEAST_HEIGHT_PX)
     return figure
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from reservoirs.runs.api import ScriptRecord, script_study
 from reservoirs.runs.script_folders import Folder
-from reservoirs.studies import open_schedule_problem
+from reservoirs.studies import open_schedule_problem, score_own_regressor
 
 if TYPE_CHECKING:
     from reservoirs.studies import ScheduleProblem
@@ -21,3 +21,14 @@ def hydropower_problem(
     91
     """
     return open_schedule_problem(partial(script_study, record, workspace, settings))
+
+
+def score_releases(
+    regressor: Any, record: ScriptRecord, *, workspace: Folder = None, **settings: Any
+) -> dict[str, Any]:
+    """Put a scikit-learn regressor through a release study's inputs, folds and closed loop.
+
+    The other arguments are those of `run_study`. Returns a run as `--json` gives it, with the
+    study's warnings before its own. Each fold fits a copy, so `regressor` is left as it was.
+    """
+    return score_own_regressor(partial(script_study, record, workspace, settings), regressor)

@@ -19,12 +19,12 @@ from reservoirs.reports.export import daily_table
 from reservoirs.runs.run_table import run_table
 from reservoirs.runs.script_folders import Folder, folder_of
 from reservoirs.runs.workspace import Workspace
+from reservoirs.scripting.choosing import check_view, chosen, id_of, unit_system
 from reservoirs.scripting.frames import section_figures, section_tables, sized
 from reservoirs.scripting.summary import Summarized, Summary
 from reservoirs.studies.common.presenting.presenter import CASE, Presenter, View
 from reservoirs.studies.common.saving.saved import SavedStudy
 from reservoirs.studies.presenters import present
-from reservoirs.text import listed, quote
 
 
 class StudyResults(Summarized):
@@ -73,12 +73,10 @@ class StudyResults(Summarized):
         """One figure, with the page's switches set by their keys, as in `method="cart"`."""
         switches = {key: str(value) for key, value in view.items()}
         presenter = present(self._saved, View(self._units, switches))
-        panels = {panel.title: panel for panel in presenter.panels}
-        if title not in panels:
-            known = listed(list(map(quote, panels)), "or", most=len(panels))
-            raise InputError(f"This study has no figure {quote(str(title))}. Choose {known}.")
-        _check_view(presenter, panels[title].key)
-        return sized(presenter.figure(panels[title].key), panels[title])
+        panel = chosen("figure", title, {each.title: each for each in presenter.panels})
+        offered = (*panel.switches, *presenter.switches_of(panel.key), presenter.case_switch)
+        check_view(switches, offered, [e.key for e in panel.entries if isinstance(e, TextEntry)])
+        return sized(presenter.figure(panel.key), panel.height_px)
 
     @cached_property
     def rules(self) -> dict[str, FittedRules]:
@@ -159,32 +157,3 @@ def load_study(study: object, workspace: Folder) -> SavedStudy:
         raise InputError("That is a batch. Open it with open_batch.")
     study_id = id_of(study, "run_study")
     return Workspace(folder_of(study_id, workspace)).store.load(study_id)
-
-
-def id_of(result: object, maker: str) -> str:
-    found = result.get("id") if isinstance(result, Mapping) else result
-    if not isinstance(found, str):
-        raise InputError(f"Give an id, or the dictionary that {maker} returned.")
-    return found
-
-
-def unit_system(name: str) -> Units:
-    try:
-        return Units(str(name).lower())
-    except ValueError:
-        raise InputError(f'There are no {quote(str(name))} units. Choose "us" or "si".') from None
-
-
-def _check_view(presenter: Presenter, key: str) -> None:
-    """The page ignores a switch that it does not know, which would hide a script's slip."""
-    panel = next(each for each in presenter.panels if each.key == key)
-    offered = (*panel.switches, *presenter.switches_of(key), presenter.case_switch)
-    options = {switch.key: switch.options for switch in offered}
-    typed = [entry.key for entry in panel.entries if isinstance(entry, TextEntry)]
-    for name, value in presenter.view.switches.items():
-        if name not in (*options, *typed):
-            known = listed([*options, *typed], "or", most=20)
-            raise InputError(f"This figure has no switch {quote(name)}. Use {known}.")
-        if name in options and value not in options[name]:
-            known = listed(list(map(quote, options[name])), "or", most=20)
-            raise InputError(f"{name} cannot be {quote(value)}. Choose {known}.")

@@ -8,6 +8,8 @@ from jinja2 import Environment
 from reservoirs.plots.tables import Table, Tile
 from reservoirs.reports.contents import table_text
 
+_MOST_WARNINGS = 12
+
 # No colour is set but the warnings' bar, so that it suits a light or a dark notebook. The class
 # keeps MathJax from reading the text between two dollar signs as a formula.
 _HTML = """\
@@ -23,7 +25,7 @@ _HTML = """\
 {% endif %}
 {% if finding %}<p>{{ finding }}</p>{% endif %}
 {% for table in tables %}
-<table><caption style="text-align: left">{{ table.title }}</caption>
+<table cellpadding="4"><caption style="text-align: left">{{ table.title }}</caption>
 <thead><tr>{% for column in table.columns %}<th>{{ column.title }}</th>{% endfor %}</tr></thead>
 <tbody>{% for row in table_text(table) %}
 <tr>{% for cell in row %}<td>{{ cell }}</td>{% endfor %}</tr>
@@ -47,11 +49,18 @@ class Summary:
 
     def html(self) -> str:
         template = Environment(autoescape=True, trim_blocks=True).from_string(_HTML)
-        return template.render(vars(self), table_text=table_text)
+        return template.render(vars(self), warnings=self._first_warnings, table_text=table_text)
 
     def text(self) -> str:
         lines = [f"{self.heading} ({self.detail})", self.finding]
-        return "\n".join(filter(None, lines + [f"Warning: {text}" for text in self.warnings]))
+        return "\n".join(
+            filter(None, lines + [f"Warning: {text}" for text in self._first_warnings])
+        )
+
+    @property
+    def _first_warnings(self) -> list[str]:
+        shown, rest = list(self.warnings[:_MOST_WARNINGS]), len(self.warnings) - _MOST_WARNINGS
+        return [*shown, f"Read {rest:,} more in `warnings`."] if rest > 0 else shown
 
 
 class Summarized:

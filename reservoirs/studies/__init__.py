@@ -48,6 +48,17 @@ def open_schedule_problem(prepare: Callable[[str], Any]) -> "ScheduleProblem":
     return ScheduleProblem(prepare(hydropower.KIND.name))
 
 
+def score_own_regressor(prepare: Callable[[str], Any], regressor: Any) -> dict[str, Any]:
+    """The run of a script's own regressor, with the warnings of the study that `prepare` makes."""
+    from reservoirs.studies.common.saving.saved import without_nan
+    from reservoirs.studies.releases.own_regressor import score_regressor
+
+    study = prepare(releases.KIND.name)
+    run = without_nan(score_regressor(study, regressor))
+    found = [*study.warnings, *study.result_warnings([], {}), *run["warnings"]]
+    return {**run, "warnings": list(map(str, found)), "synthetic": study.synthetic}
+
+
 def experiments() -> "dict[str, Experiment]":
     """The dissertation's experiments, by chapter. They load only when asked for."""
     from reservoirs.studies.hydropower.dissertation.experiment import HydropowerExperiment

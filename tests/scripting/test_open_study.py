@@ -119,7 +119,7 @@ def test_a_figure_takes_the_page_s_switches(ran):
         study.figure(title, method="m5")
     with pytest.raises(InputError, match="no switch"):
         study.figure(title, methd="cart")
-    with pytest.raises(InputError, match="no figure"):
+    with pytest.raises(InputError, match=r"no figure .* Choose"):
         study.figure("Nothing")
 
 

@@ -1,13 +1,19 @@
 """A script's own optimizer or regressor on Headrace's problems."""
 
+import json
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import optimize
+from sklearn.dummy import DummyRegressor
 
-from reservoirs import hydropower_problem, run_study
+from algorithms import ModelTreeRegressor
+from algorithms.trees.gmt import VARIANTS
+from reservoirs import hydropower_problem, run_study, score_releases
 from reservoirs.errors import InputError
+from reservoirs.records import demo_record
 from reservoirs.runs.workspace import Workspace
 
 WEEK = {"first": "2015-04-01", "last": "2015-04-07"}
@@ -29,7 +35,7 @@ def test_folsom_gives_its_known_values(shared):
 def test_scipy_reaches_the_study_s_answer():
     problem = hydropower_problem("demo", efficiency=0.8, **WEEK)
     assert Workspace().store.entries() == []
-    found = optimize.differential_evolution(problem, problem.bounds, rng=1, tol=1e-4, polish=False)
+    found = optimize.differential_evolution(problem, problem.bounds, rng=1, tol=1e-3, polish=False)
     study = run_study("hydropower", "demo", efficiency=0.8, optimizer="dds", budget=500, **WEEK)
     assert problem.violation(found.x) == 0
     assert problem.energy_gwh(found.x) == pytest.approx(study["summary"]["reference_gwh"], rel=0.01)
@@ -56,3 +62,22 @@ def test_what_is_no_single_problem_or_schedule_is_refused():
     for schedule in ([1000] * 6, [np.nan] * 7):
         with pytest.raises(InputError, match="one release, as a number, for each day"):
             problem(schedule)
+
+
+def test_our_own_regressor_scores_as_its_method_s_study():
+    frame = demo_record().frame.loc["2010-09":"2013-09"]
+    tree = ModelTreeRegressor(150, **VARIANTS["gmt6"])
+    scored = score_releases(tree, frame, first=pd.Timestamp("2010-10-01"))
+    assert Workspace().store.entries() == []
+    assert not hasattr(tree, "tree_")
+    study = run_study("releases", frame, first="2010-10-01", method="gmt6", min_leaf_days=150)
+    for part in ("training", "one_step", "closed_loop", "importance", "leaves"):
+        assert scored[part] == pytest.approx(study["runs"][0][part])
+    assert json.loads(json.dumps(scored, allow_nan=False)) == scored
+
+
+def test_a_regressor_s_score_carries_the_study_s_warnings():
+    frame = demo_record().frame.loc["2010-09":"2013-09"]
+    warnings = score_releases(DummyRegressor(), frame, losses="observed")["warnings"]
+    assert any("flattering" in text for text in warnings)
+    assert any("worse than the seasonal mean" in text for text in warnings)

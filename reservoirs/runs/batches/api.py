@@ -1,12 +1,15 @@
 """Run a batch from a script."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypedDict
 
-from reservoirs.records import Record
+from reservoirs.records.files.reading import as_read_options
+from reservoirs.runs.api import ScriptRecord, script_records
 from reservoirs.runs.batches.plan import plan_batch
 from reservoirs.runs.batches.saved import SavedBatch
+from reservoirs.runs.keywords import script_settings, script_variations
+from reservoirs.runs.script_folders import remember_folder
 from reservoirs.runs.store import Store
 from reservoirs.runs.workspace import Workspace
 from reservoirs.studies.common.saving.saved import StudyJson
@@ -37,9 +40,9 @@ class BatchJson(TypedDict):
 
 def run_batch(
     kind: str,
-    records: Sequence[Record | str | Path] | Record | str | Path = (),
+    records: Iterable[ScriptRecord] | Mapping[str, ScriptRecord] | ScriptRecord = (),
     *,
-    vary: Mapping[str, Sequence[Any]] | None = None,
+    vary: Mapping[str, Iterable[Any]] | None = None,
     workspace: str | Path | None = None,
     threads: int | None = None,
     scheduler: str | None = None,
@@ -47,17 +50,24 @@ def run_batch(
 ) -> BatchJson:
     """Run a study on each record, with each combination of the values in `vary`.
 
-    The batch is saved in the workspace. Returns what `headrace batch --json` prints.
+    Records and settings are as `run_study` takes them, and a dictionary of records names its
+    DataFrames. The batch is saved. Returns what `headrace batch --json` prints.
 
     >>> batch = run_batch("yield", "demo", vary={"yield_cfs": [1000, 2000]})
     >>> [study["varied"] for study in batch["studies"]]
     [{'yield_cfs': '1000'}, {'yield_cfs': '2000'}]
     """
-    lakes = [records] if isinstance(records, Record | str | Path) else list(records)
-    cases = plan_batch(kind, lakes, settings, vary or {})
+    options = as_read_options(settings.pop("read", None))
+    lakes, varied = script_records(records, options), script_variations(kind, vary or {})
+    cases = plan_batch(kind, lakes, script_settings(kind, settings), varied)
     opened = Workspace(workspace, threads=threads, scheduler=scheduler)
     try:
-        return describe_batch(opened.store, opened.batches.wait(opened.batches.start(kind, cases)))
+        batch_id = opened.batches.start(kind, cases, read_options=options)
+        remember_folder(batch_id, opened.folder)
+        batch = opened.batches.wait(batch_id)
+        for study_id in batch.study_ids:
+            remember_folder(study_id, opened.folder)
+        return describe_batch(opened.store, batch)
     finally:
         opened.runner.close()
 

@@ -131,7 +131,7 @@ class SavedStudy:
 
     def describe(self) -> StudyJson:
         """The study as `--json` prints it."""
-        return _without_nan(
+        return without_nan(
             {
                 "id": self.id,
                 "study": self.study.kind,
@@ -151,10 +151,10 @@ class SavedStudy:
         )
 
 
-def _without_nan(value: Any) -> Any:
+def without_nan(value: Any) -> Any:
     """The value with None for NaN and infinity, which JSON lacks."""
     if isinstance(value, dict):
-        return {key: _without_nan(item) for key, item in value.items()}
+        return {key: without_nan(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_without_nan(item) for item in value]
+        return [without_nan(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
