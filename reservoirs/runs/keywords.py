@@ -33,6 +33,11 @@ def script_settings(kind: str, keywords: Mapping[str, Any]) -> SettingValues:
             continue
         if name in spelled:
             raise InputError(f"{spelled[name]} and {keyword} are the same setting. Give only one.")
+        if any(hasattr(each, "predict") for each in (value if type(value) is list else [value])):
+            raise InputError(
+                f"{keyword}: A saved study takes methods by name. Give a regressor of your own "
+                "to score_releases."
+            )
         if name == "rules" and study_kind(kind).takes_rules:
             value = _rules_source(value)
         spelled[name], given[name] = keyword, _converted(settings, name, value)

@@ -180,8 +180,8 @@ def open_batch(
     batch: Mapping[str, Any] | str, *, workspace: Folder = None, units: str = "us"
 ) -> BatchResults:
     """Open a saved batch, given its id or the dictionary that `run_batch` returned."""
-    if isinstance(batch, Mapping) and "runs" in batch:
-        raise InputError("That is a single study. Open it with open_study.")
     batch_id, system = id_of(batch, "run_batch"), unit_system(units)
     opened = Workspace(folder_of(batch_id, workspace))
+    if not opened.batches.has(batch_id) and any(e.id == batch_id for e in opened.store.entries()):
+        raise InputError("That is a single study. Open it with open_study.")
     return BatchResults(opened.batches.load(batch_id), opened.store, system)

@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 from reservoirs.plots.tables import Table
 from reservoirs.reports.contents import Section
 from reservoirs.reports.series import VIEW, tables_of
+from reservoirs.scripting.choosing import Named
 
 # On the page a title stands outside its panel, and here within the figure.
 _LEAST_HEIGHT_PX, _TITLE_PX, _TOP_AXIS_PX = 400, 60, 40
@@ -27,18 +28,24 @@ def table_frame(table: Table) -> pd.DataFrame:
 
 def section_tables(sections: Sequence[Section]) -> dict[str, pd.DataFrame]:
     return _by_title(
-        (table.title + suffix, table_frame(table))
-        for section, suffix in _with_suffixes(sections)
-        for table in tables_of(section)
-        if table.title != VIEW
+        "table",
+        (
+            (table.title + suffix, table_frame(table))
+            for section, suffix in _with_suffixes(sections)
+            for table in tables_of(section)
+            if table.title != VIEW
+        ),
     )
 
 
 def section_figures(sections: Sequence[Section]) -> dict[str, go.Figure]:
     return _by_title(
-        (drawing.panel.title + suffix, sized(drawing.chart, drawing.panel.height_px))
-        for section, suffix in _with_suffixes(sections)
-        for drawing in section.figures
+        "figure",
+        (
+            (drawing.panel.title + suffix, sized(drawing.chart, drawing.panel.height_px))
+            for section, suffix in _with_suffixes(sections)
+            for drawing in section.figures
+        ),
     )
 
 
@@ -57,9 +64,9 @@ def _with_suffixes(sections: Sequence[Section]) -> Iterator[tuple[Section, str]]
     return ((each, f": {each.heading}" if len(sections) > 1 else "") for each in sections)
 
 
-def _by_title(items: Iterable[tuple[str, Item]]) -> dict[str, Item]:
+def _by_title(noun: str, items: Iterable[tuple[str, Item]]) -> dict[str, Item]:
     found: dict[str, Item] = {}
     for title, item in items:
         titles = chain([str(title)], (f"{title} ({copy})" for copy in count(2)))
         found[next(each for each in titles if each not in found)] = item
-    return found
+    return Named(noun, found)

@@ -3,6 +3,7 @@
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from reservoirs.errors import InputError
 from reservoirs.runs.api import ScriptRecord, script_study
 from reservoirs.runs.script_folders import Folder
 from reservoirs.studies import open_schedule_problem, score_own_regressor
@@ -31,4 +32,6 @@ def score_releases(
     The other arguments are those of `run_study`. Returns a run as `--json` gives it, with the
     study's warnings before its own. Each fold fits a copy, so `regressor` is left as it was.
     """
+    if given := [name for name in ("method", "methods") if name in settings]:
+        raise InputError(f"{given[0]}: The regressor is the only method here. Leave it out.")
     return score_own_regressor(partial(script_study, record, workspace, settings), regressor)

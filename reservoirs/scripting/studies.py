@@ -19,7 +19,7 @@ from reservoirs.reports.export import daily_table
 from reservoirs.runs.run_table import run_table
 from reservoirs.runs.script_folders import Folder, folder_of
 from reservoirs.runs.workspace import Workspace
-from reservoirs.scripting.choosing import check_view, chosen, id_of, unit_system
+from reservoirs.scripting.choosing import Named, check_view, chosen, id_of, unit_system
 from reservoirs.scripting.frames import section_figures, section_tables, sized
 from reservoirs.scripting.summary import Summarized, Summary
 from reservoirs.studies.common.presenting.presenter import CASE, Presenter, View
@@ -82,7 +82,8 @@ class StudyResults(Summarized):
     def rules(self) -> dict[str, FittedRules]:
         """The rules that the study learnt or tuned, by their method's or rule's name."""
         runs = [(run.spec, run.result) for run in self._saved.runs]
-        return {name: each for name, each in self._saved.study.fitted_rules(runs).items() if each}
+        fitted = self._saved.study.fitted_rules(runs)
+        return Named("fitted rule", {name: each for name, each in fitted.items() if each})
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -153,7 +154,8 @@ def open_study(
 def load_study(study: object, workspace: Folder) -> SavedStudy:
     if isinstance(study, StudyResults):
         return study._saved
-    if isinstance(study, Mapping) and "studies" in study:
-        raise InputError("That is a batch. Open it with open_batch.")
     study_id = id_of(study, "run_study")
-    return Workspace(folder_of(study_id, workspace)).store.load(study_id)
+    opened = Workspace(folder_of(study_id, workspace))
+    if opened.batches.has(study_id):
+        raise InputError("That is a batch. Open it with open_batch.")
+    return opened.store.load(study_id)

@@ -67,9 +67,9 @@ def test_a_figure_becomes_lettered_panels(described, folder):
 
 def test_a_batch_and_a_study_are_not_mistaken(described):
     with pytest.raises(InputError, match="open_batch"):
-        open_study(described)
+        open_study(described["id"])
     with pytest.raises(InputError, match="open_study"):
-        open_batch(described["studies"][0])
+        open_batch(described["studies"][0]["id"])
 
 
 def test_a_batch_takes_frames_and_python_s_values(tmp_path):

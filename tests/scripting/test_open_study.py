@@ -111,6 +111,40 @@ def test_energy_follows_from_the_days(ran):
     )
 
 
+@pytest.mark.parametrize("period", ["calibration", "validation"])
+def test_calibration_scores_follow_from_the_days(ran, period):
+    study = open_study(ran("calibrate"))
+    for _, run in study.runs.iterrows():
+        days = study.daily.query("run == @run.optimizer and period == @period").dropna()
+        error = days.streamflow_mm - days.observed_streamflow_mm
+        assert run[f"{period}.rmse"] == pytest.approx(np.sqrt((error**2).mean()))
+        assert run[f"{period}.nse"] == pytest.approx(nse(days, "streamflow_mm"))
+
+
+def test_the_operated_yield_follows_from_the_days(ran):
+    study = open_study(ran("yield"))
+    delivered_cfs = np.minimum(study.daily.release_cfs, study.daily.demand_cfs)
+    assert delivered_cfs.mean() == pytest.approx(study.summary["operated_yield_cfs"])
+
+
+def test_an_outlook_follows_from_the_days(ran):
+    study = open_study(ran("outlook"))
+    days, summary = study.daily, study.summary
+    final_af = days.groupby("period", sort=False).storage_af.last()
+    short = (days.demand_cfs - days.release_cfs > 0.01).groupby(days.period).any()
+    assert final_af.tolist() == pytest.approx(summary["final_storage_af"])
+    assert short.mean() == pytest.approx(summary["chance_of_shortage"])
+
+
+def test_a_wrong_name_is_answered_with_the_right_ones(ran):
+    study = open_study(ran("releases"))
+    for results in (study.tables, study.figures, study.rules):
+        with pytest.raises(KeyError, match=f'^There is no .*Choose "{next(iter(results))}"'):
+            results["gmt2"]
+        assert results.get("gmt2") is None
+    assert repr(study.rules) == "<2 fitted rules: ['gmt1', 'cart']>"
+
+
 def test_a_figure_takes_the_page_s_switches(ran):
     study = open_study(ran("releases"))
     title = next(title for title in study.figures if "rules" in title.lower())

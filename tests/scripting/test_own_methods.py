@@ -81,3 +81,10 @@ def test_a_regressor_s_score_carries_the_study_s_warnings():
     warnings = score_releases(DummyRegressor(), frame, losses="observed")["warnings"]
     assert any("flattering" in text for text in warnings)
     assert any("worse than the seasonal mean" in text for text in warnings)
+
+
+def test_a_regressor_and_a_method_s_name_are_not_mixed():
+    with pytest.raises(InputError, match="only method"):
+        score_releases(DummyRegressor(), "demo", methods=["cart"])
+    with pytest.raises(InputError, match="score_releases"):
+        run_study("releases", "demo", methods=["cart", DummyRegressor()])
