@@ -168,11 +168,12 @@ class BatchResults(Summarized):
     def _summary(self) -> Summary:
         members, kind = self._batch.members, study_kind(self.kind)
         synthetic = any(row.values.get("synthetic") for each in members for row in each.rows[:1])
+        cases = self.compare() if kind.scores() else None
         return Summary(
             labelled(self.name, synthetic),
             f"{kind.title} batch {self.id} of {counted(len(members), 'member')}, {self.status}",
-            self.compare().finding if kind.scores() else "",
-            self.warnings,
+            cases.finding if cases else "",
+            list(dict.fromkeys([*(cases.warnings if cases else ()), *self.warnings])),
         )
 
 

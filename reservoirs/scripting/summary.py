@@ -25,7 +25,8 @@ _HTML = """\
 {% endif %}
 {% if finding %}<p>{{ finding }}</p>{% endif %}
 {% for table in tables %}
-<table cellpadding="4"><caption style="text-align: left">{{ table.title }}</caption>
+<table cellpadding="4" style="margin: 0.8em 0">
+<caption style="text-align: left">{{ table.title }}</caption>
 <thead><tr>{% for column in table.columns %}<th>{{ column.title }}</th>{% endfor %}</tr></thead>
 <tbody>{% for row in table_text(table) %}
 <tr>{% for cell in row %}<td>{{ cell }}</td>{% endfor %}</tr>
