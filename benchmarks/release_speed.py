@@ -14,6 +14,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
+from importlib import import_module
 from pathlib import Path
 from threading import Event
 from typing import Any
@@ -27,8 +28,12 @@ def measure(record_path: str, given: dict[str, Any]) -> dict[str, Any]:
     from algorithms.blas import limit_blas_threads
     from reservoirs import read_record
     from reservoirs.records import demo_record
-    from reservoirs.studies.common.settings.building import build_settings
     from reservoirs.studies.releases.study import ReleaseStudy
+
+    try:
+        building = import_module("reservoirs.studies.common.settings.building")
+    except ModuleNotFoundError:  # an earlier checkout
+        building = import_module("reservoirs.studies.common.building")
 
     class TimedStudy(ReleaseStudy):
         fits_s = 0.0
@@ -41,7 +46,7 @@ def measure(record_path: str, given: dict[str, Any]) -> dict[str, Any]:
 
     def run(record: Any, **settings: Any) -> dict[str, Any]:
         started_s, reported_s = time.process_time(), []
-        study = TimedStudy(build_settings(ReleaseStudy, record, given | settings), record)
+        study = TimedStudy(building.build_settings(ReleaseStudy, record, given | settings), record)
         results: dict[str, Any] = {}
         for spec in study.plan():
             found = study.execute(spec, lambda _: reported_s.append(time.process_time()), Event())
@@ -61,9 +66,10 @@ def measure(record_path: str, given: dict[str, Any]) -> dict[str, Any]:
 
 def measure_in(checkout: Path, record_path: Path, given: dict[str, Any]) -> dict[str, Any]:
     command = [sys.executable, __file__, str(checkout), str(record_path)]
+    path = filter(None, [str(checkout.resolve()), os.environ.get("PYTHONPATH")])
     done = subprocess.run(
         [*command, "--measure", json.dumps(given)],
-        env=os.environ | {"PYTHONPATH": str(checkout.resolve())},
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(path)},
         stdout=subprocess.PIPE,
         check=True,
     )

@@ -7,6 +7,7 @@ from dash import Dash, set_props
 
 from reservoirs.dashboard import (
     batch_section,
+    column_choice,
     downloads,
     exports,
     figure_card,
@@ -35,6 +36,7 @@ from reservoirs.runs.workspace import Workspace
 # The largest upload, as base64 in a callback's JSON.
 MAX_REQUEST_BYTES = MAX_FILE_BYTES * 4 // 3 + 1_000_000
 _WITH_CALLBACKS = (
+    column_choice,
     stale_results,
     shell,
     preparing,

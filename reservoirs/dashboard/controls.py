@@ -32,6 +32,9 @@ def control(setting: Setting, entry: Any, units: Units) -> Component:
     }
     options = [{"value": value, "label": text} for value, text in choices_of(setting).items()]
     match setting.kind:
+        case "choices" if setting.names_columns:
+            # Unlike a list of choices, it keeps a name that the next record lacks, to be explained.
+            return dmc.TagsInput(data=[], placeholder="Add a column of the record", **shared)
         case "choices" if setting.families:
             return _grouped_list(setting, shared)
         case "choices":

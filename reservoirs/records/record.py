@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import zlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import NotRequired, TypedDict
 
@@ -13,6 +13,7 @@ import pandas as pd
 
 from reservoirs.errors import InputError
 from reservoirs.records.demo_series import is_demo_data
+from reservoirs.records.extras import extra_name
 from reservoirs.records.quality import quality_notes
 from reservoirs.records.roles import ROLES
 
@@ -53,6 +54,7 @@ class _Metadata(TypedDict):
     days: int
     columns: list[str]
     monthly: NotRequired[bool]
+    extras: NotRequired[list[str]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +63,8 @@ class Record:
 
     `frame` has a float64 column, named by `Role.column`, for each series that exists. `source` is
     a file's name or an agency, never a path. `notes` say whatever reading changed. The days
-    of a `monthly` record repeat their month's mean.
+    of a `monthly` record repeat their month's mean. `extras` are the file's other columns of
+    numbers, under their headings and in their own units, on the same days as `frame`.
     """
 
     name: str
@@ -70,6 +73,7 @@ class Record:
     notes: tuple[str, ...] = ()
     synthetic: bool = False
     monthly: bool = False
+    extras: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
 
     def __post_init__(self) -> None:
         known = [role.column for role in ROLES.values()]
@@ -84,11 +88,17 @@ class Record:
         frame = self.frame[[column for column in known if column in self.frame]]
         object.__setattr__(self, "frame", frame.astype("float64").set_axis(days))
         object.__setattr__(self, "notes", tuple(self.notes))
+        if len(self.extras.columns):
+            if any(name in known or not name or extra_name(name) != name for name in self.extras):
+                raise ValueError("A record's extra columns need plain names of their own.")
+            object.__setattr__(self, "extras", self.extras.astype("float64").reindex(days))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Record):
             return NotImplemented
-        return self._metadata() == other._metadata() and self.frame.equals(other.frame)
+        return self._metadata() == other._metadata() and self.every_column.equals(
+            other.every_column
+        )
 
     def __hash__(self) -> int:
         return hash((self.name, self.source, self.first, self.last))
@@ -100,6 +110,11 @@ class Record:
     @property
     def last(self) -> date:
         return self.frame.index[-1].date()
+
+    @property
+    def every_column(self) -> pd.DataFrame:
+        """The series, and then the extra columns."""
+        return self.frame.join(self.extras) if len(self.extras.columns) else self.frame
 
     def has(self, role: str) -> bool:
         """Whether the record holds any value for this role."""
@@ -147,9 +162,10 @@ class Record:
             "monthly": self.monthly,
         }
 
-    def to_csv(self) -> str:
+    def to_csv(self, with_extras: bool = False) -> str:
         """`date` and a column a series, with every digit needed to read back the same."""
-        text = self.frame.to_csv(lineterminator="\n", float_format=_format_float)
+        table = self.every_column if with_extras else self.frame
+        text = table.to_csv(lineterminator="\n", float_format=_format_float)
         if self.monthly:
             text = f"{MONTHLY_LINE}\n{text}"
         # The demonstration is known by its values. Other synthetic data has to say so.
@@ -158,7 +174,7 @@ class Record:
 
     def to_bytes(self) -> bytes:
         """An exact, compact form: a format tag, then compressed JSON and float64 values."""
-        values = self.frame.to_numpy(dtype="<f8").tobytes(order="F")
+        values = self.every_column.to_numpy(dtype="<f8").tobytes(order="F")
         return _FORMAT_TAG + zlib.compress(json.dumps(self._metadata()).encode() + b"\n" + values)
 
     @classmethod
@@ -169,15 +185,17 @@ class Record:
             head, _, body = zlib.decompress(content[len(_FORMAT_TAG) :]).partition(b"\n")
             metadata = json.loads(head)
             days = pd.date_range(metadata["first"], periods=metadata["days"])
-            values = np.frombuffer(body, "<f8").reshape(len(metadata["columns"]), len(days))
-            frame = pd.DataFrame(values.T, index=days, columns=metadata["columns"], copy=True)
+            columns, extras = metadata["columns"], metadata.get("extras", [])
+            values = np.frombuffer(body, "<f8").reshape(len(columns) + len(extras), len(days))
+            table = pd.DataFrame(values.T, index=days, columns=[*columns, *extras], copy=True)
             return cls(
                 metadata["name"],
-                frame,
+                table[columns],
                 metadata["source"],
                 metadata["notes"],
                 metadata["synthetic"],
                 metadata.get("monthly", False),
+                table[extras],
             )
         except (ValueError, KeyError, zlib.error) as error:
             raise InputError(
@@ -197,6 +215,8 @@ class Record:
         }
         if self.monthly:
             metadata["monthly"] = True
+        if len(self.extras.columns):
+            metadata["extras"] = list(self.extras)
         return metadata
 
 

@@ -63,7 +63,7 @@ def export(
     files |= {f"results.{each}": _render(contents, each) for each in ("xlsx", "csv")}
     for saved in studies:
         if saved.study.record is not None:
-            files[f"records/{saved.id}.csv"] = saved.study.record.to_csv().encode()
+            files[f"records/{saved.id}.csv"] = saved.study.record.to_csv(with_extras=True).encode()
     try:
         return write_archive(studies, files | _daily_files(days, days.fits_a_bundle))
     except InputError:  # too large with its days, which an import does not need

@@ -24,7 +24,7 @@ import pandas as pd
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, TypeAdapter
 
 from reservoirs.errors import InputError
-from reservoirs.records import MAX_FILE_BYTES, Record
+from reservoirs.records import MAX_FILE_BYTES, ROLES, Record
 from reservoirs.runs.packing import pack, unpack, unpack_result
 from reservoirs.runs.reopening import pack_inputs, reopen_study
 from reservoirs.studies import KINDS
@@ -97,7 +97,7 @@ def write_archive(studies: Sequence[SavedStudy], readable: Mapping[str, bytes]) 
     for saved in studies:
         folder, record = f"studies/{saved.id}", saved.study.record
         if record is not None:
-            series = {name: column.to_numpy() for name, column in record.frame.items()}
+            series = {name: column.to_numpy() for name, column in record.every_column.items()}
             members[f"{folder}/record.bin"] = pack(series)
         if packed := inputs[saved.id]:
             members[f"{folder}/inputs.bin"] = packed
@@ -239,8 +239,15 @@ def _study(archive: zipfile.ZipFile, entry: _StudyEntry) -> SavedStudy:
     if header := entry.record:
         frame = pd.DataFrame(unpack(_read_packed(archive, f"{folder}/record.bin")))
         frame.index = pd.date_range(header.first, periods=len(frame))
+        series = [role.column for role in ROLES.values() if role.column in frame]
         record = Record(
-            header.name, frame, header.source, header.notes, header.synthetic, header.monthly
+            header.name,
+            frame[series],
+            header.source,
+            header.notes,
+            header.synthetic,
+            header.monthly,
+            frame.drop(columns=series),
         )
     inputs = _read_packed(archive, f"{folder}/inputs.bin") if entry.has_inputs else None
     study = reopen_study(entry.kind, json.dumps(entry.settings), record, inputs)

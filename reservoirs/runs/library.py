@@ -71,7 +71,12 @@ class Library:
 
     def add(self, record: Record) -> str:
         """Save a record and return its key. A different one of the same name is kept too."""
-        return self._save(record, replaces=lambda other: other.frame.equals(record.frame))
+
+        def loses_nothing(other: Record) -> bool:
+            extras = (values.equals(record.extras.get(n)) for n, values in other.extras.items())
+            return other.frame.equals(record.frame) and all(extras)
+
+        return self._save(record, replaces=loses_nothing)
 
     def add_download(self, record: Record) -> str:
         """The same, but in place of an earlier download of the station, which it extends."""

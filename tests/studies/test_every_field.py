@@ -51,6 +51,7 @@ OTHER = {
     "n_quantiles": 3,
     "n_folds": 2,
     "max_blocks": 2,
+    "extra_inputs": "elevation_ft",
     "more_periods": "2016",
     "dead_pool_af": 450_000,
     "least_release_by_season": "2900",

@@ -144,7 +144,8 @@ def register(app: Dash) -> None:
         record = workspace().library.get(key)
         return (
             dcc.send_string(
-                record.to_csv(), f"{file_stem(labelled(record.name, record.synthetic))}.csv"
+                record.to_csv(with_extras=True),
+                f"{file_stem(labelled(record.name, record.synthetic))}.csv",
             )
             if clicks
             else no_update

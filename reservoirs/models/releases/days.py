@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from algorithms.problem import Floats
 from reservoirs.memo import Memo
+from reservoirs.models.releases.extras import extra_series
 from reservoirs.models.releases.inputs import LEAD_DAYS, Input, input_values
 from reservoirs.models.releases.seasons import Seasons, on_dates
 from reservoirs.models.water.losses import MonthlyLosses, monthly_losses
@@ -57,6 +58,11 @@ class ReleaseDays:
     def complete(self) -> DayMask:
         """Days that have every input."""
         return complete_rows(self.features)
+
+    @cached_property
+    def has_extras(self) -> DayMask:
+        """Days that have every extra input."""
+        return complete_rows(self.features[:, [each.role == "extra" for each in self.inputs]])
 
     @cached_property
     def usable(self) -> DayMask:
@@ -125,10 +131,14 @@ class ReleaseDays:
 
         So they reach neither the running means of later days nor the screening of any other.
         """
-        frame, dates = self.record.frame.copy(), self.dates[left_out]
+        frame, extras = self.record.frame.copy(), self.record.extras.copy()
+        dates = self.dates[left_out]
         # What follows the period is only there to screen its last days, so it goes with them.
-        frame.loc[dates[0] : None if dates[-1] == self.dates[-1] else dates[-1]] = np.nan
-        prepared = _prepare(replace(self.record, frame=frame), self.derive_inflow)
+        erased = slice(dates[0], None if dates[-1] == self.dates[-1] else dates[-1])
+        frame.loc[erased] = np.nan
+        if len(extras.columns):
+            extras.loc[erased] = np.nan
+        prepared = _prepare(replace(self.record, frame=frame, extras=extras), self.derive_inflow)
         first, last = self.dates[[0, -1]]
         return _days_of(prepared, first, last, self.inputs, self.derive_inflow, self.year_starts)
 
@@ -175,6 +185,7 @@ def _days_of(
     series = filled[["inflow_cfs", "storage_af", "elevation_ft"]].assign(
         outflow_cfs=filled["release_cfs"], balance_af=filled["balance_af"] + pumped_af
     )
+    series = series.assign(**extra_series(prepared.record, inputs, span))
     losses = monthly_losses(prepared, observed.index)
     is_plain = all(each.form == "plain" for each in inputs)
     seasons = None if is_plain else Seasons.from_series(series.iloc[LEAD_DAYS:], losses.loss_cfs)

@@ -15,6 +15,7 @@ from reservoirs.models.releases.growing import (
 )
 from reservoirs.models.releases.growing import greatest_storage_af as greatest_storage_af
 from reservoirs.models.releases.guided import fit_ensemble, fit_guided
+from reservoirs.models.releases.inputs import inputs_of
 from reservoirs.models.releases.rules import LearntRules
 from reservoirs.models.releases.tree_options import USUAL_OPTIONS, TreeOptions
 
@@ -36,6 +37,8 @@ def fit_rules(
     if full_pool_af is not None and not 0 < full_pool_af < np.inf:
         raise InputError("The full pool must be a storage above zero. Give one, or leave it out.")
     if method in BASELINES:
+        if (inputs := inputs_of(method, days.inputs)) != days.inputs:
+            days = days.with_inputs(inputs, None)
         trees = fit_baseline(days, method, min_leaf_days, seed, options.max_depth)
         return rules_of(days, method, trees, full_pool_af)
     if method == "gmt-guided":

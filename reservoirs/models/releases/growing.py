@@ -7,6 +7,7 @@ import numpy as np
 from algorithms.problem import Floats
 from algorithms.trees.tree import Tree
 from reservoirs.models.releases.days import ReleaseDays
+from reservoirs.models.releases.extras import monthly_means
 from reservoirs.models.releases.loop import ClosedLoopInputs
 from reservoirs.models.releases.rules import LearntRules
 from reservoirs.models.releases.tree_options import USUAL_OPTIONS, TreeOptions
@@ -35,6 +36,7 @@ def rules_of(
         largest_release_cfs=float(np.nanmax(days.release_cfs)),
         full_pool_af=None if full_pool_af is None else float(full_pool_af),
         year_starts=days.year_starts,
+        extra_means=monthly_means(days.inputs, days.series),
     )
 
 

@@ -21,6 +21,7 @@ class Input:
     """The mean of a series over `days` days that end `lag` days ago, or a wave of the season.
 
     Inputs of any `form` but "plain" are those of the guided methods, and need their `Seasons`.
+    The role "extra" is that of a column of the user's own.
     """
 
     name: str
@@ -31,6 +32,11 @@ class Input:
     days: int = 1
     lag: int = 0
     form: str = "plain"
+
+    @property
+    def column(self) -> str:
+        """The name of its series. An extra input's is set apart from those of the lake."""
+        return f"extra:{self.name}" if self.role == "extra" else f"{self.role}_{self.unit}"
 
 
 def _series_inputs(role: str, unit: str, lag: int) -> list[Input]:
@@ -134,6 +140,11 @@ def choose_inputs(
     return tuple(filter(belongs, INPUTS.values()))
 
 
+def extras_among(inputs: Sequence[Input]) -> tuple[Input, ...]:
+    """Return those that are columns of the user's own."""
+    return tuple(each for each in inputs if each.role == "extra")
+
+
 def guided_inputs(given: Sequence[Input], extended: bool = False) -> tuple[Input, ...]:
     """Return the guide-curve inputs of the series that `given` reads; `extended` adds a few."""
     names = ["inflow_cfs", "inflow_yesterday_cfs"]
@@ -143,14 +154,14 @@ def guided_inputs(given: Sequence[Input], extended: bool = False) -> tuple[Input
         names += ["half_year_sine", "half_year_cosine"]
     names += ["elevation_yesterday_ft", "storage_above_guide_af", "storage_yesterday_af"]
     roles = {"season", *(each.role for each in given)}
-    return tuple(INPUTS[name] for name in names if INPUTS[name].role in roles)
+    return (*(INPUTS[name] for name in names if INPUTS[name].role in roles), *extras_among(given))
 
 
 def inputs_of(method: str, given: Sequence[Input]) -> tuple[Input, ...]:
     """Return the inputs that a method's rules read, in a study of the `given` ones."""
     if method in ("gmt-guided", "ensemble"):
         return guided_inputs(given, extended=method == "ensemble")
-    return tuple(given)
+    return tuple(each for each in given if each.role != "extra" or method != "rule-curve")
 
 
 def input_values(
@@ -176,7 +187,7 @@ def input_values(
             values[:, column] = exponential_mean(warmed, each.days)[WARM_UP_DAYS:]
         else:
             # Each window is summed afresh: a running sum would carry rounding from year to year.
-            means = sliding_window_view(series[f"{each.role}_{each.unit}"].to_numpy(), each.days)
+            means = sliding_window_view(series[each.column].to_numpy(), each.days)
             start = LEAD_DAYS + 1 - each.days - each.lag
             values[:, column] = means[start : start + len(values)].mean(axis=1)
         if each.form == "guide":

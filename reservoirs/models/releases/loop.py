@@ -1,7 +1,7 @@
 """The arrays that the compiled closed loop reads, and the days that it runs."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -83,11 +83,12 @@ class ClosedLoopInputs:
         inflow_cfs: pd.Series,
         dates: pd.DatetimeIndex,
         start: tuple[int, Floats] | None,
+        extras: Mapping[str, pd.Series] | None = None,
     ) -> "ClosedLoopInputs":
         """Return the inputs of a run that sees only inflow and `ReleaseDays.starting_storage`.
 
         Storage is held through a gap in inflow. Seasonal inflow stands in for it in the running
-        means, and for the days before the record.
+        means, and for the days before the record. `extras` are any extra inputs, with no gaps.
         """
         filled = with_usual_inflow(inflow_cfs, dates, LEAD_DAYS, seasons)
         span = filled.index
@@ -101,7 +102,7 @@ class ClosedLoopInputs:
             "balance_af": -seasons.loss_af(span),
             "guide_af": on_dates(seasons.storage_af, span),
         }
-        series = pd.DataFrame(columns, span)
+        series = pd.DataFrame({**columns, **(extras or {})}, span)
         features = input_values(inputs, series, seasons, inflow_cfs)
         running = ~np.isnan(inflow_cfs.reindex(dates).to_numpy())
         return cls.from_series(inputs, features, series, running, restarts)
@@ -180,4 +181,5 @@ def simulated_days_and_restarts(
 
 
 def has_inflow(inputs: Sequence[Input], features: Floats) -> DayMask:
-    return complete_rows(features[:, [each.role == "inflow" for each in inputs]])
+    """Return the days that have the inputs which a loop cannot simulate: inflow, and any extras."""
+    return complete_rows(features[:, [each.role in ("inflow", "extra") for each in inputs]])

@@ -1,7 +1,7 @@
 """The trees and inputs that release rules consist of."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -37,6 +37,8 @@ class ReleaseTrees:
     least_release_by_season: YearTable = ()
     outlet_capacity: FlowTable = ()
     year_starts: int = 10  # the first month of the water year, for a stress test
+    # By extra input, its twelve monthly means, which stand in for it in long gaps.
+    extra_means: Mapping[str, Floats] = field(default_factory=dict)
     regressor: Callable[[Floats], Floats] | None = None  # stands in for the trees; never saved
 
     @property

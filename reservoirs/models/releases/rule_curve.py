@@ -16,6 +16,7 @@ from reservoirs.records import AF_PER_CFS_DAY
 from reservoirs.records.findings import DayMask
 
 _INFLOWS = ("inflow_cfs", "inflow_7_day_cfs")
+_EARLIER_INFLOWS = ("inflow_yesterday_cfs", "inflow_7_day_to_yesterday_cfs")  # the dissertation's
 _LEVELS = ("storage_yesterday_af", "elevation_yesterday_ft")
 _NORMAL_RANGE = (0.1, 0.9)  # quantiles of the season's storage
 _SLOWEST_PULL_DAYS = 365
@@ -43,7 +44,8 @@ def fit_rule_curve(days: ReleaseDays) -> Tree:
 
     features, release = days.features[days.usable], days.release_cfs[days.usable]
     column = {each.name: n for n, each in enumerate(days.inputs)}
-    inflows = [column[name] for name in _INFLOWS if name in column]
+    flows = _INFLOWS if _INFLOWS[0] in column else _EARLIER_INFLOWS
+    inflows = [column[name] for name in flows if name in column]
     level = next((column[name] for name in _LEVELS if name in column), None)
     seasons = _seasons(features, column)
     levels = np.zeros(len(release)) if level is None else features[:, level]

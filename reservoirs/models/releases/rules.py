@@ -12,13 +12,16 @@ from algorithms.trees.tree import Tree, average
 from reservoirs.errors import InputError
 from reservoirs.models.releases.band import Band
 from reservoirs.models.releases.export import as_python, as_text
-from reservoirs.models.releases.inputs import INPUTS
+from reservoirs.models.releases.extras import extra_input
+from reservoirs.models.releases.inputs import INPUTS, Input, extras_among
 from reservoirs.models.releases.limits import RELEASE_LIMITS
 from reservoirs.models.releases.methods import RELEASE_METHODS
 from reservoirs.models.releases.networks import Networks
 from reservoirs.models.releases.release_trees import ReleaseTrees
-from reservoirs.models.releases.seasons import Seasons
+from reservoirs.models.releases.seasons import Seasons, read_numbers
 from reservoirs.models.reservoir.description import ReservoirDescription
+from reservoirs.records import ROLES
+from reservoirs.records.extras import extra_name
 
 MAX_RULES_BYTES = 20_000_000
 _FORMAT = "headrace-release-rules"
@@ -47,6 +50,7 @@ class SavedRules(TypedDict):
     storage_band: NotRequired[dict[str, list[float]]]
     # Version 3 adds RELEASE_LIMITS, as a plant file gives them.
     limits: NotRequired[dict[str, Any]]
+    extra_inputs: NotRequired[dict[str, dict[str, Any]]]  # by name: `unit` and `monthly_means`
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +112,15 @@ class LearntRules(ReleaseTrees):
             saved["largest_release_cfs"] = self.largest_release_cfs
             saved["full_pool_af"] = self.full_pool_af
             limits = {name: getattr(self, name) for name in RELEASE_LIMITS}
-            if any(limits.values()):  # which earlier releases would ignore
+            if extras := extras_among(self.inputs):
+                saved["extra_inputs"] = {
+                    each.name: {
+                        "unit": each.unit,
+                        "monthly_means": self.extra_means[each.name].tolist(),
+                    }
+                    for each in extras
+                }
+            if extras or any(limits.values()):  # which earlier releases would ignore
                 saved["version"], saved["limits"] = 3, json.loads(json.dumps(limits))
         if self.networks is not None:
             saved["networks"] = self.networks.to_dict()
@@ -151,7 +163,9 @@ class LearntRules(ReleaseTrees):
             if not isinstance(content.get(key), kind):
                 raise ValueError(f"Their '{key}' is missing or of the wrong kind.")
         names, greatest_af = content["inputs"], content.get("greatest_storage_af")
-        if not all(isinstance(name, str) and name in INPUTS for name in names):
+        extras, extra_means = _read_extras(content)
+        known = INPUTS | extras
+        if not all(isinstance(name, str) and name in known for name in names):
             raise ValueError("They name an input that does not exist.")
         if content["version"] == 1 and any(INPUTS[name].form != "plain" for name in names):
             raise ValueError("They name an input that needs seasonal curves, and have none.")
@@ -167,7 +181,7 @@ class LearntRules(ReleaseTrees):
         if not trees or any(tree.inputs != len(names) for tree in trees):
             raise ValueError("They need one or more trees, each with a coefficient an input.")
         rules = cls(
-            tuple(INPUTS[name] for name in names),
+            tuple(known[name] for name in names),
             trees,
             greatest_af,
             content["method"],
@@ -175,6 +189,7 @@ class LearntRules(ReleaseTrees):
             content["synthetic"],
             content["derived_inflow"],
             year_starts=month,
+            extra_means=extra_means,
         )
         if content["version"] > 1:
             rules = rules._with_version_2(content)
@@ -207,6 +222,21 @@ class LearntRules(ReleaseTrees):
             release_band=None if release is None else Band.from_dict(release),
             storage_band=None if storage is None else Band.from_dict(storage),
         )
+
+
+def _read_extras(content: Mapping[str, Any]) -> tuple[dict[str, Input], dict[str, Floats]]:
+    """The extra inputs that saved rules define, and their monthly means."""
+    saved = content.get("extra_inputs", {}) if content["version"] > 2 else {}
+    if not isinstance(saved, Mapping):
+        raise ValueError("Their 'extra_inputs' must be given by name.")
+    inputs, means = {}, {}
+    for name, entry in saved.items():
+        means[name] = read_numbers(entry, "monthly_means", 12)
+        is_named = name and name == extra_name(name) and name not in INPUTS
+        if not is_named or entry.get("unit") not in ("", *(role.unit for role in ROLES.values())):
+            raise ValueError("An extra input has a name or unit that no column can have.")
+        inputs[name] = extra_input(name, entry["unit"])
+    return inputs, means
 
 
 def _is_amount(value: Any) -> bool:

@@ -12,6 +12,8 @@ from reservoirs.amounts import Amount, Text
 from reservoirs.errors import InputError
 from reservoirs.models.releases.behaviour import behaviour_warnings
 from reservoirs.models.releases.days import ReleaseDays, complete_rows, prepare_days
+from reservoirs.models.releases.extra_checks import check_coverage
+from reservoirs.models.releases.extras import extra_series, without_gaps
 from reservoirs.models.releases.inputs import LEAD_DAYS, input_values
 from reservoirs.models.releases.limits import Limits
 from reservoirs.models.releases.loop import ClosedLoopInputs, has_inflow
@@ -61,7 +63,8 @@ def run_closed_loop(
         )
         return _with_band(_simulation(days.series["inflow_cfs"], dates, run), rules)
     inflow, start = days.record_inflow_cfs, days.starting_storage(dates)
-    loop = ClosedLoopInputs.from_inflow(rules.inputs, rules.seasons, inflow, dates, start)
+    extras = without_gaps(rules.inputs, days.series, rules.extra_means)
+    loop = ClosedLoopInputs.from_inflow(rules.inputs, rules.seasons, inflow, dates, start, extras)
     return _with_band(_simulation(inflow, dates, loop.run_rules(rules)), rules)
 
 
@@ -108,7 +111,7 @@ def what_if(
     """Run the rules through the whole period, never going back to observed storage.
 
     Storage is held through a gap in inflow. Another inflow record is run over the same period if
-    it spans it, and otherwise over its own days.
+    it spans it, and otherwise over its own days, with its own extra inputs.
     """
     greatest_af = _greatest_af(rules)
     if rules.has_own_losses:
@@ -203,10 +206,14 @@ def _free_run(
     )
     if start is None:
         raise InputError(f"{days.record.name} has no storage to start from. Give a starting one.")
-    if not dates.equals(days.dates):
+    series = days.series
+    if other is not None and not dates.equals(days.dates):
         start = 0, start[1]
-    loop = ClosedLoopInputs.from_inflow(rules.inputs, rules.seasons, inflow * scale, dates, start)
-    return _with_band(_simulation(inflow * scale, dates, loop.run_rules(rules)), rules)
+        check_coverage(other, rules.inputs, dates)
+        series = extra_series(other, rules.inputs, dates)
+    inflow, extras = inflow * scale, without_gaps(rules.inputs, series, rules.extra_means)
+    loop = ClosedLoopInputs.from_inflow(rules.inputs, rules.seasons, inflow, dates, start, extras)
+    return _with_band(_simulation(inflow, dates, loop.run_rules(rules)), rules)
 
 
 def _with_inflow(days: ReleaseDays, other: Record) -> pd.DataFrame:

@@ -110,7 +110,10 @@ class HeldOutSimulation:
 
     def with_rules(self, span: slice, rules: LearntRules) -> "HeldOutSimulation":
         """Return a copy with `span` simulated by these rules."""
-        updated = self._with_values(span, one_step_cfs=one_step_release(self.days, span, rules))
+        # Rules that read no extra input are scored on the same days as those that do.
+        asked_cfs = one_step_release(self.days, span, rules)
+        one_step_cfs = np.where(self.days.has_extras[span], asked_cfs, np.nan)
+        updated = self._with_values(span, one_step_cfs=one_step_cfs)
         if not self.days.closed_loop or rules.greatest_storage_af is None:
             return updated
         runs = [run_closed_loop(self.days, part, rules, self.losses) for part in self._parts(span)]

@@ -7,10 +7,12 @@ from algorithms.problem import Floats
 from reservoirs.errors import InputError
 from reservoirs.models.releases import RELEASE_METHODS, prepare_days, what_if
 from reservoirs.models.releases.behaviour import behaviour_warnings
+from reservoirs.models.releases.extra_checks import check_coverage, what_if_warnings
 from reservoirs.models.releases.inputs import (
     LEAD_DAYS,
     WARM_UP_DAYS,
     exponential_mean,
+    extras_among,
     input_values,
 )
 from reservoirs.models.releases.loop import ClosedLoopInputs
@@ -34,7 +36,7 @@ from reservoirs.records import AF_PER_CFS_DAY, Record
 from reservoirs.records.filling import GapPolicy, runs
 from reservoirs.records.findings import Findings
 from reservoirs.records.prepare import PreparedRecord, prepare_record
-from reservoirs.text import listed
+from reservoirs.text import listed, quote
 
 _COLUMNS = ("inflow_cfs", "release_cfs", "storage_af", *BAND)
 
@@ -56,6 +58,12 @@ class LearntOperator(ReservoirOperator):
         return rules.greatest_storage_af if rules.full_pool_af is None else rules.full_pool_af
 
     def reservoir_on(self, prepared: PreparedRecord) -> tuple[Reservoir, Findings]:
+        if extras := [quote(each.name) for each in extras_among(self._rules.inputs)]:
+            raise InputError(
+                f"These rules read {listed(extras)}, which a stress test or an outlook cannot "
+                "supply for the inflows that it tries. Learn rules without extra inputs, or run "
+                "these through a record with What if or `headrace simulate`."
+            )
         record, observed = prepared.record, prepared.observed
         demand = half_monthly_medians(observed["demand_cfs"])
         if not (demand := demand or half_monthly_medians(observed["release_cfs"])):
@@ -188,6 +196,7 @@ class LearntOperator(ReservoirOperator):
             rules.derived_inflow,
             outflow_stand_in=None if rules.has_own_losses else "the lake's losses are not known",
         )
+        check_coverage(prepared.record, rules.inputs, days.dates)
         lowered_af = prepared.storage_before(first) if start_af is None else None
         if lowered_af and lowered_af > CURVE_SLACK * rules.limits.ceiling_af:
             start_af = full_af
@@ -210,6 +219,11 @@ class LearntOperator(ReservoirOperator):
             source = prepare_record(other, GapPolicy.PAST_ONLY)
             ends, gaps = (simulated[0].date(), simulated[-1].date()), {"inflow": "no day is run"}
             found += source.findings(*ends, ["inflow"], stand_ins=gaps)
+        found += Findings(
+            warnings=tuple(
+                what_if_warnings(days, rules.inputs, run.dates, asked.inflow_scale, other)
+            )
+        )
         if simulated[0] > run.dates[0]:
             note = f"The run starts on {simulated[0].date()}, the first day with every input."
             found += Findings(notes=(note,))

@@ -13,6 +13,11 @@ MISSING_CODES = _CERTAIN_CODES + _NEGATIVE_CODES
 _FILL_VALUE_THRESHOLD = 1e19  # the fill values of NetCDF and HEC-DSS
 
 
+def is_negative_code(values: np.ndarray) -> np.ndarray:
+    """Return which values are a negative code or a fill value, for a series of unknown meaning."""
+    return np.asarray(np.isin(values, MISSING_CODES) | (np.abs(values) > _FILL_VALUE_THRESHOLD))
+
+
 def mask_missing_codes(
     values: np.ndarray, role: Role, reading: ReadContext, noun: str = "day"
 ) -> np.ndarray:

@@ -58,9 +58,9 @@ def assign_columns(table: Table, reading: ReadContext) -> dict[str, int]:
     if chosen.keys() & set(BALANCE_ROLES):
         for name in (name for name in BALANCE_ROLES if name not in {*answers, *chosen, *unsure}):
             alike = [i for i, heading in unassigned.items() if name in heading.resembled_roles]
-            if alike := [i for i in alike if _holds_values(table, i)]:
+            if alike := [i for i in alike if holds_values(table, i)]:
                 unsure[name] = alike
-    numeric = [] if chosen else [i for i in unassigned if _holds_values(table, i)]
+    numeric = [] if chosen else [i for i in unassigned if holds_values(table, i)]
     if len(numeric) == 1 and not answers:
         chosen, unsure = _only_series(table, numeric[0], reading), {}
         if not chosen:
@@ -126,7 +126,8 @@ def _only_series(table: Table, index: int, reading: ReadContext) -> dict[str, in
     return {}
 
 
-def _holds_values(table: Table, index: int) -> bool:
+def holds_values(table: Table, index: int) -> bool:
+    """Whether a column has numbers, other than a station's or a time."""
     name = table.names[index]
     is_label = is_station_heading(name) or is_time_heading(name)
     return not is_label and any(map(is_number, table.column(index).examples()))

@@ -10,6 +10,7 @@ import pandas as pd
 from reservoirs.records.demo import DEMO_NAME, SYNTHETIC_NOTE
 from reservoirs.records.demo_series import is_demo_data
 from reservoirs.records.files.balance import with_storage_at_end_of_day
+from reservoirs.records.files.extra_columns import one_value_a_day
 from reservoirs.records.files.headings import parse_heading
 from reservoirs.records.options import AmbiguousFile, ReadContext
 from reservoirs.records.record import Record
@@ -68,11 +69,17 @@ def join_records(parts: Sequence[Record], stations: Sequence[str], reading: Read
     synthetic = any(part.synthetic for part in parts)
     monthly = any(part.monthly for part in parts)
     joined = Record(name, frame, reading.filename, (*notes, *reading.notes), synthetic, monthly)
+    joined = replace(joined, extras=_join_extras(parts, reading))
     if is_demo_data(joined.frame):
         joined = replace(joined, name=DEMO_NAME, synthetic=True)
     if joined.synthetic:
         joined = replace(joined, notes=(SYNTHETIC_NOTE, *joined.notes))
     return joined
+
+
+def _join_extras(parts: Sequence[Record], reading: ReadContext) -> pd.DataFrame:
+    tables = [part.extras for part in parts if len(part.extras.columns)]
+    return one_value_a_day(pd.concat(tables), reading) if tables else pd.DataFrame()
 
 
 def _join_series(

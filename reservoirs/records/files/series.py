@@ -15,6 +15,7 @@ from reservoirs.records.files.codes import mask_missing_codes
 from reservoirs.records.files.columns import assign_columns, station_id
 from reservoirs.records.files.dates import parse_days
 from reservoirs.records.files.days import daily_frame, ordered_rows
+from reservoirs.records.files.extra_columns import read_extras
 from reservoirs.records.files.grid import Grid
 from reservoirs.records.files.headings import parse_heading
 from reservoirs.records.files.hours import daily_from_hours, find_timestamps
@@ -122,6 +123,9 @@ def record_from_table(table: Table, reading: ReadContext) -> Record:
         {ROLES[n].column: frame[n] * record_factor(n, unit, reading) for n, unit in units.items()}
     )
 
+    extras = pd.DataFrame()
+    if not by_month:
+        extras = read_extras(table, list(columns.values()), days, stamps is not None, reading)
     reading.station = reading.station or station_id(table, columns)
     name = reading.station or PureWindowsPath(reading.filename).stem
     synthetic = SYNTHETIC_LINE in table.titles
@@ -129,4 +133,4 @@ def record_from_table(table: Table, reading: ReadContext) -> Record:
         name, synthetic = DEMO_NAME, True
     notes = [SYNTHETIC_NOTE, *reading.notes] if synthetic else reading.notes
     monthly = by_month or MONTHLY_LINE in table.titles
-    return Record(name, frame, reading.filename, tuple(notes), synthetic, monthly)
+    return Record(name, frame, reading.filename, tuple(notes), synthetic, monthly, extras)

@@ -9,7 +9,13 @@ def form() -> Form:
         headline="Learn how the reservoir is operated",
         explanation="Press Run. Model trees learn release rules from the record, then simulate "
         "years that they have not seen. You get the rules as a tree to read, test and save.",
-        rows=(("first", "last"), ("methods",), ("validation",), ("inputs", "test_from")),
+        rows=(
+            ("first", "last"),
+            ("methods",),
+            ("validation",),
+            ("inputs", "test_from"),
+            ("extra_inputs",),
+        ),
         folds={
             "Trees": (
                 "min_leaf_days",

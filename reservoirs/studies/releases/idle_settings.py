@@ -11,6 +11,7 @@ _WHY_UNREAD = {
     "seed": "these methods learn the same rules every time",
     "budget": "only GMT tuned has a budget",
     "inputs": "these methods bring inputs of their own",
+    "extra_inputs": "a rule curve reads only the season, inflow and storage",
     "max_depth": "these methods have no depth to set",
     "max_terms": "only generalized model trees read it",
     "min_improvement": "only generalized model trees read it",
@@ -29,7 +30,7 @@ def idle_settings(days: ReleaseDays, settings: ReleaseSettings) -> Findings:
         idle["a free run alone leaves no year out"] = ["max_blocks"]
     elif settings.losses == "observed":
         idle["with observed losses, every year is left out by itself"] = ["max_blocks"]
-    for name in settings.changed((*FITTING_SETTINGS, "inputs")):
+    for name in settings.changed((*FITTING_SETTINGS, "inputs", "extra_inputs")):
         ignoring = [m for m in settings.methods if not reads(m, name, days.closed_loop)]
         if len(ignoring) == len(settings.methods):
             idle.setdefault(_WHY_UNREAD[name], []).append(name)
@@ -51,6 +52,8 @@ def idle_settings(days: ReleaseDays, settings: ReleaseSettings) -> Findings:
 
 def reads(method: str, setting: str, closed_loop: bool) -> bool:
     """Return whether a setting shapes this method's rules."""
+    if setting == "extra_inputs":
+        return method != "rule-curve"
     if (method, setting) == ("gmt-guided", "seed"):
         return closed_loop  # only its tuning is random
     return setting in RELEASE_METHODS[method].settings

@@ -1,6 +1,6 @@
 """What a release study takes from its record: screened days, and those to test on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 
 import pandas as pd
@@ -9,6 +9,7 @@ from algorithms.problem import Floats
 from reservoirs.errors import InputError
 from reservoirs.models.releases import INPUTS, ReleaseDays, prepare_days
 from reservoirs.models.releases.checks import check_training_days, period_findings
+from reservoirs.models.releases.extras import extra_input
 from reservoirs.models.releases.inputs import LEAD_DAYS, choose_inputs, input_values, paper_inputs
 from reservoirs.models.reservoir.description import ReservoirDescription
 from reservoirs.models.water.losses import MonthlyLosses
@@ -18,7 +19,7 @@ from reservoirs.records.water_years import water_years
 from reservoirs.studies.common.running.prepared import StudyInputs
 from reservoirs.studies.common.settings.base import SettingsError
 from reservoirs.studies.common.settings.periods import Period, ends_left_out
-from reservoirs.studies.releases.checks import check_record
+from reservoirs.studies.releases.checks import check_record, checked_extras, extra_warnings
 from reservoirs.studies.releases.held_out import HeldOutDays, held_out_days
 from reservoirs.studies.releases.idle_settings import idle_settings
 from reservoirs.studies.releases.plant import check_limits, lake_plant, plant_notes, plant_warnings
@@ -40,13 +41,15 @@ class ObservedDays:
     record_inflow_cfs: pd.Series | None
     starting_storage: tuple[int, Floats] | None
     losses: MonthlyLosses | None = None  # which no release stored
+    extra_units: dict[str, str] = field(default_factory=dict)  # by extra input
 
     def __post_init__(self) -> None:
         if not self.series.index[LEAD_DAYS:].equals(self.dates):
             raise ValueError("The series are not of these dates.")
 
     def release_days(self, record: Record, settings: ReleaseSettings) -> ReleaseDays:
-        inputs = tuple(INPUTS[name] for name in self.input_names)
+        extras = {name: extra_input(name, unit) for name, unit in self.extra_units.items()}
+        inputs = tuple(extras.get(name) or INPUTS[name] for name in self.input_names)
         return _KeptDays(
             record=record,
             inputs=inputs,
@@ -114,6 +117,8 @@ def prepare_inputs(
     roles = check_record(record, settings)
     whole, record = record, studied_slice(record, first, last)
     inputs = paper_inputs(roles) if settings.inputs == "paper" else choose_inputs("seasonal", roles)
+    extras = checked_extras(record, settings)
+    inputs += extras
     days = prepare_days(record, first, last, inputs, settings.derive_inflow, settings.year_starts)
     check_training_days(days)
     check_limits(days, settings)
@@ -131,6 +136,7 @@ def prepare_inputs(
         days.record_inflow_cfs if days.closed_loop else None,
         days.starting_storage(days.dates) if days.closed_loop else None,
         days.losses,
+        {each.name: each.unit for each in extras},
     )
     flatters = days.closed_loop and settings.losses == "observed"
     found = period_findings(days, flatters)
@@ -143,6 +149,7 @@ def prepare_inputs(
         *idle.notes,
     )
     warnings = (
+        *extra_warnings(days, flatters),
         *found.warnings,
         *(plant_warnings(whole, plant) if days.closed_loop else ()),
         *idle.warnings,

@@ -7,11 +7,13 @@ from typing import Any, ClassVar, Literal
 from pydantic import Field, field_validator
 
 from reservoirs.models.releases import RELEASE_METHODS
+from reservoirs.models.releases.extras import MAX_EXTRA_INPUTS
 from reservoirs.models.releases.tree_options import TreeOptions
 from reservoirs.models.releases.validation import MOST_BLOCKS
 from reservoirs.models.reservoir.description import setting
 from reservoirs.models.water.calendar import YearTable
 from reservoirs.models.water.tables import MAX_FLOW_CFS, MAX_STORAGE_AF, MAX_TABLE_ROWS, FlowTable
+from reservoirs.records.extras import extra_name
 from reservoirs.studies.common.settings.base import StudySettings
 
 LIMIT_SETTINGS = (
@@ -55,6 +57,13 @@ class ReleaseSettings(StudySettings):
         title="Inputs",
         description="Seasonal reads recent inflow, yesterday's storage and the season. Paper reads "
         "the dissertation's eight: yesterday's inflow and storage, and their means to yesterday.",
+    )
+    extra_inputs: tuple[str, ...] = Field(
+        (),
+        title="Extra inputs",
+        description="Other columns of your file, such as snowpack, a drought index or demand. The "
+        "rules read each day's own value, and then need that column to run.",
+        json_schema_extra={"names_columns": True, "empty_means": "None"},
     )
     validation: Literal["years", "split"] = Field(
         "years",
@@ -178,6 +187,13 @@ class ReleaseSettings(StudySettings):
         """Those of these settings that differ from their defaults."""
         fields = type(self).model_fields
         return [name for name in names if getattr(self, name) != fields[name].default]
+
+    @field_validator("extra_inputs")
+    @classmethod
+    def _plain_and_few(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        if len(names) > MAX_EXTRA_INPUTS:
+            raise ValueError(f"Choose at most {MAX_EXTRA_INPUTS} columns.")
+        return tuple(dict.fromkeys(map(extra_name, names)))
 
     @field_validator("methods")
     @classmethod

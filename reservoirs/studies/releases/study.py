@@ -164,7 +164,8 @@ class ReleaseStudy(PreparedStudy[ReleaseSettings, ReleaseInputs], LakeAsSettings
         }
 
     def method_settings(self, method: str) -> SettingValues:
-        shaping = {name for name in ("inputs", *FITTING_SETTINGS) if self._reads(method, name)}
+        names = ("inputs", "extra_inputs", *FITTING_SETTINGS)
+        shaping = {name for name in names if self._reads(method, name)}
         shaping.add("derive_inflow")
         shaping |= set(self.settings.typed_limits)
         if any(
@@ -295,7 +296,7 @@ class ReleaseStudy(PreparedStudy[ReleaseSettings, ReleaseInputs], LakeAsSettings
         options = self.settings.tree_options
         rules = fit_rules(training, spec.method, leaf_days, spec.seed, full_af, options)
         rules = rules.held_to(self.plant)
-        if self.flatters and spec.method in _FIRST_RELEASE_METHODS:
+        if self.flatters and spec.method in _FIRST_RELEASE_METHODS and not rules.extra_means:
             rules = replace(rules, seasons=None)  # so that a what-if reads observed losses too
         if spec.method != "gmt-tuned":
             return rules

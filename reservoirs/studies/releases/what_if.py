@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 from reservoirs.amounts import Amount, Text, titled
 from reservoirs.models.releases import ReleaseDays, what_if
 from reservoirs.models.releases.days import LONG_GAPS
+from reservoirs.models.releases.extra_checks import what_if_warnings
 from reservoirs.models.releases.rules import LearntRules
 from reservoirs.models.releases.simulation import MAX_INFLOW_SCALE, Simulation, run_warnings
 from reservoirs.plots import theme
@@ -75,6 +76,9 @@ def run_what_if(days: ReleaseDays, rules: LearntRules, view: View) -> WhatIf | s
     changes += [] if scale is None else [f"inflow at {100 * scale:g}%"]
     changes += [] if start is None else [f"starting {100 * start:g}% full"]
     warnings = run_warnings("The what-if", days, rules, changed)
+    warnings += what_if_warnings(
+        days, rules.inputs, changed.dates, 1 if scale is None else scale, other
+    )
     if other:
         inflow = replace(other, frame=other.frame[["inflow_cfs"]])  # as the closed loop reads it
         prepared, (first, last) = (

@@ -45,6 +45,7 @@ class Setting:
     empty_means: str
     families: dict[str, str]  # choice -> the heading that it stands under, if any
     meanings: dict[str, str]  # choice -> a sentence about it, if any
+    names_columns: bool = False  # its choices are the record's own columns
 
     @property
     def name(self) -> str:
@@ -69,6 +70,8 @@ class Setting:
         if self.kind == "text":
             return text
         text = text.strip()
+        if self.names_columns:  # whose names may hold spaces
+            return tuple(filter(None, map(str.strip, text.split(","))))
         if self.kind == "choices":
             return tuple(part for part in re.split(r"[,\s]+", text) if part)
         if self.kind == "table_or_choice":
@@ -223,7 +226,7 @@ def _describe(path: str, info: FieldInfo, annotation: Any, optional: bool) -> Se
         and not many
     ):
         kind = "table_or_choice"
-    elif choices:
+    elif choices or extra.get("names_columns"):
         kind = "choices" if many else "choice"
     else:
         kind = "table" if many else _SCALARS[annotation]
@@ -238,4 +241,5 @@ def _describe(path: str, info: FieldInfo, annotation: Any, optional: bool) -> Se
         extra.get("empty_means", "Automatic" if optional else ""),
         extra.get("families", {}),
         extra.get("meanings", {}),
+        extra.get("names_columns", False),
     )
