@@ -10,7 +10,8 @@ import click
 
 from reservoirs.cli.output import print_json, print_table, print_text, progress_bar
 from reservoirs.cli.studies import INTERRUPTED, RUN_FAILED, Terminal, given_settings
-from reservoirs.cli.writing import check_destination, write_whole
+from reservoirs.cli.writing import write_whole
+from reservoirs.destinations import check_destination
 from reservoirs.errors import InputError
 from reservoirs.studies import KINDS, study_kind
 from reservoirs.studies.common.commands.options import split_assignments
@@ -164,7 +165,19 @@ def follow_batch(
 
 
 def _print_batch(saved: "SavedBatch") -> None:
+    from reservoirs.comparison.batch_warnings import member_warnings
+    from reservoirs.comparison.cases import compare_cases
+    from reservoirs.plots.units import Units
     from reservoirs.reports.batch_export import members_table
 
     print_text(f"{saved.name}: {saved.status}, saved as {saved.id}\n", "bold")
     print_table(members_table(saved))
+    comparison = compare_cases(saved)
+    rankings = [comparison.ranking()] if len(comparison.tested_cases) > 1 else []
+    for table in (comparison.by_case(), *rankings):
+        if table.rows:
+            print_text(table.title, "bold")
+            print_table(table)
+    print_text(comparison.verdict())
+    for warning in (*comparison.warnings(), *member_warnings(saved, Units.US)):
+        print_text(f"Warning: {warning}", "yellow")

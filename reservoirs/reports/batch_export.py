@@ -7,6 +7,7 @@ from reservoirs.errors import InputError
 from reservoirs.plots.spreadsheet import to_csv
 from reservoirs.plots.tables import Column, Table
 from reservoirs.plots.units import Units
+from reservoirs.reports.batch_report import batch_report, batch_tables
 from reservoirs.reports.export import FORMATS, summarized
 from reservoirs.runs.archive import write_archive
 from reservoirs.runs.batches.api import describe_batch
@@ -24,12 +25,13 @@ def export_batch(
         return codecs.BOM_UTF8 + table_csv(batch)  # which tells Excel that the text is UTF-8
     if extension == "json":
         return json.dumps(describe_batch(workspace.store, batch), allow_nan=False).encode() + b"\n"
+    if extension == "html":
+        return batch_report(workspace, batch, units).encode()
     if extension == "xlsx":
         from reservoirs.reports.workbook import workbook_of_tables
 
-        return workbook_of_tables(
-            [members_table(batch), _runs_table(batch), _warnings_table(batch)]
-        )
+        own = [members_table(batch), _runs_table(batch), _warnings_table(batch)]
+        return workbook_of_tables([*batch_tables(batch, units), *own])
     if extension == "zip":
         files = {"runs.csv": export_batch(workspace, batch, "csv")}
         files[BATCH_FILE] = BatchFile.of(batch).model_dump_json(indent=1).encode()

@@ -198,6 +198,8 @@ def test_a_batch_exports_as_one_and_its_zip_imports_as_one(workspace, lakes, tmp
         ("upper", "s"),
         ("=2+2", "s"),
     ]
+    firm_yield_cfs = made["studies"][0]["summary"]["firm_yield_cfs"]
+    assert f"{firm_yield_cfs:,.0f}" in export_batch(workspace, batch, "html").decode()
     assert call("export", batch.id, "--out", tmp_path / "batch.zip").exit_code == 0
     content, other = (tmp_path / "batch.zip").read_bytes(), Workspace(tmp_path / "other")
     for _ in range(2):

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from reservoirs.destinations import check_destination
 from reservoirs.errors import InputError
 from reservoirs.studies.common.commands.command_line import CommandLine
 from reservoirs.studies.common.commands.options import (
@@ -77,15 +78,7 @@ def _rules_writer(
     from reservoirs.studies.releases.rule_files import rules_file
     from reservoirs.studies.releases.study import TOO_LARGE_TO_KEEP, ReleaseStudy
 
-    if path.suffix.lower() not in _RULE_SUFFIXES:
-        raise InputError("--rules-out: End the file's name in .txt, .json or .py.")
-    try:
-        if path.is_dir() or not path.parent.is_dir():
-            raise InputError(f"--rules-out: Name a file in a folder that exists, not {path}.")
-        if path.exists() and Path(record).exists() and path.samefile(record):
-            raise InputError("--rules-out: That is the record itself. Name another file.")
-    except OSError as error:
-        raise InputError(f"--rules-out: {error.strerror}. Name another file.") from error
+    check_destination("--rules-out", path, _RULE_SUFFIXES, [record])
     given = {key: options[key] for key in ("methods", "first", "last", "budget", "seed")}
     given["methods"] = ",".join(given["methods"])
     given = {key: value for key, value in given.items() if value}
@@ -98,10 +91,10 @@ def _rules_writer(
 
     def write() -> None:
         rules = study.fit(spec, study.days)  # seeded, so these are the rules that the study saved
+        assert rules is not None  # nothing can stop this fit
+        text = rules_file(rules, study.days, path.suffix.lower()[1:])
         try:
-            path.write_text(
-                rules_file(rules, study.days, path.suffix.lower()[1:]), encoding="utf-8"
-            )
+            path.write_text(text, encoding="utf-8")
         except OSError as error:
             raise InputError(
                 f"Cannot write {path}: {error.strerror}. The study is saved, with its rules."
