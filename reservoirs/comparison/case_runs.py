@@ -77,6 +77,11 @@ class CaseRuns:
     def noun(self) -> str:
         return "method" if self.columns_by == METHODS else "setting"
 
+    def name_of_part(self, count: int) -> str:
+        """The subtitle of a figure that draws `count` of the cases."""
+        total = len(self.sources)
+        return f"{self.name}: {count} of {total:,} cases" if count < total else self.name
+
 
 def runs_of_batch(batch: SavedBatch, columns: str | None, units: Units) -> CaseRuns:
     """From the stored rows alone. `columns` is METHODS or a varied setting; None chooses."""

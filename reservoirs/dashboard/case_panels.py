@@ -107,7 +107,10 @@ def open_panels(_clicks: int | None, source: Source, units: str) -> list[Compone
     axes = dmc.Select(
         id="panel-axes",
         label="Axes",
-        data=[{"value": "shared", "label": "Shared"}, {"value": "own", "label": "Each its own"}],
+        data=[
+            {"value": "shared", "label": "Shared if alike"},
+            {"value": "own", "label": "Each its own"},
+        ],
         value="shared",
         allowDeselect=False,
         size="xs",
@@ -144,7 +147,8 @@ def panels_figure(
     runs = runs_of(source, Units(units))
     try:
         panels = _panels(runs, cases, Units(units), chosen_switches(switch_ids, switch_values))
-        return panels.figure(key, runs.name, axes == "shared"), panels.view_words(key)
+        subtitle = runs.name_of_part(len(cases))
+        return panels.figure(key, subtitle, axes == "shared"), panels.view_words(key)
     except InputError as error:
         return theme.empty_figure("Panels", runs.name, theme.wrapped(str(error))), []
 

@@ -44,7 +44,8 @@ def batch_report(
         key = figure if figure and figure in choices else next(iter(choices))
         share = f" These are {len(drawn)} of {len(sources):,} cases." * (len(drawn) < len(sources))
         panel = replace(choices[key], caption=choices[key].caption + share)
-        section.figures.append(ReportFigure(panel, panels.figure(key, comparison.subtitle)))
+        subtitle = comparison.runs.name_of_part(len(drawn))
+        section.figures.append(ReportFigure(panel, panels.figure(key, subtitle)))
     lakes = {member.record for member in batch.members} - {""}
     cover = {"Studies": f"{len(batch.study_ids):,} of {len(batch.members):,}"}
     cover |= {"Records": f"{len(lakes):,}"} if lakes else {}

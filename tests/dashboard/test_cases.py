@@ -15,7 +15,7 @@ from reservoirs.comparison.comparison import Comparison
 from reservoirs.dashboard import case_comparison, case_panels
 from reservoirs.dashboard.pages import compare
 from reservoirs.plots.units import Units
-from reservoirs.plots.values import rows_of, series_of
+from reservoirs.plots.values import heading_of, rows_of, series_of
 from reservoirs.reports.batch_report import batch_report
 from reservoirs.reports.contents import Choices
 from reservoirs.reports.export import export
@@ -106,6 +106,8 @@ def test_a_batch_s_page_opens_no_study_until_its_panels_are_asked_for(workspace,
         "28.32",
         "42.48",
     }
+    part, _ = case_panels.panels_figure("drought", keys[:1], "shared", [], [], "si", source)
+    assert "1 of 2 cases" in heading_of(part)[1]
     empty, _ = case_panels.panels_figure("drought", [], "shared", [], [], "si", source)
     assert "from 1 to 8" in empty.layout.annotations[0]["text"]
 
