@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from reservoirs.cli.batch import batch
+from reservoirs.cli.dissertation import dissertation
 from reservoirs.cli.download import download
 from reservoirs.cli.export import export, import_
 from reservoirs.cli.output import configure_streams, shell_argument
@@ -71,7 +72,18 @@ def _explain(error: InputError) -> str:
 
 @click.group(
     cls=_Commands,
-    commands=[serve, download, inspect, simulate, batch, runs, resume, export, import_],
+    commands=[
+        serve,
+        download,
+        inspect,
+        simulate,
+        batch,
+        dissertation,
+        runs,
+        resume,
+        export,
+        import_,
+    ],
     context_settings={
         "help_option_names": ["-h", "--help"],
         "max_content_width": 100,

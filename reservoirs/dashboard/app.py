@@ -27,7 +27,7 @@ from reservoirs.dashboard import (
 from reservoirs.dashboard.components import alert
 from reservoirs.dashboard.context import WORKSPACE_KEY
 from reservoirs.dashboard.guard import guard
-from reservoirs.dashboard.pages import batch, compare, history, reservoirs
+from reservoirs.dashboard.pages import batch, compare, dissertation, history, reservoirs
 from reservoirs.errors import InputError
 from reservoirs.records import MAX_FILE_BYTES
 from reservoirs.resources import resource_folder
@@ -57,6 +57,7 @@ _WITH_CALLBACKS = (
     saved_actions,
     batch,
     compare,
+    dissertation,
 )
 # Python takes types from Windows's registry. A wrong one there makes browsers refuse the file.
 _STATIC_TYPES = {

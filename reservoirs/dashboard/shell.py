@@ -10,7 +10,7 @@ from reservoirs.dashboard import rules_picker
 from reservoirs.dashboard.components import Component, alert, aria, empty_state, icon, with_code
 from reservoirs.dashboard.downloads import download_dialog
 from reservoirs.dashboard.form_values import FormValues
-from reservoirs.dashboard.pages import batch, compare, history, manual, reservoirs
+from reservoirs.dashboard.pages import batch, compare, dissertation, history, manual, reservoirs
 from reservoirs.dashboard.pages.studies import study_page
 from reservoirs.dashboard.preparing import notice
 from reservoirs.dashboard.watching import leave_all_but
@@ -133,6 +133,7 @@ def _links(section: str) -> list[Component]:
     others = [
         link("history", "History", "history"),
         link("compare", "Compare", "compare"),
+        link("dissertation", "Dissertation", "dissertation"),
         link("manual", "Manual", "info", manual.address_for(section)),
     ]
     return [
@@ -155,6 +156,8 @@ def _page(
         return reservoirs.layout(item)
     if section == "compare":
         return compare.layout(query)
+    if section == "dissertation":
+        return dissertation.layout(query)
     if section == "manual":
         return manual.layout(item)
     if section == "batches" and item:
