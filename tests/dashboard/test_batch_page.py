@@ -104,7 +104,7 @@ def test_the_result_is_the_best_median_of_feasible_runs_in_the_first_period():
 
 def test_a_member_links_to_its_batch_and_an_experiment_to_its_findings(made, monkeypatch):
     workspace, batch, alone = made
-    address, findings = f"/batches/{batch.id}", f"/dissertation?batch={batch.id}"
+    address, findings = f"/batches/{batch.id}", f"/dissertation?run={batch.id}"
     assert address in links(results(workspace.store.load(batch.study_ids[0])))
     assert address not in links(results(alone))
     assert findings not in links(batch_page.layout(batch.id))

@@ -202,7 +202,7 @@ def _tools(batch: SavedBatch) -> list[Component]:
     items = [dmc.MenuItem(label, id=_export_item(each)) for each, label in _EXPORTS.items()]
     pages = {"Compare": "/compare"}
     if batch.experiment:
-        pages["The dissertation's findings"] = "/dissertation"
+        pages["The dissertation's findings"] = f"/dissertation?run={batch.id}"
     return [
         stop,
         html.Div(resume, id="batch-resuming", style=HIDDEN),
