@@ -12,6 +12,7 @@ from reservoirs.resources import resource_folder
 from reservoirs.studies import KINDS
 
 _FIRST_PAGE = "tutorial.md"
+_IMAGE = re.compile(r"!\[([^\]]*)\]\(([\w-]+\.png)\)")
 
 
 def layout(name: str) -> Component:
@@ -25,9 +26,8 @@ def layout(name: str) -> Component:
     # Files outside the manual are not served, so links to them become plain text.
     text = re.sub(r"\[([^\]]+)\]\(\.\./[^)]*\)", r"\1", pages[name])
     text = re.sub(r"\]\(([\w-]+\.md)", r"](/manual/\1", text)
-    text = re.sub(r"\]\(([\w-]+\.png)\)", lambda found: f"]({_image_address(found[1])})", text)
     contents = html.Nav(links, **aria(label="Contents"))
-    return html.Div([contents, dcc.Markdown(text, className="card")], className="manual")
+    return html.Div([contents, html.Div(_with_images(text), className="card")], className="manual")
 
 
 def address_for(section: str) -> str:
@@ -46,7 +46,11 @@ def _title(text: str) -> str:
     return text.partition("\n")[0].removeprefix("# ")
 
 
-def _image_address(name: str) -> str:
-    """An address that holds the image itself, since the manual's folder is not served."""
-    content = (resource_folder("docs") / name).read_bytes()
-    return f"data:image/png;base64,{b64encode(content).decode()}"
+def _with_images(text: str) -> list[Component]:
+    """The text with its images embedded, since the manual's folder is not served."""
+    first, *rest = _IMAGE.split(text)
+    parts: list[Component] = [dcc.Markdown(first)]
+    for words, name, after in zip(rest[::3], rest[1::3], rest[2::3], strict=True):
+        content = b64encode((resource_folder("docs") / name).read_bytes()).decode()
+        parts += [html.Img(src=f"data:image/png;base64,{content}", alt=words), dcc.Markdown(after)]
+    return parts

@@ -114,8 +114,8 @@ class RuleSentences:
 def _joined(effects: list[str]) -> str:
     """Return the effects as one list, which says "rises with" only once."""
     rising = [each.removeprefix(_RISES) for each in effects if each.startswith(_RISES)]
-    phrases = [each for each in effects if not each.startswith(_RISES)]
-    phrases += [f"{_RISES}{listed(rising, most=len(rising))}"] if rising else []
+    phrases = [f"{_RISES}{listed(rising, most=len(rising))}"] if rising else []
+    phrases += [each for each in effects if not each.startswith(_RISES)]
     return listed(phrases, most=len(phrases))
 
 
