@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 import click
 
 from reservoirs.cli.output import print_json, print_text, progress_bar
-from reservoirs.cli.writing import check_destination, write_whole
+from reservoirs.cli.writing import write_whole
+from reservoirs.destinations import check_destination
 from reservoirs.studies.common.commands.options import (
     json_option,
     scheduler_option,
