@@ -209,6 +209,16 @@ def test_rules_run_as_their_file_does(ran, folder, tmp_path, kind, name):
     assert by_object["settings"]["start"] == "2016-02-01"
 
 
+def test_printed_rules_are_the_command_s_with_their_usual_releases(tmp_path):
+    lake, by_command, by_script = (tmp_path / name for name in ("lake.csv", "a.txt", "b.txt"))
+    lake.write_text(LAKE.to_csv())
+    options = ["--method", "gmt3", "--set", "validation=split", "--rules-out", by_command]
+    headrace(tmp_path, "releases", lake, *options)
+    study = run_study("releases", lake, method="gmt3", validation="split", rules_out=by_script)
+    assert "usually about" in (text := by_command.read_text(encoding="utf-8"))
+    assert str(open_study(study).rules["gmt3"]) == by_script.read_text(encoding="utf-8") == text
+
+
 def test_rules_out_writes_the_first_rule(tmp_path):
     path = tmp_path / "rules.json"
     run_study("operate", LAKE, rule=["zones", "standard"], rules_out=path)

@@ -19,8 +19,10 @@ from reservoirs.models.operations.export import FORMATS, rules_file
 from reservoirs.models.operations.rule_text import rule_text
 from reservoirs.models.operations.rules import RULE_CODES
 from reservoirs.models.operations.rules_file import SavedSupplyRule
-from reservoirs.models.releases import prepare_days
+from reservoirs.models.releases import ReleaseDays, prepare_days
+from reservoirs.models.releases.export import as_text
 from reservoirs.models.releases.rules import LearntRules
+from reservoirs.models.releases.simulation import rule_features
 from reservoirs.models.reservoir.days import seasonal_days
 from reservoirs.models.scenarios.learnt import MAX_INFLOW_SCALE
 from reservoirs.models.scenarios.operator import Replay
@@ -129,12 +131,15 @@ class FittedRules(ABC):
 
 
 class FittedReleaseRules(FittedRules):
-    """Rules learnt from a record. The release is the one asked for, before the lake's limits."""
+    """Rules learnt from a record. The release is the one asked for, before the lake's limits.
+
+    Their sentences say what is usual on the `studied` days.
+    """
 
     formats = ("txt", "json", "py")
 
-    def __init__(self, content: Mapping[str, Any]) -> None:
-        self._rules = LearntRules.from_dict(content)
+    def __init__(self, content: Mapping[str, Any], studied: ReleaseDays) -> None:
+        self._rules, self._studied = LearntRules.from_dict(content), studied
         self.inputs = tuple(each.name for each in self._rules.inputs)
 
     def inputs_from(self, record: Any) -> pd.DataFrame:
@@ -145,7 +150,7 @@ class FittedReleaseRules(FittedRules):
         return pd.DataFrame(features, days.dates.rename("date"), list(self.inputs))
 
     def __str__(self) -> str:
-        return self._rules.to_text()
+        return as_text(self._rules, rule_features(self._studied, self._rules))
 
     def _release_cfs(self, columns: Mapping[str, np.ndarray]) -> Floats:
         features = np.column_stack([_numbers(name, columns[name]) for name in self.inputs])
@@ -155,7 +160,7 @@ class FittedReleaseRules(FittedRules):
 
     def _file(self, extension: str) -> bytes:
         rules = self._rules
-        write = {"txt": rules.to_text, "json": rules.to_json, "py": rules.to_python}[extension]
+        write = {"txt": self.__str__, "json": rules.to_json, "py": rules.to_python}[extension]
         return write().encode()
 
 

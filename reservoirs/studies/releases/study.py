@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from threading import Event
 from time import thread_time
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -63,6 +63,9 @@ from reservoirs.studies.releases.results import (
     skill_of,
 )
 from reservoirs.studies.releases.settings import FITTING_SETTINGS, LIMIT_SETTINGS, ReleaseSettings
+
+if TYPE_CHECKING:
+    from reservoirs.models.scenarios.fitted import FittedRules
 
 _FIRST_RELEASE_METHODS = {f"gmt{number}" for number in range(1, 7)} | {
     "gmt-forest",
@@ -329,6 +332,15 @@ class ReleaseStudy(PreparedStudy[ReleaseSettings, ReleaseInputs], LakeAsSettings
             return {}
         kept = {self.method_label(spec.method): run.details.get("rules") for spec, run in runs}
         return {label: rules for label, rules in kept.items() if rules}
+
+    def fitted_rules(self, runs: Runs) -> "dict[str, FittedRules | None]":
+        from reservoirs.models.scenarios.fitted import FittedReleaseRules
+
+        kept = {spec.method: result.details.get("rules") for spec, result in runs}
+        return {
+            name: FittedReleaseRules(each, self.days) if each else None
+            for name, each in kept.items()
+        }
 
     def describe_run(self, spec: RunSpec, result: RunResult) -> ReleaseRunJson:
         details: Mapping[str, Any] = result.details or simulated_days(self._untested())

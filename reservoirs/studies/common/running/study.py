@@ -222,14 +222,8 @@ class Study(ABC, Generic[Settings]):
         return {}
 
     def fitted_rules(self, runs: Runs) -> "dict[str, FittedRules | None]":
-        """Each method's rules for a script, in the order chosen; None if it has none to give.
-
-        Unless a kind says otherwise, they are the learnt rules that a run keeps under `rules`.
-        """
-        from reservoirs.models.scenarios.fitted import FittedReleaseRules
-
-        kept = {spec.method: result.details.get("rules") for spec, result in runs}
-        return {name: FittedReleaseRules(each) if each else None for name, each in kept.items()}
+        """Each method's rules for a script, in the order chosen; None if it has none to give."""
+        return {}
 
     def describe_summary(self, summary: Any) -> Mapping[str, object]:
         """The summary as the JSON output gives it."""
