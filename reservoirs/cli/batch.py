@@ -88,6 +88,7 @@ def _run(
     **options: Any,
 ) -> None:
     from reservoirs.runs.batches.plan import plan_batch
+    from reservoirs.runs.keywords import script_variations
     from reservoirs.runs.workspace import Workspace
 
     varied: dict[str, Any] = {}
@@ -98,6 +99,7 @@ def _run(
                 f"--vary names {key} twice. Give all its values at once, as {key}=a,b."
             )
         varied[key] = values
+    varied = script_variations(kind, varied)
     asked = _ask(single, several, options)
     records, given = [record for record, _ in asked if record], asked[0][1]
     if several and not records and len(asked) > 1:  # such as several test functions

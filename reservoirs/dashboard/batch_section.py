@@ -182,7 +182,9 @@ def _value_field(setting: Setting, form: FormValues) -> Component:
     shared["debounce"] = _TYPING_MS
     if is_by_line(setting):
         hint = "One value a line"
-        if setting.kind != "text":
+        if setting.names_columns:
+            hint += ": none, or columns with commas between"
+        elif setting.kind != "text":
             hint += ": a number that holds throughout, or rows with semicolons between"
         return dmc.Textarea(placeholder=hint, autosize=True, minRows=3, maxRows=8, **shared)
     hint = "Dates" if setting.kind == "date" else "Numbers"

@@ -34,7 +34,11 @@ def variable_settings(form: FormValues) -> dict[str, list[Setting]]:
     for name in form.entries.get("optimizers", ()):
         groups[study.method_label(name)] = list(optimizer_settings(name))
     usable = {
-        heading: [s for s in form.in_use(group) if s.kind != "choices" and s.path not in fixed]
+        heading: [
+            s
+            for s in form.in_use(group)
+            if (s.kind != "choices" or s.names_columns) and s.path not in fixed
+        ]
         for heading, group in groups.items()
     }
     return {heading: group for heading, group in usable.items() if group}
@@ -46,7 +50,7 @@ def is_ticked(setting: Setting) -> bool:
 
 def is_by_line(setting: Setting) -> bool:
     """Whether one value may hold commas and spaces, so that each takes a line."""
-    return setting.kind in ("text", "table", "table_or_choice")
+    return setting.kind in ("text", "table", "table_or_choice") or setting.names_columns
 
 
 def read_values(setting: Setting, entry: Any, units: Units) -> list[Any]:
@@ -59,7 +63,7 @@ def read_values(setting: Setting, entry: Any, units: Units) -> list[Any]:
         raise ValueError(f"That is {len(pieces):,} values. Give at most {MAX_VALUES}.")
     for piece in pieces:
         try:
-            value = controls.read(setting, piece, units)
+            value = _read(setting, piece, units)
         except ValueError as error:
             raise ValueError(f"{quote(piece)} cannot be read. {error}") from None
         if value in values:
@@ -81,6 +85,8 @@ def value_text(
     """One value on one line, as it could be typed."""
     if value is None:
         return "none" if setting.empty_means.lower().startswith("no") else "auto"
+    if setting.names_columns:
+        return setting.format(value) or "none"
     text: str = controls.show(setting, value, units, digits)
     is_constant = setting.holding(value).kind == "table" and len(value) == 1
     if is_constant and value[0][0] in ("01-01", 0):
@@ -93,9 +99,13 @@ def value_words(setting: Setting, value: Any, units: Units) -> str:
     if value is None:
         return setting.empty_means or "None"
     if setting.kind == "choices":
-        return ", ".join(setting.choices.get(each, each) for each in value)
+        return ", ".join(setting.choices.get(each, each) for each in value) or "None"
     text = value_text(setting, value, units, _WORDED_DIGITS)
     return text.capitalize() if setting.kind == "switch" else setting.choices.get(text, text)
+
+
+def _read(setting: Setting, piece: str, units: Units) -> Any:
+    return setting.parse(piece) if setting.names_columns else controls.read(setting, piece, units)
 
 
 def _pieces(setting: Setting, entry: Any) -> list[str]:

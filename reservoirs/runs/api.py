@@ -1,7 +1,6 @@
 """Run a study from a script."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
@@ -88,20 +87,6 @@ def script_record(record: ScriptRecord, options: ReadOptions | None) -> Record |
     if record is None or isinstance(record, Record):
         return record
     return fspath(record) if isinstance(record, str | PathLike) else read_record(record, options)
-
-
-def script_records(records: Any, options: ReadOptions | None) -> list[Record | str]:
-    """One record, several, or a dictionary whose keys name its DataFrames and Records."""
-    if isinstance(records, Mapping):
-        found = {str(name): script_record(each, options) for name, each in records.items()}
-        return [
-            replace(each, name=name) if isinstance(each, Record) else each
-            for name, each in found.items()
-            if each is not None
-        ]
-    is_one = isinstance(records, Record | str | PathLike | pd.DataFrame | pd.Series | None)
-    lakes = (script_record(each, options) for each in ([records] if is_one else records))
-    return [each for each in lakes if each is not None]
 
 
 def _script_arguments(

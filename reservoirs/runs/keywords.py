@@ -46,11 +46,23 @@ def script_settings(kind: str, keywords: Mapping[str, Any]) -> SettingValues:
 
 def script_variations(kind: str, vary: Mapping[str, Any]) -> dict[str, Any]:
     """The same for the values that a batch is to try. What is no list is left for it to read."""
-    variations = {}
+    if not isinstance(vary, Mapping):
+        raise InputError('Give vary as a dictionary of lists, such as {"seed": [1, 2]}.')
+    settings = settings_of(study_kind(kind).study().settings_model)
+    variations: dict[str, Any] = {}
+    spelled: dict[str, str] = {}
     for keyword, values in vary.items():
         name = setting_name(kind, keyword)
+        found = matching_settings(settings, name)
+        if (first := spelled.setdefault(found[0].path if found else name, keyword)) != keyword:
+            raise InputError(f"{first} and {keyword} are the same setting. Vary only one.")
         if isinstance(values, Iterable) and not isinstance(values, str | Mapping):
-            values = [script_settings(kind, {keyword: each}).get(name) for each in values]
+            if found and found[0].names_columns:
+                values = [() if each is None else each for each in values]
+            given = [script_settings(kind, {keyword: each}) for each in values]
+            if not all(given):
+                raise InputError(f"{keyword}: This cannot be None. Give each value to try.")
+            values = [each[name] for each in given]
         variations[name] = values
     return variations
 
@@ -62,7 +74,8 @@ def setting_name(kind: str, keyword: str) -> str:
         return keyword
     if keyword == f"{YEAR}s" and has_flag(kind, YEAR):
         return YEAR
-    names = (_flags(kind).get(keyword.removesuffix("_")), f"{keyword}s")  # `from` is Python's word
+    flag = keyword.removesuffix("_").replace("-", "_")  # `from` is Python's word
+    names = (_flags(kind).get(flag), f"{keyword}s")
     return next((name for name in names if name and name in fields), keyword)
 
 

@@ -20,7 +20,7 @@ from reservoirs.dashboard.batch_section import batch_summary
 from reservoirs.dashboard.varied_values import read_values, values_entry, variable_settings
 from reservoirs.models.reservoir.description import ReservoirDescription
 from reservoirs.plots.units import Units
-from reservoirs.records import demo_record
+from reservoirs.records import demo_record, read_record
 from reservoirs.runs.page_settings import page_settings
 from reservoirs.studies import KINDS
 from reservoirs.studies.common.settings.base import SettingsError
@@ -112,6 +112,19 @@ def test_members_equal_the_same_studies_run_singly(workspace, lakes):
     alone, member = finished(workspace, single), workspace.store.load(members[3].study_id)
     assert member.study.settings == alone.study.settings
     assert member.describe()["runs"][0]["closed_loop"] == alone.describe()["runs"][0]["closed_loop"]
+
+
+def test_extra_inputs_are_varied_a_line_at_a_time(workspace):
+    frame = demo_record().frame.loc["2004-10":"2008-09"]
+    frame = frame.assign(**{"snow depth": frame.index.day, "index": frame.index.month})
+    form = typed(opened_form("releases", workspace.library.add(read_record(frame))), methods=["m5"])
+    asked = batch_form(form, extra_inputs="none\nsnow depth\nsnow depth, index")
+    assert BatchChoice.of(asked).checked_runs(1) == 3
+    found = [settings.extra_inputs for settings in member_settings(workspace, asked)]
+    assert found == [(), ("snow depth",), ("snow depth", "index")]
+    assert BatchChoice.of(asked).cases()[0].varied == {"extra_inputs": "none"}
+    with pytest.raises(SettingsError, match=r"snw cannot be used.*no column"):
+        BatchChoice.of(batch_form(form, extra_inputs="none\nsnw")).checked_runs(1)
 
 
 def test_the_days_kept_with_a_study_can_be_varied_on(workspace, lakes):

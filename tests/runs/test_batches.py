@@ -81,6 +81,47 @@ def test_members_equal_the_studies_run_singly(lakes, kind, settings, vary, threa
     assert len({json.dumps(outcome(member)[1:3]) for member in batch["studies"]}) == len(cases)
 
 
+def test_a_setting_is_varied_by_its_flag_s_name(lakes):
+    varied = ["--vary", "method=linear,cart", "--vary", "from=2005-10-01"]
+    batch = call_json("batch", "releases", lakes[0], *varied, "--set", "validation=split")
+    settings = [study["settings"] for study in batch["studies"]]
+    assert [each["methods"] for each in settings] == [["linear"], ["cart"]]
+    assert {each["first"] for each in settings} == {"2005-10-01"}
+
+
+@pytest.mark.parametrize("values", ["none,snow", [None, "snow"], [[], ["snow"]]], ids=str)
+def test_a_lake_is_studied_with_and_without_an_extra_input(lakes, values):
+    frame = read_record(lakes[0]).frame.assign(snow=lambda days: days.index.day)
+    batch = run_batch(
+        "releases", frame, vary={"extra_inputs": values}, method="linear", validation="split"
+    )
+    assert [study["varied"]["extra_inputs"] for study in batch["studies"]] == ["none", "snow"]
+    assert ["snow" in study["runs"][0]["importance"] for study in batch["studies"]] == [False, True]
+
+
+def test_keys_name_files_too_and_an_unreadable_frame_is_refused_alone(lakes):
+    empty = read_record(lakes[0]).frame.iloc[:0]
+    batch = run_batch("yield", {"Empty": empty, "Mary": lakes[0]})
+    assert [study["record"] for study in batch["studies"]] == ["Mary"]
+    [refused] = batch["refused"]
+    assert refused["record"] == "Empty"
+    assert "is empty" in refused["error"]
+
+
+@pytest.mark.parametrize(
+    ("vary", "message"),
+    [
+        (["seed"], "dictionary of lists"),
+        ({"inputs": [None, "paper"]}, "cannot be None"),
+        ({"method": ["cart"], "methods": ["m5"]}, "the same setting"),
+        ({"first": [2005, 2006]}, "year-month-day"),
+    ],
+)
+def test_a_script_s_bad_variation_is_refused_before_anything_runs(vary, message):
+    with pytest.raises(InputError, match=message):
+        run_batch("releases", "demo", vary=vary)
+
+
 def test_a_refused_lake_is_a_row_and_resuming_tries_it_again(lakes, tmp_path):
     late, table = tmp_path / "late.csv", tmp_path / "table.csv"
     late.write_text("date,storage_af\n2001-01-01,5\n2001-01-02,6\n")
@@ -149,6 +190,9 @@ def test_several_functions_and_a_kind_s_own_flags(lakes):
         ("yield demo --vary yield_cfs=1,000,2,000", "write 1,000 as 1000"),
         ("yield demo --vary yield_cfs=", "Give the values to try"),
         ("yield demo --vary yield_cfs=1 --vary yield_cfs=2", "twice"),
+        ("yield demo --vary yield_cfs=1 --vary yield-cfs=2", "the same setting"),
+        ("releases demo --vary extra_inputs=|snow", "write none"),
+        ("yield demo --vary name=a,b", "cannot be varied"),
         ("yield demo --table-out table.txt", "End the file's name in .csv"),
         ("yield absent.csv", "Every study of the batch was refused"),
         ("releases demo --vary methods=gmt1,gmt9", "There is no 'gmt9'"),

@@ -1,12 +1,17 @@
 """Run a batch from a script."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypedDict
 
+import pandas as pd
+
+from reservoirs.errors import InputError
+from reservoirs.records import ReadOptions, Record
 from reservoirs.records.files.reading import as_read_options
-from reservoirs.runs.api import ScriptRecord, script_records
-from reservoirs.runs.batches.plan import plan_batch
+from reservoirs.runs.api import ScriptRecord, script_record
+from reservoirs.runs.batches.plan import LakeSource, plan_batch
 from reservoirs.runs.batches.saved import SavedBatch
 from reservoirs.runs.keywords import script_settings, script_variations
 from reservoirs.runs.script_folders import remember_folder
@@ -50,15 +55,15 @@ def run_batch(
 ) -> BatchJson:
     """Run a study on each record, with each combination of the values in `vary`.
 
-    Records and settings are as `run_study` takes them, and a dictionary of records names its
-    DataFrames. The batch is saved. Returns what `headrace batch --json` prints.
+    Records and settings are as `run_study` takes them, and the keys of a dictionary of records
+    name its lakes. The batch is saved. Returns what `headrace batch --json` prints.
 
     >>> batch = run_batch("yield", "demo", vary={"yield_cfs": [1000, 2000]})
     >>> [study["varied"] for study in batch["studies"]]
     [{'yield_cfs': '1000'}, {'yield_cfs': '2000'}]
     """
     options = as_read_options(settings.pop("read", None))
-    lakes, varied = script_records(records, options), script_variations(kind, vary or {})
+    lakes, varied = _lakes(records, options), script_variations(kind, vary or {})
     cases = plan_batch(kind, lakes, script_settings(kind, settings), varied)
     opened = Workspace(workspace, threads=threads, scheduler=scheduler)
     try:
@@ -91,3 +96,26 @@ def describe_batch(store: Store, batch: SavedBatch) -> BatchJson:
             others = described["refused"] if member.is_refused else described["not_started"]
             others.append({"record": record, "varied": varied, "error": member.error})
     return described
+
+
+def _lakes(records: Any, options: ReadOptions | None) -> list[LakeSource] | dict[str, LakeSource]:
+    if isinstance(records, Mapping):
+        return {
+            str(name): _lake(each, options, str(name))
+            for name, each in records.items()
+            if each is not None
+        }
+    is_one = isinstance(records, pd.DataFrame | pd.Series | str) or not isinstance(
+        records, Iterable
+    )
+    return [_lake(each, options) for each in ([records] if is_one else records) if each is not None]
+
+
+def _lake(record: ScriptRecord, options: ReadOptions | None, name: str = "") -> LakeSource:
+    """A table that cannot be read is refused alone, as a file is."""
+    try:
+        found = script_record(record, options)
+    except InputError as error:
+        return error
+    assert found is not None
+    return replace(found, name=name) if name and isinstance(found, Record) else found

@@ -20,12 +20,14 @@ MAX_BATCH_RUNS = 20_000
 MAX_BATCH_EVALUATIONS = 10_000_000_000
 _THOUSANDS = re.compile(r"0\d\d")
 
+LakeSource = str | Path | Record | InputError  # the last is why a script's table could not be read
+
 
 @dataclass(frozen=True, eq=False)
 class Case:
     """One member to make. `settings` holds the varied values too, which `varied` words."""
 
-    record: str | Path | Record | None
+    record: LakeSource | None
     settings: Mapping[str, Any]
     varied: Mapping[str, str] = field(default_factory=dict)
     label: str = ""  # of its lake, in place of the record's name
@@ -37,22 +39,38 @@ def split_values(key: str, text: str) -> list[str]:
     if "|" not in text and any(map(_THOUSANDS.fullmatch, values)):
         problem = "Commas part the values, so write 1,000 as 1000, or part the values with |."
         raise SettingsError({key: problem})
+    if any(values) and not all(values):
+        raise SettingsError({key: "One of the values is empty. Drop it, or write none for it."})
     return [value for value in values if value]
+
+
+def lake_identity(source: LakeSource | None) -> str | int:
+    """What is equal for a lake that is given twice."""
+    return str(source) if isinstance(source, str | Path) else id(source)
 
 
 def plan_batch(
     kind: str,
-    records: Sequence[str | Path | Record],
+    records: Sequence[LakeSource] | Mapping[str, LakeSource],
     settings: Mapping[str, Any],
     vary: Mapping[str, Sequence[Any]],
 ) -> list[Case]:
-    """Each record with each combination of the varied values. Raises InputError."""
+    """Each record with each combination of the varied values. Raises InputError.
+
+    A mapping's keys label its lakes.
+    """
     takes_record = bool(study_kind(kind).roles)
     if takes_record and not records:
         raise InputError("Give at least one record: a file, a record in the workspace, or demo.")
     if records and not takes_record:
         raise InputError(f"A {kind} study takes no record. Vary a setting instead.")
-    lakes = list({id(r) if isinstance(r, Record) else str(r): r for r in records}.values())
+    if "name" in vary:
+        raise SettingsError({"name": "This names the whole batch, so it cannot be varied."})
+    lakes: list[tuple[str, LakeSource | None]]
+    if isinstance(records, Mapping):
+        lakes = list(records.items())
+    else:
+        lakes = [("", each) for each in {lake_identity(r): r for r in records}.values()]
     values = {key: _distinct(key, each) for key, each in vary.items()}
     _check_count(max(len(lakes), 1) * math.prod(map(len, values.values())))
     unvaried = {key: value for key, value in settings.items() if key not in values}
@@ -65,8 +83,9 @@ def plan_batch(
             lake,
             unvaried | {key: value for key, (_, value) in chosen.items()},
             {key: text for key, (text, _) in chosen.items()},
+            label,
         )
-        for lake in lakes or [None]  # type: ignore[list-item]
+        for label, lake in lakes or [("", None)]
         for chosen in combinations
     ]
     check_cases(kind, cases[: len(combinations)], max(len(lakes), 1))
@@ -122,5 +141,5 @@ def _worded(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, list | tuple):
-        return ",".join(map(_worded, value))
+        return ",".join(map(_worded, value)) or "none"
     return "none" if value is None else str(value)

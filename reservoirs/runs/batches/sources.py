@@ -15,7 +15,7 @@ from reservoirs.errors import InputError
 from reservoirs.models.reservoir.description import ReservoirDescription
 from reservoirs.models.reservoir.file import plant_from_json, plant_json, read_plant_draft
 from reservoirs.records import ReadOptions, Record, read_record
-from reservoirs.runs.batches.plan import Case
+from reservoirs.runs.batches.plan import Case, LakeSource, lake_identity
 from reservoirs.runs.library import Library
 from reservoirs.runs.plants import Plants
 from reservoirs.studies.common.running.study import Study
@@ -51,7 +51,7 @@ def lakes_of(
     positions = []
     for case in cases:
         record = case.record
-        identity = (id(record) if isinstance(record, Record) else record, case.label)
+        identity = (lake_identity(record), case.label)
         if identity not in places:
             places[identity] = len(lakes)
             lake = _lake(library, record, roles, from_page)
@@ -61,10 +61,12 @@ def lakes_of(
 
 
 def _lake(
-    library: Library, record: str | Path | Record | None, roles: tuple[str, ...], from_page: bool
+    library: Library, record: LakeSource | None, roles: tuple[str, ...], from_page: bool
 ) -> Lake:
     if record is None:
         return Lake()
+    if isinstance(record, InputError):
+        return Lake("DataFrame", refusal=_valid(str(record)))
     if isinstance(record, Record):
         return Lake(record.name, content=record.to_bytes())
     reference = str(record)

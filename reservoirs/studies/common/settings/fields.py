@@ -71,7 +71,8 @@ class Setting:
             return text
         text = text.strip()
         if self.names_columns:  # whose names may hold spaces
-            return tuple(filter(None, map(str.strip, text.split(","))))
+            names = () if text.lower() == "none" else text.split(",")
+            return tuple(filter(None, map(str.strip, names)))
         if self.kind == "choices":
             return tuple(part for part in re.split(r"[,\s]+", text) if part)
         if self.kind == "table_or_choice":

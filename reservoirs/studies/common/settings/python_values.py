@@ -47,6 +47,8 @@ def setting_value(setting: Setting, value: Any) -> Any:
     match setting.kind:
         case "date" if isinstance(value, pd.Period):
             return (value.end_time if setting.name.endswith("last") else value.start_time).date()
+        case "date" if isinstance(value, int | float):
+            return str(value)  # such as a year, which would be taken for seconds since 1970
         case "number" | "integer" if isinstance(value, timedelta):
             return value / timedelta(seconds=1) if setting.unit == "s" else _days(setting, value)
         case "choice" if isinstance(value, bool):
