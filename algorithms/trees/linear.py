@@ -74,16 +74,21 @@ class Regression:
             share += self._swept[without, -1] ** 2 / self._swept[without, without]
         return max(float(share), NEGLIGIBLE)
 
-    def equation(self, without: int | None = None) -> Equation:
-        """Return the fitted equation in the original variables, optionally without one term."""
-        slopes = self._swept[:-1, -1]
-        if without is not None:
-            pulled = self._swept[:-1, without] / self._swept[without, without]
-            slopes = slopes - pulled * slopes[without]
-        terms = [term for term in self.terms if term != without]
-        coefficients = np.zeros(len(slopes))
-        coefficients[terms] = slopes[terms] * self._scale[-1] / self._scale[terms]
+    def equation(self) -> Equation:
+        """Return the fitted equation in the original variables."""
+        coefficients = np.zeros(len(self._mean) - 1)
+        coefficients[self.terms] = self._unscaled(self._swept[self.terms, -1])
         return Equation(float(self._mean[-1] - coefficients @ self._mean[:-1]), coefficients)
+
+    def shorter_equations(self) -> Floats:
+        """Return, for each term left out, a row of the terms' coefficients and the intercept."""
+        among, slopes = self._swept[self.terms][:, self.terms].T, self._swept[self.terms, -1]
+        rows = self._unscaled(slopes - among / among.diagonal()[:, None] * slopes[:, None])
+        np.fill_diagonal(rows, 0.0)
+        return np.column_stack([rows, self._mean[-1] - rows @ self._mean[self.terms]])
+
+    def _unscaled(self, slopes: Floats) -> Floats:
+        return np.asarray(slopes * self._scale[-1] / self._scale[self.terms])
 
     def drop(self, term: int) -> None:
         self._pivot(term)

@@ -96,9 +96,11 @@ def _simplest_equation(
 ) -> tuple[Equation, float]:
     """Return an equation and its expected error, dropping terms while that does not rise."""
     fit = Regression(X, y, sorted(usable))
-    error = _expected_error(fit.equation(), X, y)
+    table, whole = np.vstack([X.T, np.ones(len(y))]), fit.equation()
+    (error,) = _expected_errors(np.append(whole.coefficients, whole.intercept)[None], table, y)
     while fit.terms:
-        least, term = min((_expected_error(fit.equation(term), X, y), term) for term in fit.terms)
+        errors = _expected_errors(fit.shorter_equations(), table[[*fit.terms, -1]], y)
+        least, term = min(zip(errors, fit.terms, strict=True))
         if least > error + tie:
             break
         fit.drop(term)
@@ -106,12 +108,17 @@ def _simplest_equation(
     return fit.equation(), error
 
 
-def _expected_error(equation: Equation, X: Floats, y: Floats) -> float:
-    """Mean absolute error times (n + v) / (n - v), for n rows and v parameters."""
-    rows, parameters = len(y), 1 + int(np.count_nonzero(equation.coefficients))
-    if rows <= parameters:
-        return np.inf
-    return float(np.abs(y - equation(X)).mean()) * (rows + parameters) / (rows - parameters)
+def _expected_errors(equations: Floats, table: Floats, y: Floats) -> list[float]:
+    """Each equation's mean absolute error times (n + v) / (n - v), for n rows and v parameters.
+
+    An equation is a row of weights for the rows of `table`, of which the last is ones.
+    """
+    rows, errors = len(y), np.abs(equations @ table - y).sum(axis=1).tolist()
+    parameters = ((equations[:, :-1] != 0).sum(axis=1) + 1).tolist()
+    return [
+        error / rows * (rows + count) / (rows - count) if rows > count else np.inf
+        for error, count in zip(errors, parameters, strict=True)
+    ]
 
 
 def _smoothed(root: Node, equations: dict[Node, Equation]) -> dict[Node, Equation]:

@@ -87,6 +87,18 @@ def _squared_error(products: Floats, weights: Floats) -> float:
     return max(error, 0.0)
 
 
+@kernel
+def _sweep_mean(table: Floats, order: Integers, counts: Integers, errors: Floats) -> None:
+    """The sweep of a constant without folds, which needs only two sums."""
+    taken, total, squares = 0, 0.0, 0.0
+    for candidate in range(len(counts)):
+        while taken < counts[candidate]:
+            value = table[np.uint64(order[taken]), 1]
+            taken, total, squares = taken + 1, total + value, squares + value * value
+        weight = -total * (1.0 / (_RIDGE * taken + taken))
+        errors[candidate] = max(weight * (taken * weight) + (2.0 * (total * weight) + squares), 0.0)
+
+
 @entry_kernel
 def _sweep(
     table: Floats,
@@ -99,6 +111,9 @@ def _sweep(
     errors: Floats,
 ) -> None:
     width = table.shape[1]
+    if width == 2 and products.shape[2] == 1:
+        _sweep_mean(table, order, counts, errors)
+        return
     taken = 0
     for candidate in range(len(counts)):
         while taken < counts[candidate]:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from algorithms.compiling import entry_kernel, kernel
+from algorithms.libraries.compiler import numba
 from reservoirs.models.releases.kernels import (
     FEATURE,
     HIGH,
@@ -28,13 +29,15 @@ _BEFORE, _LEAF, _BY_VALUE, _BY_WATER, _BY_ASKED, _RELEASE_SLOPE, _STORAGE_SLOPE,
 )
 
 
-@kernel
+@numba.njit(inline="always")
 def _tree_value(weights: Any, nodes: Any, reading: Any, slopes: Any, tape: Any) -> float:
     storage, node = tape[_BEFORE], 0
     while nodes[node, LEFT] >= 0:
-        column = int(nodes[node, FEATURE])
-        below = reading[column] + slopes[column] * storage < nodes[node, THRESHOLD]
-        node = int(nodes[node, LEFT] if below else nodes[node, RIGHT])
+        column = np.uint32(nodes[node, FEATURE])
+        if reading[column] + slopes[column] * storage < nodes[node, THRESHOLD]:
+            node = int(nodes[node, LEFT])
+        else:
+            node = int(nodes[node, RIGHT])
     value = 0.0
     for column in range(len(slopes)):
         value += weights[node, column] * (reading[column] + slopes[column] * storage)
@@ -46,14 +49,16 @@ def _tree_value(weights: Any, nodes: Any, reading: Any, slopes: Any, tape: Any) 
     return held
 
 
-@kernel
+@numba.njit(inline="always")
 def _tree_backward(
     weights: Any, reading: Any, slopes: Any, tape: Any, by_value: float, out: Any
 ) -> float:
-    node, by_storage = int(tape[_LEAF]), 0.0
+    node, storage, by_storage = np.uint32(tape[_LEAF]), tape[_BEFORE], 0.0
     for column in range(len(slopes)):
-        out[node, column] += by_value * (reading[column] + slopes[column] * tape[_BEFORE])
-        by_storage += weights[node, column] * slopes[column]
+        out[node, column] += by_value * (reading[column] + slopes[column] * storage)
+    for column in range(len(slopes)):
+        if slopes[column] != 0:
+            by_storage += weights[node, column] * slopes[column]
     return by_value * by_storage
 
 
