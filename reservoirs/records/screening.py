@@ -170,7 +170,7 @@ def _computed_flows(terms: pd.DataFrame, wrong_storage: DayFlags) -> tuple[DayFl
             usual_af = np.nanmedian(flows_af[max(day - 5, 0) : day + 6], axis=0)
             leaps_af = np.abs(flows_af[day] - usual_af)
             computed[day, leaps_af.argmax()] = leaps_af.max() > steps_af[day] / 2
-        is_false = (computed[days] & (flows_af[days] < 0)).any(axis=0)
+        is_false = np.asarray((computed[days] & (flows_af[days] < 0)).any(axis=0))
         is_false[0] |= (computed[days, 0] & (flows_af[days, 0] > far_af)).any()
         doubtful[days] = computed[days, 0] & ~is_false[0]
         computed[days] &= is_false

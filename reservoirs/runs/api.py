@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from os import PathLike, fspath
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -22,7 +22,7 @@ from reservoirs.studies.common.running.study import Study
 from reservoirs.studies.common.saving.saved import SavedStudy, Status, StudyJson
 from reservoirs.studies.common.settings.base import SettingValues
 
-ScriptRecord = Record | str | PathLike[str] | pd.DataFrame | pd.Series | None
+ScriptRecord: TypeAlias = Record | str | PathLike[str] | pd.DataFrame | pd.Series | None
 _RULES_SUFFIXES = (".json", ".py", ".txt", ".xlsx")  # of either kind of rules
 
 
@@ -49,7 +49,7 @@ def run_study(
     arguments = _script_arguments(kind, record, settings)
     if rules_out:
         _check_rules_out(kind, Path(rules_out), arguments[0])
-    opened = Workspace(workspace and Path(workspace), threads=threads, scheduler=scheduler)
+    opened = Workspace(_path(workspace), threads=threads, scheduler=scheduler)
     try:
         saved = opened.runner.wait(start_study(opened, kind, *arguments))
     finally:
@@ -79,7 +79,7 @@ def script_study(
 ) -> Study[Any]:
     """The study that `run_study` would run, neither started nor saved."""
     arguments = _script_arguments(kind, record, keywords)
-    return _find_and_prepare(Workspace(workspace and Path(workspace)), kind, *arguments)[1]
+    return _find_and_prepare(Workspace(_path(workspace)), kind, *arguments)[1]
 
 
 def script_record(record: ScriptRecord, options: ReadOptions | None) -> Record | str | None:
@@ -87,6 +87,10 @@ def script_record(record: ScriptRecord, options: ReadOptions | None) -> Record |
     if record is None or isinstance(record, Record):
         return record
     return fspath(record) if isinstance(record, str | PathLike) else read_record(record, options)
+
+
+def _path(workspace: Folder) -> Path | None:
+    return Path(workspace) if workspace else None
 
 
 def _script_arguments(

@@ -67,7 +67,8 @@ class CaseResults(Summarized):
         self.warnings += map(str, member_warnings(batch, units))
         self.notes = list(map(str, cases.notes()))
         test = cases.test if len(cases.tested_cases) > 1 else None
-        self.statistic, self.p_value = (test.statistic, test.p_value) if test else (None, None)
+        self.statistic = test.statistic if test else None
+        self.p_value = test.p_value if test else None
 
     @cached_property
     def table(self) -> pd.DataFrame:

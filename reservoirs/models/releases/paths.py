@@ -74,7 +74,7 @@ def date_spans(days: DayMask, short: bool = False) -> list[str]:
     if days[0] and days[-1]:
         lasts = np.roll(lasts, -1)  # the run across New Year ends first
     spans = []
-    for first, last in zip(firsts, lasts, strict=True):
+    for first, last in zip(firsts.tolist(), lasts.tolist(), strict=True):
         if first == YEAR_DAYS - 1 != last:
             first = 0
         ends = (f"{day} {month[:3] if short else month}" for day, month in _ends(first, last))

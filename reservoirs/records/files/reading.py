@@ -6,7 +6,7 @@ from functools import partial
 from io import IOBase
 from os import PathLike
 from pathlib import Path, PureWindowsPath
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -28,7 +28,7 @@ from reservoirs.text import listed
 
 RECORD_SUFFIXES = (".csv", ".tsv", ".txt", ".rdb", ".json", ".xlsx", ".xlsm", ".xls", ".dss")
 
-Source = str | PathLike[str] | pd.DataFrame | pd.Series
+Source: TypeAlias = str | PathLike[str] | pd.DataFrame | pd.Series
 
 
 def read_record(
@@ -59,7 +59,7 @@ def read_record(
 def as_read_options(options: ReadOptions | Mapping[str, Any] | None) -> ReadOptions | None:
     if not isinstance(options, Mapping):
         return options
-    answers = {}
+    answers: dict[str, str] = {}
     for key, value in options.items():
         by_role = {f".{role}": v for role, v in value.items()} if isinstance(value, Mapping) else {}
         answers |= {key + role: str(v) for role, v in (by_role or {"": value}).items()}

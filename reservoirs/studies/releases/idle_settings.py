@@ -23,7 +23,8 @@ _WHY_UNREAD = {
 def idle_settings(days: ReleaseDays, settings: ReleaseSettings) -> Findings:
     """Return a warning for each reason why changed settings have no effect, or a partial one."""
     idle: dict[str, list[str]] = {}
-    notes, partial = [], []
+    notes: list[str] = []
+    partial: list[str] = []
     if not days.closed_loop:
         idle["there is no closed loop"] = ["losses", *LIMIT_SETTINGS]
     if settings.validation == "split":
