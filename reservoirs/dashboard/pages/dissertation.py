@@ -3,7 +3,7 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, MATCH, Dash, Input, Output, State, ctx, dcc, html, no_update
+from dash import ALL, MATCH, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
 from dash.exceptions import PreventUpdate
 
 from reservoirs.dashboard import experiment_results
@@ -86,6 +86,8 @@ def register(app: Dash) -> None:
             return "Deleted", True, no_update
         if run is None:
             raise PreventUpdate
+        if not run.status.active:
+            _offer_again(run.experiment)
         return _state(run), not run.status.active, no_update if run.status.active else True
 
 
@@ -103,23 +105,18 @@ def _card(
 ) -> Component:
     records = find_records(workspace().library, experiment)
     found = sum(each.plan is not None for each in records)
-    seconds = expected_seconds(experiment, records, workspace().runner.width)
-    is_running = any(run.status.active for run in runs)
-    hint = f"It takes {duration_words(seconds)} on this machine."
-    if not found:
-        hint = "It needs a record first."
-    elif is_running:
-        hint = "It is running, and goes on if you leave this page."
+    can_start, words = _readiness(experiment, records, runs)
+    hint = html.Span(words, id=_part("run-hint", experiment.chapter), className="hint")
     button = dmc.Button(
         f"Run Chapter {experiment.chapter}{' again' if runs else ''}",
         id=_part("run-chapter", experiment.chapter),
         leftSection=icon("play"),
         variant="default" if runs else "filled",
-        disabled=is_running or not found,
+        disabled=not can_start,
     )
     body = [
         html.P(experiment.description),
-        html.Div([button, html.Span(hint, className="hint")], className="tools chapter-start"),
+        html.Div([button, hint], className="tools chapter-start"),
         html.Ul(
             [_run_line(run, run == shown) for run in runs[:_LISTED_RUNS]], className="chapter-runs"
         ),
@@ -137,6 +134,25 @@ def _card(
         className="card",
         **aria(label=title),
     )
+
+
+def _readiness(
+    experiment: Experiment, records: list[LakeRecord], runs: list[ExperimentRun]
+) -> tuple[bool, str]:
+    """Whether the chapter can be started, and the words beside its button."""
+    if not any(each.plan for each in records):
+        return False, "It needs a record first."
+    if any(run.status.active for run in runs):
+        return False, "It is running, and goes on if you leave this page."
+    seconds = expected_seconds(experiment, records, workspace().runner.width)
+    return True, f"It takes {duration_words(seconds)} on this machine."
+
+
+def _offer_again(experiment: Experiment) -> None:
+    records = find_records(workspace().library, experiment)
+    can_start, words = _readiness(experiment, records, runs_of(workspace(), experiment))
+    set_props(_part("run-chapter", experiment.chapter), {"disabled": not can_start})
+    set_props(_part("run-hint", experiment.chapter), {"children": words})
 
 
 def _record_line(found: LakeRecord) -> tuple[Component, Component]:
