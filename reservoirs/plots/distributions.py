@@ -39,7 +39,7 @@ def box_figure(
         groups = {c: np.asarray(v, float)[np.isfinite(v)] for c, v in runs.items()}
         traces += [_box(variant, values, notched) | place for variant, values in groups.items()]
         has_legend = any(trace["showlegend"] and trace["x"] for trace in traces)
-        traces.append(_means(groups) | place | {"showlegend": not has_legend})
+        traces.append(_means(groups, notched) | place | {"showlegend": not has_legend})
         for variant in variants:
             drawn, total = len(groups.get(variant, ())), len(runs.get(variant, ()))
             if not drawn or drawn < total:
@@ -48,6 +48,7 @@ def box_figure(
                 layout["annotations"].append(_count(words, row, f"x{number}", bool(drawn)))
         every = np.concatenate([np.empty(0), *groups.values()])
         axis = value_axis(f"{quantity}<br>{theme.literal(name)}" if name else quantity, every)
+        axis["showgrid"] = True  # plotly drops the grid of an axis that has an empty box
         if not every.size:  # plotly cannot place an axis that has no points
             unseen = {"type": "scatter", "x": [0], "y": rows[:1], "opacity": 0, "hoverinfo": "skip"}
             traces.append(standing_for(unseen | place, list))
@@ -66,14 +67,17 @@ def _box(variant: MethodVariant, values: np.ndarray, notched: bool) -> theme.Tra
     box |= {"boxpoints": "all", "jitter": 0.6, "pointpos": 0, "hoveron": "points"}
     box |= {"line": {"color": colour, "width": 1.2}, "marker": {"size": 4, "opacity": 0.7}}
     if notched:  # points over the box would hide its notch
-        box |= {"notched": True, "notchwidth": 0.35, "boxpoints": "outliers", "jitter": 0}
+        box |= {"notched": True, "notchwidth": 0.3, "boxpoints": "outliers", "jitter": 0}
+        box |= {"width": 0.76, "line": {"color": colour, "width": 1}}
     return box | {"fillcolor": theme.translucent(colour, 0.15)}
 
 
-def _means(groups: Mapping[MethodVariant, np.ndarray]) -> theme.Trace:
+def _means(groups: Mapping[MethodVariant, np.ndarray], notched: bool) -> theme.Trace:
     means = {theme.literal(c.label): np.mean(v) for c, v in groups.items() if len(v)}
     edge = {"color": theme.INK, "width": 1.2}
     diamond = {"symbol": "diamond", "size": 8, "color": "white", "line": edge}
+    if notched:  # at full size it would hide the notch too
+        diamond |= {"size": 3.5, "line": edge | {"width": 0.8}}
     mean = {"type": "scatter", "mode": "markers", "name": "Mean", "marker": diamond}
     return mean | {"x": theme.points(list(means.values())), "y": list(means)}
 
@@ -81,7 +85,7 @@ def _means(groups: Mapping[MethodVariant, np.ndarray]) -> theme.Trace:
 def _count(words: str, row: int, axis: str, has_box: bool) -> theme.Layout:
     """A row's count of runs: at its upper edge if it has a box, else in the box's place."""
     place = {"xref": f"{axis} domain", "x": 0.5, "yref": "y", "y": row - 0.42 * has_box}
-    return {"text": words, "showarrow": False, "font": {"size": 10 if has_box else 11}} | place
+    return {"text": words, "showarrow": False, "font": {"size": 10} if has_box else {}} | place
 
 
 def distribution_figure(

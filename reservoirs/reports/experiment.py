@@ -11,7 +11,7 @@ from reservoirs.runs.workspace import Workspace
 from reservoirs.studies.common.experiments.experiment import Outcome
 from reservoirs.studies.common.experiments.findings import Finding, findings_table, tally
 from reservoirs.studies.common.presenting.presenter import View
-from reservoirs.studies.common.saving.saved import SavedStudy
+from reservoirs.studies.common.saving.saved import SavedStudy, Status
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,9 @@ class ExperimentContents:
         return list(map(self.view.units.worded, self.outcome.notes()))
 
     def view_words(self, panel: Panel) -> list[str]:
-        """Which of a figure's variants is drawn."""
-        return [switch.options[self.view.chosen(switch)] for switch in panel.switches]
+        """Which of a figure's variants is drawn, and whether runs are still missing from it."""
+        words = [switch.options[self.view.chosen(switch)] for switch in panel.switches]
+        return words if self.run.status is Status.DONE else [*words, "Partial results"]
 
     def markdown(self) -> str:
         """The table of findings, as the manual has it. It holds no text of a user's."""

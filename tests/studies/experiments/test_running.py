@@ -28,7 +28,8 @@ from reservoirs.runs.experiments.runs import find_run, finish, runs_of, start_ex
 from reservoirs.runs.workspace import Workspace
 from reservoirs.studies import experiment_of, study_kind
 from reservoirs.studies.common.presenting.presenter import View
-from reservoirs.studies.hydropower.dissertation.design import Design
+from reservoirs.studies.common.saving.saved import Status
+from reservoirs.studies.hydropower.dissertation.design import SPRINGS, Design
 from reservoirs.studies.hydropower.dissertation.experiment import HydropowerExperiment
 
 SMALL = HydropowerExperiment(Design(repeats=2, budget=12_000))
@@ -145,9 +146,13 @@ def test_figure_3_1_holds_the_feasible_runs_of_the_study(springs, show, key):
     contents = ExperimentContents.of(workspace, run, View(switches={"figure-3-1": show}))
     drawn = {each.name: each.y for each in series_of(contents.outcome.figures["3.1"].draw())}
     runs = [r for r in workspace.store.load(run.id).describe()["runs"] if r["feasible"]]
-    dry = [r[key] for r in runs if r["period"].startswith("2015") and r["optimizer"] == "sc-sahel"]
-    assert len(dry) == 2
-    assert drawn["Dry 2015: SC-SAHEL"] == pytest.approx(dry)
+    expected = {}
+    for r in runs:
+        name = f"{SPRINGS[int(r['period'][:4])]}: {r['optimizer'].upper()}"
+        expected.setdefault(name, []).append(r[key])
+    assert 0 < len(runs) < SMALL.design.run_count  # at this budget only some are feasible
+    for name, values in expected.items():
+        assert drawn[name] == pytest.approx(values)
     assert sum(len(y) for name, y in drawn.items() if not name.endswith("Mean")) == len(runs)
 
 
@@ -178,6 +183,13 @@ def test_every_figure_is_valid_and_the_exports_hold_every_finding(made, request)
     rows = list(csv.DictReader(io.StringIO(text)))
     assert [row["Here"] for row in rows] == [each.verdict for each in contents.findings] != []
     assert all(row["This run"] in contents.markdown() for row in rows)
+
+
+def test_a_figure_of_an_unfinished_run_says_so(lake):
+    workspace, run = lake
+    for status, words in {Status.DONE: [], Status.STOPPED: ["Partial results"]}.items():
+        contents = ExperimentContents.of(workspace, replace(run, status=status), View())
+        assert contents.view_words(contents.outcome.figures["5.4"]) == words
 
 
 def test_the_command_and_the_page_show_a_finished_run_without_running_again(lake, tmp_path):

@@ -35,6 +35,7 @@ from reservoirs.text import listed
 
 SHOW = Switch(figure_key("3.1"), "Show", {"energy": "Energy", "objective": "Objective"})
 _HEIGHT_PX = 360
+_LOWER_RIGHT = {"xref": "x domain", "yref": "y domain", "x": 0.99, "y": 0.03, "showarrow": False}
 _BOXES = (
     "Each point is a feasible run, the box holds their middle half, and the diamond is their mean."
 )
@@ -125,9 +126,8 @@ class SpringsOutcome(Outcome):
         def whole() -> go.Figure:
             figures = {spring.label: draw(year) for year, spring in self.springs.items()}
             heading = f"Figure {number}. {title}"
-            return lettered_panels(
-                figures, heading, self._source, share_x=False, share_y=draw != self._storage
-            )
+            share_x, share_y = draw == self._evaluations, draw != self._storage
+            return lettered_panels(figures, heading, self._source, share_x=share_x, share_y=share_y)
 
         key = figure_key(number)
         return Panel(key, title, _HEIGHT_PX, switches=switches, caption=caption, draw=whole)
@@ -153,9 +153,12 @@ class SpringsOutcome(Outcome):
 
     def _allocation(self, year: int) -> go.Figure:
         searches = searches_of(self.saved, cases_by_year(self.saved)[year], SAHEL)
-        return allocation_figure(
+        figure = allocation_figure(
             {MethodVariant(SAHEL): searches}, self._source, "No run has finished"
         )
+        # The cores compete in the first ten shuffles, which a linear axis would squeeze out.
+        figure.layout.xaxis.update(type="log", dtick=1)
+        return figure
 
     def _storage(self, year: int) -> go.Figure:
         window, units = self.study.windows[cases_by_year(self.saved)[year]], self.view.units
@@ -170,11 +173,18 @@ class SpringsOutcome(Outcome):
         lines.append(
             theme.line("Observed", days, units.convert(window.observed_storage_af, "af"), grey)
         )
+        unseen = [
+            optimizer_label(method)
+            for method, each in self.springs[year].repeats.items()
+            if len(each.objective) and not len(each.storage_af)
+        ]
+        absence = {"text": f"No run of {listed(unseen, 'or')} is feasible"} if unseen else {}
         hover = f",.{units.digits('af')}f"
         return theme.figure(
             "Storage",
             self._source,
             [*bands, *lines],
-            xaxis=theme.date_axis(days),
+            xaxis=theme.date_axis(days) | {"dtick": "M1", "tickformat": "%-d %B"},
             yaxis=theme.axis(units.titled("Storage", "af"), hoverformat=hover),
+            annotations=[absence | _LOWER_RIGHT] if absence else [],
         )

@@ -36,10 +36,11 @@ from reservoirs.studies.releases.study import ReleaseStudy
 from reservoirs.text import listed
 
 _HEIGHT_PX = 400
+_ROOM_FOR_VALUES = 1.18
 _ERROR = "RMSE over the range of release"
 _BOXES = (
     "A box holds the middle half of the folds, and the diamond is their mean. Where two notches "
-    "do not overlap, the medians probably differ."
+    "do not overlap, the medians probably differ. A notch that is wider than its box folds back."
 )
 _MEDIAN_ERROR = "The median fold's one-step RMSE, over the range of its training years' release."
 _MEAN_CORRELATION = "The mean over the folds of the correlation of simulated and observed release."
@@ -91,8 +92,8 @@ class LakesOutcome(Outcome):
             return {}
         training = partial(_error_boxes, lambda folds: folds.training_error)
         tested = partial(_error_boxes, lambda folds: folds.tested_error)
-        depth = partial(_bars, "Mean depth", SINGLE_TREES, lambda folds: mean(folds.depth))
-        time = partial(_bars, "Induction time (ms)", METHODS, _induction_ms)
+        depth = partial(_bars, "Mean depth", ".1f", SINGLE_TREES, lambda folds: mean(folds.depth))
+        time = partial(_bars, "Induction time (ms)", ",.0f", METHODS, _induction_ms)
         lagged = "The correlation of the observed release with itself, so many days earlier."
         timed = (
             "The processor time to fit the whole period once, on the machine that made this run. "
@@ -223,17 +224,28 @@ def _correlations(lake: LakeResults) -> go.Figure:
 
 
 def _bars(
-    quantity: str, methods: Sequence[str], value: Callable[[Folds], float], lake: LakeResults
+    quantity: str,
+    digits: str,
+    methods: Sequence[str],
+    value: Callable[[Folds], float],
+    lake: LakeResults,
 ) -> go.Figure:
-    bars = {
+    """Each bar bears its value, since the forest's time dwarfs the others."""
+    bars: theme.Trace = {
         "type": "bar",
         "orientation": "h",
         "name": quantity,
         "x": theme.points(np.array([value(lake.folds[method]) for method in methods])),
         "y": list(map(_label, methods)),
+        "texttemplate": f"%{{x:{digits}}}",
+        "textposition": "outside",
+        "constraintext": "none",
+        "cliponaxis": False,
+        "width": 0.66,
         "marker": {"color": [theme.method_line(method)["color"] for method in methods]},
     }
-    x_axis = theme.axis(quantity, rangemode="tozero", hoverformat=",.1f")
+    longest = max(filter(None, bars["x"]), default=1)
+    x_axis = theme.axis(quantity, range=[0, _ROOM_FOR_VALUES * longest], hoverformat=",.1f")
     return theme.figure(quantity, "", [bars], xaxis=x_axis, showlegend=False, **_rows(methods))
 
 
