@@ -1,16 +1,19 @@
 """Makes a study that is ready to run from its kind, its record and the settings given."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from reservoirs.errors import InputError
-from reservoirs.models.reservoir.description import ReservoirDescription
+from reservoirs.models.reservoir.description import TYPED, ReservoirDescription
+from reservoirs.models.reservoir.si import us_spelling
 from reservoirs.records import Record
 from reservoirs.runs.page_settings import PAGE_LAKE, page_settings
 from reservoirs.runs.plants import Plants
 from reservoirs.studies.common.running.study import Study
 from reservoirs.studies.common.settings.building import build_settings, needs_turbines
+from reservoirs.studies.common.settings.fields import parse_number
 
 
 def prepare_study(
@@ -42,4 +45,16 @@ def _with_plant(
         raise InputError("Give `plant` as a file's path, a plant's name, or its parameters.")
     saved = plants.settings_with(record, name)
     kept = {key: saved[key] for key in kind.settings_model.kept_with_plant if key in saved}
+    if _has_no_dead_pool(changes | others):  # as the default is 0 too, one would be proposed
+        marked = {"dead_pool_af": 0.0, "origins": plant.origins | {"dead_pool_af": TYPED}}
+        plant = plant.model_copy(update=marked)
     return {"plant": plant, **kept, **changes, **others}
+
+
+def _has_no_dead_pool(given: Mapping[str, Any]) -> bool:
+    """Whether these settings give a dead pool of zero, in any unit."""
+    for key, value in given.items():
+        if us_spelling(key.replace("-", "_").removeprefix("plant."))[0] == "dead_pool_af":
+            with suppress(ValueError):  # building the settings explains it
+                return parse_number(str(value)) == 0
+    return False
