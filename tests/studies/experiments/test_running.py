@@ -29,6 +29,7 @@ from reservoirs.runs.workspace import Workspace
 from reservoirs.studies import experiment_of, study_kind
 from reservoirs.studies.common.presenting.presenter import View
 from reservoirs.studies.common.saving.saved import Status
+from reservoirs.studies.common.settings.building import build_settings
 from reservoirs.studies.hydropower.dissertation.design import SPRINGS, Design
 from reservoirs.studies.hydropower.dissertation.experiment import HydropowerExperiment
 
@@ -131,6 +132,16 @@ def test_the_form_s_button_and_the_page_s_start_the_same_million_evaluations(spr
     assert found.plan.settings["budget"] == 1_000_000
     one, four = (expected_seconds(experiment_of("3"), [found], threads) for threads in (1, 4))
     assert one == pytest.approx(4 * four)
+
+
+def test_only_a_changed_optimizer_is_a_departure(springs):
+    (saved,) = ExperimentContents.of(*springs, View()).studies
+    outcome = SMALL.outcome([("", saved)], View())
+    assert not any("departs" in text for text in outcome.warnings())
+    values = SMALL.design.settings | {"options": {"sc-de": {"complexes": 4}}}
+    kind, record = type(saved.study), saved.study.record
+    outcome.study = kind(build_settings(kind, record, values), record)
+    assert "departs from the usual experiment in the optimizers' settings" in outcome.warnings()[0]
 
 
 def test_a_study_is_known_as_the_experiment_by_its_runs_and_not_its_name(springs):

@@ -22,7 +22,8 @@ from reservoirs.studies.common.experiments.experiment import Outcome, figure_key
 from reservoirs.studies.common.experiments.findings import Finding
 from reservoirs.studies.common.presenting.presenter import View
 from reservoirs.studies.common.saving.saved import SavedStudy
-from reservoirs.studies.hydropower.dissertation.design import SAHEL
+from reservoirs.studies.common.settings.building import build_settings
+from reservoirs.studies.hydropower.dissertation.design import SAHEL, Design
 from reservoirs.studies.hydropower.dissertation.findings import chapter_findings
 from reservoirs.studies.hydropower.dissertation.springs import (
     Repeats,
@@ -98,10 +99,11 @@ class SpringsOutcome(Outcome):
     def warnings(self) -> list[str]:
         settings, unread = self.study.settings, {"origins", *self.study.unread_parameters}
         own, usual = (each.model_dump(exclude=unread) for each in (settings.plant, folsom_plant()))
+        defaults = build_settings(HydropowerStudy, self.study.record, Design().settings)
         changed = {
             "the plant": own != usual,
             "the rules": settings.rules != ScheduleLimits(),
-            "the optimizers' settings": any(settings.options.values()),
+            "the optimizers' settings": settings.options != defaults.options,
             "repair": settings.repair == "on",
         }
         departures = [what for what, is_changed in changed.items() if is_changed]

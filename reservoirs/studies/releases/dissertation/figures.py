@@ -99,7 +99,7 @@ class LakesOutcome(Outcome):
             "The processor time to fit the whole period once, on the machine that made this run. "
             "The dissertation gives these in words only."
         )
-        panels = {
+        panels: dict[str, tuple[str, str, Callable[[LakeResults], go.Figure], bool]] = {
             "5.2": ("Autocorrelation of release", lagged, _autocorrelation, True),
             "5.3": ("Error on the training years", _BOXES, training, False),
             "5.4": ("Error on the unseen year", _BOXES, tested, False),
