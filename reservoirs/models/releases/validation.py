@@ -33,7 +33,7 @@ from reservoirs.models.releases.simulation import (
 )
 from reservoirs.models.reservoir.description import ReservoirDescription
 from reservoirs.models.water.calendar import YEAR_DAYS
-from reservoirs.models.water.fit_scores import score
+from reservoirs.models.water.fit_scores import nse, score
 from reservoirs.records.filling import MAX_FILLED_GAP_DAYS
 
 MOST_BLOCKS = 10  # each costs a fit, so without a limit the time grows as the record's square
@@ -183,10 +183,10 @@ class HeldOutSimulation:
         """Return the NSE in each water year simulated so far."""
         days = self.days
         years = np.unique(days.water_years[np.isfinite(self.one_step_cfs)])
+        in_years = [np.flatnonzero(days.water_years == year) for year in years]
 
         def yearly_nse(observed: Floats, simulated: Floats) -> list[float]:
-            in_years = (days.water_years == year for year in years)
-            return [score(observed[rows], simulated[rows])["nse"] for rows in in_years]
+            return [nse(observed[rows], simulated[rows]) for rows in in_years]
 
         release = storage = None
         if days.closed_loop and days.storage_af is not None:

@@ -18,6 +18,15 @@ class Scores(TypedDict):
     bias: float  # mean error, over the observed mean
 
 
+def nse(observed: Floats, simulated: Floats) -> float:
+    """Return the Nash-Sutcliffe efficiency alone, which is several times quicker than `score`."""
+    both = np.isfinite(observed) & np.isfinite(simulated)
+    observed, simulated = observed[both], simulated[both]
+    if observed.size < 2 or observed.min() == observed.max():
+        return math.nan
+    return float(1 - np.mean((simulated - observed) ** 2) / observed.std() ** 2)
+
+
 def score(observed: Floats, simulated: Floats) -> Scores:
     """Return the scores of a simulated series, over the days on which both series have a value."""
     both = np.isfinite(observed) & np.isfinite(simulated)
@@ -32,7 +41,7 @@ def score(observed: Floats, simulated: Floats) -> Scores:
     correlation = np.corrcoef(observed, simulated)[0, 1] if np.ptp(simulated) > 0 else 0.0
     bias = simulated.mean() / mean - 1 if mean else math.nan
     return {
-        "nse": float(1 - squared_error / spread**2),
+        "nse": nse(observed, simulated),
         "kge": 1 - math.hypot(correlation - 1, simulated.std() / spread - 1, bias),
         "nrmse": float(math.sqrt(squared_error) / np.ptp(observed)),
         "correlation": float(correlation),
