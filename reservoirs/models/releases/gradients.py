@@ -32,6 +32,7 @@ _BEFORE, _LEAF, _BY_VALUE, _BY_WATER, _BY_ASKED, _RELEASE_SLOPE, _STORAGE_SLOPE,
 @numba.njit(inline="always")
 def _tree_value(weights: Any, nodes: Any, reading: Any, slopes: Any, tape: Any) -> float:
     storage, node = tape[_BEFORE], 0
+    column: Any
     while nodes[node, LEFT] >= 0:
         column = np.uint32(nodes[node, FEATURE])
         if reading[column] + slopes[column] * storage < nodes[node, THRESHOLD]:
