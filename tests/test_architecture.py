@@ -1,6 +1,7 @@
 """The shape of the source: no circles, and kinds of study known only through the registry."""
 
 import ast
+import re
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -47,3 +48,25 @@ def test_no_shared_module_names_a_kind():
             texts = (n.value for n in nodes if isinstance(n, ast.Constant) and type(n.value) is str)
             found += [(module, text) for text in texts if text.strip("/") in KINDS]
     assert found == []
+
+
+WRITES = re.compile(
+    r"\.write_(text|bytes)\(|open\(.*[\"'][wax]b?\+?[\"']|ZipFile\(.*[\"'][wax][\"']|O_CREAT"
+    r"|os\.(replace|rename)\(|shutil\.(copy|move)|np\.save|\.(tofile|savefig|write_html)\("
+    r"|(json|pickle)\.dump\(|\.(to_csv|to_excel|to_json|to_pickle)\((path|out|file|target)\b"
+)
+WRITERS = {
+    "reservoirs/writing.py",
+    "algorithms/compiler_process.py",  # these two, to a pipe
+    "reservoirs/models/own/worker.py",
+    "reservoirs/records/files/dss.py",  # these two, in a temporary folder
+    "reservoirs/records/files/dss_worker.py",
+    "reservoirs/reports/workbook.py",  # these two, a zip in memory
+    "reservoirs/runs/archive.py",
+}
+
+
+def test_every_file_is_written_through_the_module_that_replaces_it_whole():
+    sources = [path for top in ("algorithms", "reservoirs") for path in (ROOT / top).rglob("*.py")]
+    writers = [path for path in sources if WRITES.search(path.read_text("utf-8"))]
+    assert {path.relative_to(ROOT).as_posix() for path in writers} == WRITERS

@@ -8,7 +8,7 @@ from reservoirs.cli.batch import batch
 from reservoirs.cli.dissertation import dissertation
 from reservoirs.cli.download import download
 from reservoirs.cli.export import export, import_
-from reservoirs.cli.output import configure_streams, shell_argument
+from reservoirs.cli.output import check_standard_output, configure_streams, shell_argument
 from reservoirs.cli.records import inspect
 from reservoirs.cli.saved import resume, runs
 from reservoirs.cli.serve import serve
@@ -97,4 +97,5 @@ def headrace() -> None:
 
 def main() -> None:
     configure_streams()
+    check_standard_output()
     headrace(prog_name="headrace")

@@ -10,11 +10,11 @@ import click
 
 from reservoirs.cli.output import print_json, print_table, print_text, progress_bar
 from reservoirs.cli.studies import INTERRUPTED, RUN_FAILED, Terminal, given_settings
-from reservoirs.cli.writing import write_whole
 from reservoirs.destinations import check_destination
 from reservoirs.errors import InputError
 from reservoirs.studies import KINDS, study_kind
 from reservoirs.studies.common.commands.options import split_assignments
+from reservoirs.writing import write_whole
 
 if TYPE_CHECKING:
     from reservoirs.runs.batches.saved import SavedBatch

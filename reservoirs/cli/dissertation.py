@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 import click
 
 from reservoirs.cli.output import print_json, print_text, progress_bar
-from reservoirs.cli.writing import write_whole
 from reservoirs.destinations import check_destination
 from reservoirs.studies.common.commands.options import (
     json_option,
@@ -14,6 +13,7 @@ from reservoirs.studies.common.commands.options import (
     threads_option,
     workspace_option,
 )
+from reservoirs.writing import write_whole
 
 if TYPE_CHECKING:
     from reservoirs.reports.experiment import ExperimentContents

@@ -5,9 +5,9 @@ from pathlib import Path
 import click
 
 from reservoirs.cli.output import print_json, print_text
-from reservoirs.cli.writing import write_whole
 from reservoirs.errors import InputError
 from reservoirs.studies.common.commands.options import json_option, workspace_option
+from reservoirs.writing import write_whole
 
 _ELSEWHERE = "Choose another place with --out."
 

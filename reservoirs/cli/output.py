@@ -1,12 +1,13 @@
 """What commands print. Users' text is printed as text, never as markup."""
 
 import json
+import os
 import re
 import shlex
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO
 
 import click
 
@@ -17,6 +18,46 @@ if TYPE_CHECKING:  # rich loads when first used, since the dashboard starts soon
 
 _PIPED_WIDTH = 160
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+class _OutputFailed(click.ClickException):
+    exit_code = 2
+
+
+class _CheckedOutput:
+    """Standard output, on which a full disk or a closed pipe ends the command with a message."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        with self._explained():
+            return self._stream.write(text) if text != "" else 0  # click probes with nothing
+
+    def flush(self) -> None:
+        with self._explained():
+            self._stream.flush()
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            # Python flushes once more as it exits, which would fail again.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
+            raise _OutputFailed(
+                f"Cannot write to standard output: {error.strerror}. The output is incomplete, "
+                "so send it elsewhere. `headrace runs` lists any study that was saved."
+            ) from error
+
+
+def check_standard_output() -> None:
+    """From now on, explain a failure to write to a file or pipe on standard output."""
+    if sys.stdout and not sys.stdout.isatty():
+        sys.stdout = _CheckedOutput(sys.stdout)
 
 
 def configure_streams() -> None:

@@ -1,6 +1,5 @@
 import errno
 import json
-from pathlib import Path
 
 import pytest
 
@@ -43,12 +42,11 @@ def test_bad_input_is_explained(study, tmp_path):
 
 
 def test_a_full_disk_leaves_the_old_file_whole(study, tmp_path, monkeypatch):
-    def fill_up(path, content):
-        path.write_text("half")
+    def fill_up(descriptor):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     (out := tmp_path / "a.csv").write_text("old")
-    monkeypatch.setattr(Path, "write_bytes", fill_up)
+    monkeypatch.setattr("os.fsync", fill_up)
     assert "No space" in refusal("export", study["id"], "--out", out)
     assert out.read_text() == "old"
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.csv", "workspace"]

@@ -30,6 +30,7 @@ from reservoirs.models.scenarios.reading import rules_from
 from reservoirs.models.water.days import Days
 from reservoirs.records import AF_PER_CFS_DAY, Record, read_record
 from reservoirs.text import listed
+from reservoirs.writing import write_whole
 
 
 class FittedRules(ABC):
@@ -93,10 +94,7 @@ class FittedRules(ABC):
         if (extension := path.suffix.lower()[1:]) not in self.formats:
             known = listed([f".{each}" for each in self.formats], "or")
             raise InputError(f"End the name of a file of these rules in {known}.")
-        try:
-            path.write_bytes(self._file(extension))
-        except OSError as error:
-            raise InputError(f"Cannot write {path}: {error.strerror}. Choose another.") from error
+        write_whole(path, [self._file(extension)], "Choose another.")
 
     def to_json(self) -> str:
         return self._file("json").decode()

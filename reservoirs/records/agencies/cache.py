@@ -4,9 +4,7 @@ import gzip
 import hashlib
 import json
 import re
-import uuid
 import zlib
-from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -18,6 +16,7 @@ import pandas as pd
 from reservoirs.errors import InputError
 from reservoirs.records.agencies.cwms_ids import SeriesId
 from reservoirs.records.agencies.series import REJECTED, DailySeries
+from reservoirs.writing import replace_file
 
 DateRange = tuple[date, date]
 _VERSION = 1
@@ -115,19 +114,14 @@ class StationCache:
                 "feeds": cached_sources,
             }
         )
-        temporary = self.path.with_name(f".{uuid.uuid4().hex}.part")
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
-            temporary.write_bytes(gzip.compress(text.encode(), compresslevel=3))
-            temporary.replace(self.path)
+            replace_file(self.path, [gzip.compress(text.encode(), compresslevel=3)])
         except OSError as error:
             raise InputError(
                 f"The download could not be saved ({error.strerror}). "
                 "Free some space, or choose another workspace."
             ) from None
-        finally:
-            with suppress(OSError):
-                temporary.unlink()
 
 
 def _consecutive_ranges(days: set[int]) -> list[tuple[int, int]]:

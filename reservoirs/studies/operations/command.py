@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from reservoirs.destinations import check_destination
-from reservoirs.errors import InputError
 from reservoirs.studies.common.commands.command_line import CommandLine
 from reservoirs.studies.common.commands.options import period_options, read_option, study_options
 from reservoirs.studies.operations.name import NAME
+from reservoirs.writing import write_whole
 
 if TYPE_CHECKING:
     from reservoirs.studies.common.saving.saved import SavedStudy
@@ -68,10 +68,6 @@ def _write_rules(path: Path, saved: "SavedStudy") -> None:
         return
     name = study.settings.rules[0]
     rule = study.best_rules([(run.spec, run.result) for run in saved.runs])[name]
-    try:
-        path.write_bytes(study.rules_file(rule, path.suffix.lower()[1:]))
-    except OSError as error:
-        raise InputError(
-            f"Cannot write {path}: {error.strerror}. The study is saved, with its rules."
-        ) from error
+    content = study.rules_file(rule, path.suffix.lower()[1:])
+    write_whole(path, [content], "The study is saved, with its rules.")
     click.echo(f"Wrote the {name} rule to {path}.", err=True)

@@ -21,6 +21,7 @@ from reservoirs.studies.common.commands.options import (
     workspace_option,
 )
 from reservoirs.studies.releases.name import NAME
+from reservoirs.writing import write_whole
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Mapping
@@ -93,12 +94,7 @@ def _rules_writer(
         rules = study.fit(spec, study.days)  # seeded, so these are the rules that the study saved
         assert rules is not None  # nothing can stop this fit
         text = rules_file(rules, study.days, path.suffix.lower()[1:])
-        try:
-            path.write_text(text, encoding="utf-8")
-        except OSError as error:
-            raise InputError(
-                f"Cannot write {path}: {error.strerror}. The study is saved, with its rules."
-            ) from error
+        write_whole(path, [text.encode()], "The study is saved, with its rules.")
         click.echo(f"Wrote the {spec.method} rules to {path}.", err=True)
 
     return write
