@@ -6,10 +6,10 @@ from datetime import date
 from reservoirs.amounts import Part, Text
 
 
-def quote(text: str) -> str:
+def quote(text: str, most: int = 60) -> str:
     """Return a user's text in quotation marks, short and printable enough for a message."""
-    shown = " ".join("".join(c if c.isprintable() else " " for c in text[:200]).split())
-    return f'"{shown[:57]}..."' if len(shown) > 60 else f'"{shown}"'
+    shown = " ".join("".join(c if c.isprintable() else " " for c in text[: most + 140]).split())
+    return f'"{shown[: most - 3]}..."' if len(shown) > most else f'"{shown}"'
 
 
 def counted(count: int, noun: str) -> str:

@@ -5,6 +5,7 @@ import hashlib
 import json
 import re
 import zlib
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -15,11 +16,14 @@ import pandas as pd
 
 from reservoirs.errors import InputError
 from reservoirs.records.agencies.cwms_ids import SeriesId
-from reservoirs.records.agencies.series import REJECTED, DailySeries
+from reservoirs.records.agencies.series import EARLY, PARTIAL, REJECTED, SPARSE, DailySeries
 from reservoirs.writing import replace_file
 
 DateRange = tuple[date, date]
 _VERSION = 1
+_PART_OF_A_DAY = (EARLY, PARTIAL, SPARSE)
+_LONG_GAP_DAYS = 7  # a shorter run of stated gaps is taken for the agency's last word
+_NEAR_DAYS = 90  # lacking days this near each other share a request
 
 
 class _SavedSeries(TypedDict):
@@ -51,10 +55,35 @@ class CachedSource:
             for day in range(start, end + 1, max_days)
         ]
 
+    def lacking_days(self, role: str, first: date, last: date) -> set[int]:
+        """Return the days, as ordinals, that were asked for but that no reply gave for a role."""
+        period = set(range(first.toordinal(), last.toordinal() + 1))
+        if role not in self.daily_series:
+            return period & self.final_days
+        rows = self.daily_series[role].rows
+        absent = period - _ordinals(rows)
+        gaps = _ordinals(rows[rows["value"].isna() & (rows["mark"] != REJECTED)])
+        long_gaps = {
+            day
+            for start, end in _consecutive_ranges(gaps)
+            if end - start + 1 >= _LONG_GAP_DAYS
+            for day in range(start, end + 1)
+        }
+        partial = _ordinals(rows[rows["mark"].isin(_PART_OF_A_DAY)])
+        cut_off = {day for day in partial if {day - 1, day + 1} & absent}
+        return (absent | long_gaps | cut_off) & period & self.final_days
+
     def add(self, role: str, new: DailySeries) -> None:
-        """Merge in newly downloaded days. A gap replaces a value only if the agency rejected it."""
+        """Merge in newly downloaded days.
+
+        A gap replaces a value only if the agency rejected it, and part of a day never replaces
+        the whole.
+        """
         if old := self.daily_series.get(role):
             overrides = new.rows["value"].notna() | (new.rows["mark"] == REJECTED)
+            is_whole = old.rows["value"].notna() & ~old.rows["mark"].isin(_PART_OF_A_DAY)
+            was_whole = new.rows.index.isin(old.rows.index[is_whole])
+            overrides &= ~(new.rows["mark"].isin(_PART_OF_A_DAY) & was_whole)
             rows = pd.concat([new.rows[overrides], old.rows, new.rows[~overrides]])
             method = tuple(dict.fromkeys(old.method + new.method))
             new = DailySeries(rows[~rows.index.duplicated()].sort_index(), method)
@@ -81,9 +110,7 @@ class StationCache:
     @classmethod
     def open(cls, folder: Path, agency: str, station_id: str) -> "StationCache":
         """Return the saved cache, or an empty one if its file is absent, outdated or damaged."""
-        key = station_id.upper()
-        digest = hashlib.sha256(key.encode(errors="replace")).hexdigest()[:8]
-        path = folder / f"{agency}-{re.sub('[^A-Z0-9]+', '-', key)[:60]}-{digest}.json.gz"
+        path = _path(folder, agency, station_id)
         try:
             saved = json.loads(gzip.decompress(path.read_bytes()))
             if saved["version"] != _VERSION:
@@ -102,6 +129,18 @@ class StationCache:
             return cls(path)
         except (OSError, EOFError, zlib.error, ValueError, KeyError, TypeError):
             return cls(path, was_damaged=True)
+
+    @staticmethod
+    def forget(folder: Path, agency: str, station_id: str) -> None:
+        """Delete all that was downloaded and chosen for a station, if anything was."""
+        try:
+            with suppress(FileNotFoundError, NotADirectoryError):
+                _path(folder, agency, station_id).unlink()
+        except OSError as error:
+            raise InputError(
+                f"The earlier download could not be deleted ({error.strerror}). "
+                "Check that the workspace's cache folder can be written to."
+            ) from None
 
     def save(self) -> None:
         cached_sources = {name: _to_saved(cached) for name, cached in self.cached_sources.items()}
@@ -122,6 +161,28 @@ class StationCache:
                 f"The download could not be saved ({error.strerror}). "
                 "Free some space, or choose another workspace."
             ) from None
+
+
+def covering_ranges(days: set[int], max_days: int) -> list[DateRange]:
+    """Return a few ranges, each of at most `max_days`, that hold all these date ordinals."""
+    ranges: list[list[int]] = []
+    for day in sorted(days):
+        if ranges and day - ranges[-1][0] < max_days and day - ranges[-1][1] <= _NEAR_DAYS:
+            ranges[-1][1] = day
+        else:
+            ranges.append([day, day])
+    return [(date.fromordinal(start), date.fromordinal(end)) for start, end in ranges]
+
+
+def _path(folder: Path, agency: str, station_id: str) -> Path:
+    key = station_id.upper()
+    digest = hashlib.sha256(key.encode(errors="replace")).hexdigest()[:8]
+    return folder / f"{agency}-{re.sub('[^A-Z0-9]+', '-', key)[:60]}-{digest}.json.gz"
+
+
+def _ordinals(rows: pd.DataFrame) -> set[int]:
+    since_1970 = rows.index.to_numpy("datetime64[D]").astype(int)
+    return set((since_1970 + date(1970, 1, 1).toordinal()).tolist())
 
 
 def _consecutive_ranges(days: set[int]) -> list[tuple[int, int]]:

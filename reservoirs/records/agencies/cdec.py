@@ -34,7 +34,14 @@ def cdec_plan(service: AgencyClient, station_id: str) -> DownloadPlan:
         f"CDEC sent no data for it. {remedy}"
     )
     is_listed = any(found.id == station for found in near)
-    source = RequestSource("daily", _DAYS_A_REQUEST, partial(_fetch, service, station))
+    by_role = {
+        role: RequestSource(
+            "daily", _DAYS_A_REQUEST * len(SENSORS), partial(_fetch, service, station, [role])
+        )
+        for role in SENSORS
+    }
+    fetch = partial(_fetch, service, station, list(SENSORS))
+    source = RequestSource("daily", _DAYS_A_REQUEST, fetch, by_role=by_role)
     return DownloadPlan(
         station,
         [source],
@@ -43,15 +50,18 @@ def cdec_plan(service: AgencyClient, station_id: str) -> DownloadPlan:
     )
 
 
-def _fetch(service: AgencyClient, station: str, window: DateRange) -> dict[str, DailySeries] | None:
+def _fetch(
+    service: AgencyClient, station: str, roles: list[str], window: DateRange
+) -> dict[str, DailySeries] | None:
     query = {
         "Stations": station,
-        "SensorNums": ",".join(map(str, SENSORS.values())),
+        "SensorNums": ",".join(str(SENSORS[role]) for role in roles),
         "dur_code": "D",
         "Start": window[0].isoformat(),
         "End": window[1].isoformat(),
     }
-    subject = f"{station} from {window[0]} to {window[1]}"
+    what = f"{station}'s {roles[0].replace('_', ' ')}" if len(roles) == 1 else station
+    subject = f"{what} from {window[0]} to {window[1]}"
     text = decode_reply(service.get("CSVDataServlet", query, subject))
     if not text.strip():
         return None

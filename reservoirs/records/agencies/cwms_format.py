@@ -1,6 +1,6 @@
 """The time-series replies of the CWMS Data API, version 2."""
 
-from typing import Any, TypedDict
+from typing import TypedDict
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -9,7 +9,6 @@ import pandas as pd
 from reservoirs.records.agencies.cwms_ids import SeriesId, parse_interval
 from reservoirs.records.agencies.series import DAY, DOUBTFUL, REJECTED, AgencySeries
 from reservoirs.records.options import ReadContext
-from reservoirs.text import quote
 
 _MISSING_BIT, _QUESTIONABLE_BIT, _REJECTED_BIT = 4, 8, 16
 _MAX_VALUE = 1e30  # the database's own code for a gap is -3.4e38
@@ -73,7 +72,7 @@ def series_from_page(page: CwmsPage, reading: ReadContext, zone: str = "") -> Ag
     gap = (bits & (_MISSING_BIT | _REJECTED_BIT) > 0) | ~(np.abs(values) < _MAX_VALUE)
     doubtful = (bits & _QUESTIONABLE_BIT > 0) & ~gap
     marks = np.select([bits & _REJECTED_BIT > 0, doubtful], [REJECTED, DOUBTFUL], 0)
-    local, zone_note = _local_zone([zone, str(page.get("time-zone"))], office)
+    local, zone_note = local_zone([zone, str(page.get("time-zone"))], office)
     times = pd.to_datetime(stamps.astype(np.int64), unit="ms", utc=True).as_unit("us")
     rows = pd.DataFrame({"value": np.where(gap, np.nan, values), "mark": marks}, times)
     duration = parse_interval(parts.duration)
@@ -94,14 +93,7 @@ def series_from_page(page: CwmsPage, reading: ReadContext, zone: str = "") -> Ag
     )
 
 
-def error_text(body: Any) -> str | None:
-    """What the service said, if this is one of its error bodies."""
-    if isinstance(body, dict) and "message" in body and "values" not in body:
-        return quote(str(body["message"]))
-    return None
-
-
-def _local_zone(named: list[str], office: str) -> tuple[ZoneInfo, str]:
+def local_zone(named: list[str], office: str) -> tuple[ZoneInfo, str]:
     for name in named:
         try:
             zone = ZoneInfo(name)

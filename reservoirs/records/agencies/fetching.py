@@ -10,7 +10,8 @@ from typing import TypeVar
 
 import pandas as pd
 
-from reservoirs.records.agencies.cache import CachedSource, DateRange, StationCache
+from reservoirs.errors import InputError
+from reservoirs.records.agencies.cache import CachedSource, DateRange, StationCache, covering_ranges
 from reservoirs.records.agencies.plan import RequestSource, SeriesUnavailable
 from reservoirs.records.agencies.series import DailySeries
 from reservoirs.records.agencies.service import DownloadStopped
@@ -30,6 +31,7 @@ class Fetched:
     replies: list[tuple[DateRange, Reply]] = field(default_factory=list)
     refusal: str = ""
     days: int = 0
+    second_failure: str = ""  # why the days that earlier replies lacked could not be asked for
 
     @property
     def shortfall(self) -> str:
@@ -65,6 +67,8 @@ class Fetcher:
             notes += [each.shortfall for each in passed_over if best.days or each.refusal]
             if best.days and best.refusal:
                 notes.append(best.refusal)
+            if best.second_failure:
+                notes.append(f"What earlier replies lacked is still missing: {best.second_failure}")
             results.append(best)
         return results, notes
 
@@ -82,6 +86,8 @@ class Fetcher:
         for (result, window), reply in zip(jobs, replies, strict=True):
             result.replies.append((window, reply))
         for result in results:
+            if not self.refresh:
+                self._fill_lacking(result)
             days = self.cache.cached_sources[result.source.key].days_with_values(*self.period)
             for (first, last), reply in result.replies:
                 for daily in (reply or {}).values():
@@ -89,6 +95,34 @@ class Fetcher:
                     days = days.union(pd.DatetimeIndex(values.dropna().index))
             result.days = len(days)
         return results
+
+    def _fill_lacking(self, result: Fetched) -> None:
+        """Ask again for what earlier replies lacked, and add what comes to the cache in memory."""
+        source = result.source
+        cached = self.cache.cached_sources[source.key]
+        jobs = [
+            (role, part, window)
+            for role, part in (source.by_role or dict.fromkeys(cached.daily_series, source)).items()
+            for window in covering_ranges(cached.lacking_days(role, *self.period), part.max_days)
+        ]
+        tasks = [partial(_ask_again, result, part, window) for _, part, window in jobs]
+        replies = run_in_threads(tasks, self.stop)
+        for (role, _, (first, last)), reply in zip(jobs, replies, strict=True):
+            if reply and role in reply:
+                rows = reply[role].rows.loc[str(first) : str(last)]
+                if rows["value"].notna().any():
+                    cached.add(role, DailySeries(rows, reply[role].method))
+
+
+def _ask_again(result: Fetched, source: RequestSource, window: DateRange) -> Reply:
+    """A failure here only ends the asking, since the cache holds all the rest of these days."""
+    try:
+        return None if result.second_failure else source.fetch(window)
+    except SeriesUnavailable:
+        return None
+    except InputError as error:
+        result.second_failure = str(error)
+        return None
 
 
 def _ask(result: Fetched, window: DateRange) -> Reply:

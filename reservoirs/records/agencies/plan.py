@@ -24,6 +24,8 @@ class RequestSource:
     required_name: str = ""  # the name of a series that the user chose, which must hold values
     listed_days: int = 0  # of the period, by the agency's catalog
     rivals: tuple["RequestSource", ...] = ()  # to try in turn if this one holds too little
+    # If a request brings several roles: for each, the request that brings it alone.
+    by_role: dict[str, "RequestSource"] = field(default_factory=dict, compare=False)
 
 
 @dataclass(frozen=True)

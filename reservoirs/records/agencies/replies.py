@@ -13,6 +13,7 @@ from reservoirs.records.agencies import cdec_format, cwms_format
 from reservoirs.records.agencies.assembly import assemble_record
 from reservoirs.records.agencies.cdec_format import is_cdec_header
 from reservoirs.records.agencies.cwms_format import CwmsPage
+from reservoirs.records.agencies.error_bodies import error_text
 from reservoirs.records.agencies.series import DAY, AgencySeries, normalize_unit, to_daily
 from reservoirs.records.options import NO_COLUMN, ReadContext
 from reservoirs.records.record import Record
@@ -101,7 +102,7 @@ def _cwms_series(body: CwmsPage, reading: ReadContext) -> AgencySeries:
             "this is a USACE catalog, which lists series and holds no values. "
             "Download the reservoir by its id, or save one of the series that it lists."
         )
-    if message := cwms_format.error_text(body):
+    if message := error_text(body):
         raise reading.error(
             f"this is an error from USACE, which said {message}. "
             "Check the series id and the office, then save the reply again."

@@ -6,11 +6,16 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from threading import Event
-from urllib.parse import urlsplit
+from typing import TYPE_CHECKING
+from urllib.parse import urljoin, urlsplit
 
 from reservoirs.errors import InputError
-from reservoirs.records.agencies.cwms_format import error_text
+from reservoirs.records.agencies.error_bodies import error_text
 from reservoirs.records.agencies.stations import AGENCIES
+from reservoirs.text import quote
+
+if TYPE_CHECKING:
+    from requests import Response
 
 TIMEOUT_SECONDS = (10.0, 60.0)  # to connect, and between bytes
 PAUSES_SECONDS: tuple[float, ...] = (0.5, 1.0, 2.0)
@@ -107,7 +112,12 @@ class AgencyClient:
         content = bytearray()
         try:
             with requests.get(
-                url, query, headers=headers, timeout=TIMEOUT_SECONDS, stream=True
+                url,
+                query,
+                headers=headers,
+                timeout=TIMEOUT_SECONDS,
+                stream=True,
+                hooks={"response": self._check_redirect},
             ) as reply:
                 for piece in reply.iter_content(1 << 16):
                     content += piece
@@ -128,6 +138,22 @@ class AgencyClient:
                 "want you to sign in. Try again later."
             )
         return bytes(content)
+
+    def _check_redirect(self, reply: "Response", **_: object) -> None:
+        """Refuse a redirect that leaves the configured address, before it is followed."""
+        if not reply.is_redirect:
+            return
+        target = reply.headers["Location"]
+        with suppress(ValueError):
+            old, new = urlsplit(reply.url), urlsplit(urljoin(reply.url, target))
+            if new.netloc.lower() == old.netloc.lower() and new.scheme in (old.scheme, "https"):
+                return
+        reply.close()
+        raise InputError(
+            f"{self.label} sent the request on to another address, "
+            f"{quote(target.partition('?')[0])}, which was not followed. Your network may want "
+            f"you to sign in. If the service has moved, set HEADRACE_{self.label}_URL."
+        )
 
     def _http_error(self, status: int, content: bytes, retry_after: str | None) -> Exception:
         message = None

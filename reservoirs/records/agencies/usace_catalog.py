@@ -14,8 +14,9 @@ import pandas as pd
 
 from reservoirs.errors import InputError
 from reservoirs.records.agencies.cache import DateRange
-from reservoirs.records.agencies.cwms_format import CatalogRow, CwmsPage, error_text
-from reservoirs.records.agencies.cwms_ids import SeriesId, parse_interval
+from reservoirs.records.agencies.cwms_format import CatalogRow, CwmsPage
+from reservoirs.records.agencies.cwms_ids import BELOW_WORDS, SeriesId, parse_interval
+from reservoirs.records.agencies.error_bodies import error_text
 from reservoirs.records.agencies.fetching import run_in_threads
 from reservoirs.records.agencies.series import DAY
 from reservoirs.records.agencies.service import AgencyClient, NotFound
@@ -31,7 +32,6 @@ from reservoirs.text import listed, quote
 _MAX_PAGES = 2000
 _SEARCH_PAGES = 4
 _PART_OF_A_LAKE = re.compile(r"-(pool|lake|res|reservoir|dam|forebay|headwater)$", re.IGNORECASE)
-_TAILWATER = r"[-_ ](tail ?(water|race)?|tw|outflow|downstream|below)"
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ def split_id(station_id: str) -> tuple[str, str]:
 def station_entries(service: AgencyClient, station_id: str) -> list[CatalogEntry]:
     """The series of a location and of its pool, then the flows at its tailwater."""
     office, location = split_id(station_id)
-    query = {"office": office, "like": rf"^{_escape_regex(location)}([-_ ][^.]*)?\."}
+    query = {"office": office, "like": rf"^([^.]*[-_ ])?{_escape_regex(location)}([-_ ][^.]*)?\."}
     nearby = [entry for entry in _entries(service, query) if entry.office == office]
     entries = [
         entry
@@ -129,9 +129,12 @@ def station_entries(service: AgencyClient, station_id: str) -> list[CatalogEntry
             f"{quote(station_id)} is an unknown station: USACE lists no series for it. "
             "Search for the reservoir by name to find its id."
         )
-    tailwater = re.compile(re.escape(location) + _TAILWATER, re.IGNORECASE)
+    lake = re.escape(_PART_OF_A_LAKE.sub("", location))
+    tailwater = re.compile(rf"{lake}[-_ ]+{BELOW_WORDS}|{BELOW_WORDS}[-_ ]+{lake}", re.IGNORECASE)
     below = [entry for entry in nearby if tailwater.fullmatch(entry.parts.location)]
-    if not any(e.role == "outflow" and not e.parts.is_forecast for e in entries):
+    spans = [(e.role, e.extent[1] - e.extent[0]) for e in entries if not e.parts.is_forecast]
+    longest = max((days for _, days in spans), default=0)
+    if not any(role == "outflow" and days >= longest / 2 for role, days in spans):
         below += _tailwater_by_public_name(service, office, location)
     return entries + [replace(e, is_tailwater=True) for e in below if e.parts.is_river_flow]
 
@@ -201,6 +204,11 @@ def pages(
         yield cast(CwmsPage, page)
         if not (cursor := page.get("next-page")):
             return
+        if "://" in str(cursor):
+            raise InputError(
+                "USACE gave another address for its next page, which was not followed. "
+                "Try again later."
+            )
         if str(cursor) in cursors or len(cursors) >= _MAX_PAGES:
             raise InputError("USACE keeps sending pages without an end. Try again later.")
         cursors.append(str(cursor))

@@ -61,7 +61,8 @@ class Agency:
         """Spoil `times` replies whose path holds `path`, once `after` of them have passed.
 
         `kind` is a status, the bytes to send with status 200, "empty", "html" (with status 200),
-        "drop" (in the middle of the body), "reset" (before any reply) or "hang".
+        "drop" (in the middle of the body), "reset" (before any reply), "hang", or a function
+        from the true reply's text to the status, text and headers to send.
         """
         self._fault = {"kind": kind, "times": times, "after": after, "path": path}
 
@@ -209,7 +210,10 @@ class _Handler(BaseHTTPRequestHandler):
             agency.closing.wait(30)
         if fault in ("hang", "reset"):
             return
-        if isinstance(fault, int):
+        headers = {}
+        if callable(fault):
+            status, text, headers = fault(agency.reply(*request, self.headers)[1])
+        elif isinstance(fault, int):
             status, text = fault, "<html><h1>Error</h1></html>"
         elif isinstance(fault, bytes):
             status, text = 200, fault.decode()
@@ -221,6 +225,8 @@ class _Handler(BaseHTTPRequestHandler):
         with suppress(ConnectionError):
             self.send_response(status)
             self.send_header("Content-Length", str(len(body)))
+            for name, value in headers.items():
+                self.send_header(name, value)
             self.end_headers()
             self.wfile.write(body[: len(body) // 2] if fault == "drop" else body)
 

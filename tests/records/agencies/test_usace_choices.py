@@ -143,6 +143,16 @@ def test_auto_forgets_a_choice(usace, tmp_path):
     assert outflows(tmp_path, series={"outflow": "auto"})[0] == {2: 31}
 
 
+@pytest.mark.parametrize("gauge", ["DS A", "Below A", "TW_A", "A DS", "Tailwater-A"])
+def test_a_long_tailwater_comes_before_months_of_the_dams_outflow(usace, tmp_path, gauge):
+    usace.hold(f"{gauge}.Flow.Ave.~1Day.1Day.Rev", 300)
+    for other in ("US A", "DS Little A", "DS A Creek"):
+        usace.hold(f"{other}.Flow.Ave.~1Day.1Day.Rev", 4)
+    usace.hold(OUT + "Rev", 1, "2020-03-25", "2020-04-30")
+    assert usace_series("SWT/A")["outflow"] == [f"{gauge}.Flow.Ave.~1Day.1Day.Rev", OUT + "Rev"]
+    assert outflows(tmp_path)[0] == {300: 31}
+
+
 @pytest.mark.parametrize("gauge", ["A-Tailwater.Flow", "A-TW.Flow-Out", "A_Tailwater.Flow"])
 def test_the_tailwater_gives_the_outflow_that_the_dam_lacks(usace, tmp_path, gauge):
     usace.hold(f"{gauge}.Inst.1Hour.0.Rev", 300)
