@@ -5,7 +5,6 @@ from pathlib import Path
 import click
 
 from reservoirs.cli.output import print_json, print_table, print_text, progress_bar, shell_argument
-from reservoirs.errors import InputError
 from reservoirs.studies.common.commands.options import (
     json_option,
     period_options,
@@ -14,8 +13,18 @@ from reservoirs.studies.common.commands.options import (
 )
 
 
-@click.command()
-@click.argument("agency", type=click.Choice(["cdec", "usace"], case_sensitive=False))
+class _WithAgencies(click.Command):
+    """Lists the agencies in its help. They load only then, to keep other commands quick."""
+
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        from reservoirs.records.agencies.registry import REGISTRY
+
+        with formatter.section("Agencies, and what STATION is"):
+            formatter.write_dl([(agency.name, agency.id_hint) for agency in REGISTRY])
+
+
+@click.command(cls=_WithAgencies)
+@click.argument("agency")
 @click.argument("station")
 @period_options
 @click.option(
@@ -23,10 +32,10 @@ from reservoirs.studies.common.commands.options import (
     "assignments",
     multiple=True,
     metavar="ROLE=ID",
-    help="The USACE series for a role, none or auto; repeatable, and remembered.",
+    help="The series for a role, none or auto; repeatable, and remembered.",
 )
 @click.option("--search", is_flag=True, help="List the stations that STATION could name.")
-@click.option("--list-series", is_flag=True, help="List a USACE station's series for each role.")
+@click.option("--list-series", is_flag=True, help="List a station's series for each role.")
 @click.option("--refresh", is_flag=True, help="Fetch the whole period again.")
 @json_option
 @workspace_option
@@ -44,8 +53,7 @@ def download(
 ) -> None:
     """Fetch a reservoir's record into the workspace.
 
-    STATION is a CDEC id, as FOL, or a USACE OFFICE/LOCATION, as SWT/ELDR. The period is
-    1 October 2000 to yesterday unless you give one. Only new days are fetched.
+    The period is 1 October 2000 to yesterday unless you give one. Only new days are fetched.
     """
 
     from reservoirs.records import agencies
@@ -78,10 +86,9 @@ def download(
 
 
 def _search(agency: str, text: str, as_json: bool) -> None:
-    from reservoirs.records.agencies import find_stations, search_usace
+    from reservoirs.records.agencies.registry import agency_named
 
-    found = search_usace(text) if agency == "usace" else find_stations(text)
-    rows = [(station.id, station.name) for station in found if station.agency == agency]
+    rows = [(station.id, station.name) for station in agency_named(agency).search(text)]
     if as_json:
         print_json({"stations": [{"id": key, "name": name} for key, name in rows]})
     elif rows:
@@ -91,11 +98,11 @@ def _search(agency: str, text: str, as_json: bool) -> None:
 
 
 def _list_series(agency: str, station: str, as_json: bool) -> None:
-    from reservoirs.records.agencies import usace_series
+    from reservoirs.records.agencies.registry import agency_with_series
+    from reservoirs.records.agencies.service import AgencyClient
 
-    if agency != "usace":
-        raise InputError("CDEC has one sensor for each role. List series only for USACE.")
-    by_role = usace_series(station)
+    provider = agency_with_series(agency, "List")
+    by_role = provider.list_series(AgencyClient(provider.endpoint), station)
     if as_json:
         print_json({"series": by_role})
     else:

@@ -18,6 +18,7 @@ from reservoirs.dashboard.components import (
 from reservoirs.dashboard.context import workspace
 from reservoirs.dashboard.record_picker import show_new_record
 from reservoirs.records import ROLES
+from reservoirs.records.agencies.registry import agency_named
 from reservoirs.runs.downloads import Download
 from reservoirs.studies.common.settings.fields import parse_date
 
@@ -78,7 +79,8 @@ def register(app: Dash) -> None:
         if not was_clicked():
             return
         station = dict(ctx.triggered_id)
-        title = f"{station['name']}: {station['agency'].upper()} {station['station']}"
+        agency = agency_named(station["agency"])
+        title = f"{station['name']}: {agency.label} {station['station']}"
         set_props("download", {"opened": True, "title": title})
         set_props("download-station", {"data": station})
         set_props("download-series", {"children": None})
@@ -86,8 +88,8 @@ def register(app: Dash) -> None:
             set_props(f"download-{end}", {"value": "", "error": None})
         if station["type"] == "folsom":
             _start(station)
-        elif station["agency"] == "usace":
-            _follow(workspace().downloads.list_series(station["station"]))
+        elif agency.has_series:
+            _follow(workspace().downloads.list_series(agency.name, station["station"]))
         else:
             _show_status(None, ticket=None)
 

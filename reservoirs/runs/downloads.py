@@ -67,13 +67,16 @@ class Downloads:
 
         return self._begin(fetch, station_id)
 
-    def list_series(self, station_id: str) -> str:
-        """Begin to ask which series USACE has for a station, and return a ticket for `get`."""
+    def list_series(self, agency: str, station_id: str) -> str:
+        """Begin to ask which series an agency has for a station, and return a ticket for `get`."""
 
         def fetch(job: Download) -> None:
-            from reservoirs.records.agencies import usace_series
+            from reservoirs.records.agencies.registry import agency_named
+            from reservoirs.records.agencies.service import AgencyClient
 
-            job.series = usace_series(station_id, on_request=job.note_request, stop=job.stop)
+            provider = agency_named(agency)
+            service = AgencyClient(provider.endpoint, job.stop, on_request=job.note_request)
+            job.series = provider.list_series(service, station_id)
 
         return self._begin(fetch, station_id)
 

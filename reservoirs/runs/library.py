@@ -1,17 +1,22 @@
 """The records at hand: saved ones, those in a listed folder, and the demonstrations."""
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 from functools import lru_cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from reservoirs.errors import InputError
 from reservoirs.models.catchment import ROLES_NEEDED, demo_catchment
 from reservoirs.records import RECORD_SUFFIXES, ReadOptions, Record, demo_record, read_record
 from reservoirs.records.demo_catchment import DEMO_CATCHMENT_NAME
 from reservoirs.runs.database import Database
+
+if TYPE_CHECKING:
+    from reservoirs.records.agencies import Station
 
 DEMO_KEY = "demo"
 DEMO_CATCHMENT_KEY = "demo-catchment"
@@ -87,6 +92,18 @@ class Library:
         name = next((each.name for each in earlier if each.source == record.source), record.name)
         renamed = replace(record, name=name)
         return self._save(renamed, replaces=lambda other: other.source == record.source)
+
+    def station_of(self, key: str) -> "Station | None":
+        """The station that a saved record was downloaded from, if any."""
+        from reservoirs.records.agencies.registry import downloaded_station
+
+        with self._database.connect() as connection:
+            query = "SELECT COALESCE(original_name, name) FROM records WHERE ? || name = ?"
+            row = connection.execute(query, (SAVED, key)).fetchone()
+        with suppress(InputError):  # a damaged record is still listed, so that it can be removed
+            if row:
+                return downloaded_station(self.get(key).source, re.sub(r" \(\d+\)$", "", row[0]))
+        return None
 
     def rename(self, key: str, name: str) -> str:
         """Give a saved record another name, and return its new key."""
@@ -168,13 +185,9 @@ class Library:
 
     def _label(self, name: str) -> str:
         """A download is saved under its station's id, and listed by its lake's name."""
-        from reservoirs.records.agencies.stations import AGENCIES, station_with_id
-
-        with suppress(InputError):  # a damaged record is still listed, so that it can be removed
-            station = station_with_id(name)
-            if station and self.get(SAVED + name).source == AGENCIES[station.agency]:
-                return f"{station.name} ({name})"
-        return name
+        station = self.station_of(SAVED + name)
+        is_bare_id = station and station.name != name and name.endswith(station.id)
+        return f"{station.name} ({name})" if station and is_bare_id else name
 
     def _folder_files(self) -> dict[str, Path]:
         if self._folder is None:

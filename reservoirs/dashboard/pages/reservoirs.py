@@ -5,7 +5,7 @@ from typing import Any
 from urllib.parse import unquote
 
 import dash_mantine_components as dmc
-from dash import Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
 
 from reservoirs.dashboard import components, lake_overview
 from reservoirs.dashboard.components import Component, alert, aria, dialog, go_to, icon
@@ -21,6 +21,7 @@ from reservoirs.plots.record import coverage_figure, series_figure, series_rows
 from reservoirs.plots.tables import Column, Table
 from reservoirs.plots.units import Units
 from reservoirs.records import ROLES, Record
+from reservoirs.records.agencies.registry import REGISTRY, agency_named, find_stations
 from reservoirs.runs.library import SAVED
 
 _MAX_MATCHES = 12
@@ -44,11 +45,21 @@ def layout(item: str) -> Component:
         value="",
         autoComplete="off",
     )
+    catalogs = [
+        dmc.Button(
+            f"Search the {agency.label} catalog too",
+            id=_catalog_id(agency.name),
+            variant="default",
+            size="xs",
+        )
+        for agency in REGISTRY
+        if agency.has_search
+    ]
     panel = [
         html.H1("Reservoirs"),
         search,
         html.Div(id="stations", className="rows", **aria(live="polite")),
-        dmc.Button("Search the USACE catalog too", id="search-usace", variant="default", size="xs"),
+        html.Div(html.Div(catalogs, className="stack tight"), id="search-catalogs"),
         folsom_button(),
         upload_area(),
         html.P(
@@ -75,22 +86,21 @@ def register(app: Dash) -> None:
 
     @app.callback(
         Output("stations", "children"),
-        Output("search-usace", "style"),
+        Output("search-catalogs", "style"),
         Input("station-search", "value"),
-        Input("search-usace", "n_clicks"),
-        running=[(Output("search-usace", "disabled"), True, False)],
+        Input(_catalog_id(ALL), "n_clicks"),
+        running=[(Output(_catalog_id(ALL), "disabled"), True, False)],
     )
-    def search(text: str, _clicks: int | None) -> tuple[Any, ...]:
-        from reservoirs.records.agencies import find_stations, search_usace
-
+    def search(text: str, _clicks: list[int | None]) -> tuple[Any, ...]:
         if not text.strip():
             return None, components.HIDDEN
-        stations, online = find_stations(text), ctx.triggered_id == "search-usace"
+        stations, online = find_stations(text), isinstance(ctx.triggered_id, dict)
         footer = []
         try:
             if online:
-                known = {station.id for station in stations}
-                stations += [station for station in search_usace(text) if station.id not in known]
+                known = {(station.agency, station.id) for station in stations}
+                found = agency_named(ctx.triggered_id["agency"]).search(text)
+                stations += [each for each in found if (each.agency, each.id) not in known]
         except InputError as error:
             footer = [alert(str(error), "error")]
         if not stations and not footer:
@@ -109,7 +119,9 @@ def register(app: Dash) -> None:
             html.Button(
                 [
                     station.name,
-                    html.Span(f"{station.agency.upper()} {station.id}", className="hint"),
+                    html.Span(
+                        f"{agency_named(station.agency).label} {station.id}", className="hint"
+                    ),
                 ],
                 id=station_button_id(station.agency, station.id, station.name),
                 className="row",
@@ -181,6 +193,10 @@ def register(app: Dash) -> None:
         library = workspace().library
         library.remove(key)
         go_to(record_address(library.default_key()))
+
+
+def _catalog_id(agency: Any) -> dict[str, object]:
+    return {"type": "search-catalog", "agency": agency}
 
 
 def _detail(key: str, record: Record) -> Component:

@@ -1,26 +1,66 @@
 """The client of the California Data Exchange Center."""
 
 import re
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 from reservoirs.errors import InputError
-from reservoirs.records.agencies.cache import DateRange
-from reservoirs.records.agencies.cdec_format import SENSORS, is_cdec_text, series_from_text
+from reservoirs.records.agencies.agency import Agency
+from reservoirs.records.agencies.cache import DateRange, StationCache
+from reservoirs.records.agencies.cdec_format import (
+    SENSORS,
+    is_cdec_text,
+    series_from_json,
+    series_from_text,
+)
+from reservoirs.records.agencies.pages import SavedReply, decode_reply
 from reservoirs.records.agencies.plan import DownloadPlan, RequestSource
-from reservoirs.records.agencies.replies import decode_reply
-from reservoirs.records.agencies.series import DailySeries, to_daily
-from reservoirs.records.agencies.service import AgencyClient
-from reservoirs.records.agencies.stations import find_stations
+from reservoirs.records.agencies.series import AgencySeries, DailySeries, to_daily
+from reservoirs.records.agencies.service import AgencyClient, Endpoint
+from reservoirs.records.agencies.stations import catalogued, match_stations
 from reservoirs.records.options import AmbiguousFile, ReadContext, ReadOptions
 from reservoirs.text import listed, quote
 
 _DAYS_A_REQUEST = 366  # longer requests fail more often
+_JSON = re.compile(r'\s*\[\s*(\]\s*$|\{.*"stationId"\s*:)', re.DOTALL)
+
+
+class Cdec(Agency):
+    name = "cdec"
+    endpoint = Endpoint(
+        "CDEC", "https://cdec.water.ca.gov", "/dynamicapp/req", script="/CSVDataServlet"
+    )
+    id_hint = "three characters, as FOL"
+
+    def plan(
+        self,
+        service: AgencyClient,
+        station_id: str,
+        period: DateRange,
+        cache: StationCache,
+        asked: Mapping[str, str],
+    ) -> DownloadPlan:
+        return cdec_plan(service, station_id)
+
+    def recognizes(self, head: str) -> bool:
+        return bool(_JSON.match(head)) or is_cdec_text(head)
+
+    def read_saved(self, replies: Sequence[SavedReply], reading: ReadContext) -> list[AgencySeries]:
+        found = []
+        for reply in replies:
+            if reply.text.lstrip().startswith("["):
+                series = series_from_json(reply.json(), reply.reading)
+            else:
+                series = series_from_text(reply.text, reply.reading)
+            reply.note_if_empty(series, reading)
+            found += series
+        return found
 
 
 def cdec_plan(service: AgencyClient, station_id: str) -> DownloadPlan:
     """Return the plan for a CDEC station: one kind of request, for all its daily sensors."""
     station = station_id.upper()
-    near = [found for found in find_stations(station_id) if found.agency == "cdec"]
+    near = match_stations(station_id, catalogued(Cdec.name))
     names = [f"{found.id} for {found.name}" for found in near]
     remedy = f"Try {listed(names, 'or', most=3)}." if names else "Check the id on CDEC's site."
     if not re.fullmatch("[A-Z0-9]{3}", station):

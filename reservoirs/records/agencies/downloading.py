@@ -10,14 +10,11 @@ from threading import Event
 from reservoirs.errors import InputError
 from reservoirs.records.agencies.assembly import assemble_record
 from reservoirs.records.agencies.cache import CachedSource, DateRange, StationCache
-from reservoirs.records.agencies.cdec import cdec_plan
 from reservoirs.records.agencies.fetching import Fetcher, Reply, run_in_threads
 from reservoirs.records.agencies.plan import DownloadPlan, RequestSource
+from reservoirs.records.agencies.registry import agency_named, agency_with_series
 from reservoirs.records.agencies.series import DailySeries
 from reservoirs.records.agencies.service import AgencyClient
-from reservoirs.records.agencies.stations import AGENCIES
-from reservoirs.records.agencies.usace import not_public_text, usace_plan
-from reservoirs.records.agencies.usace_catalog import split_id
 from reservoirs.records.record import Record
 from reservoirs.records.roles import ROLES
 from reservoirs.text import listed, quote
@@ -44,28 +41,24 @@ def download(
 ) -> Record:
     """All that is cached for a station, once the days from `first` to `last` have been added.
 
-    The period defaults to 1 October 2000 until yesterday. `series` names the USACE series of a
+    The period defaults to 1 October 2000 until yesterday. `series` names the series of a
     role, or "none", and is remembered until it is "auto". `refresh` asks again for cached days.
     `on_request` takes a sentence on each request and each retry.
     """
-    agency, station_id = agency.lower(), station_id.strip()
-    asked = _checked_series(agency, series or {})
+    provider = agency_with_series(agency, "Choose") if series else agency_named(agency)
+    asked = _checked_series(series or {})
     period = _checked_period(first, last)
-    if agency == "usace":
-        station_id = "/".join(split_id(station_id))
-    cache = StationCache.open(cache_folder, agency, station_id)
-    service, stop = AgencyClient(agency, on_request=on_request), stop or Event()
+    station_id = provider.station_id(station_id.strip())
+    cache = StationCache.open(cache_folder, provider.name, station_id)
+    service, stop = AgencyClient(provider.endpoint, on_request=on_request), stop or Event()
     try:
-        if agency == "cdec":
-            plan = cdec_plan(service, station_id)
-        else:
-            (plan,) = run_in_threads(
-                [partial(usace_plan, service, station_id, period, cache, asked)], stop
-            )
+        (plan,) = run_in_threads(
+            [partial(provider.plan, service, station_id, period, cache, asked)], stop
+        )
         fetched, reasons = Fetcher(cache, period, refresh, stop).best_of(plan.sources, on_progress)
     finally:
         service.stop_event.set()
-    reasons = _with_refusals_merged(reasons, plan)
+    reasons = provider.merge_reasons(reasons, plan)
     for each in fetched:
         if each.refusal and each.source.required_name and not each.days:
             role = each.source.key.partition("=")[0]
@@ -94,20 +87,7 @@ def download(
     return record
 
 
-def _with_refusals_merged(reasons: list[str], plan: DownloadPlan) -> list[str]:
-    """The reasons, with one sentence for all the series that are not public."""
-    tried = (each for source in plan.sources for each in (source, *source.rivals))
-    names = (each.key.partition("=")[2] for each in tried)
-    refused = {text: name for name in names if (text := not_public_text([name])) in reasons}
-    merged = [not_public_text(list(refused.values()))] if refused else []
-    return merged + [reason for reason in reasons if reason not in refused]
-
-
-def _checked_series(agency: str, series: Mapping[str, str]) -> dict[str, str]:
-    if agency not in AGENCIES:
-        raise InputError(f"{quote(agency)} is not an agency. Use cdec or usace.")
-    if series and agency == "cdec":
-        raise InputError("CDEC has one sensor for each role. Choose series only for USACE.")
+def _checked_series(series: Mapping[str, str]) -> dict[str, str]:
     for role in series:
         if role not in ROLES:
             raise InputError(f"{quote(role)} is not a role. Use {', '.join(ROLES)}.")

@@ -1,19 +1,14 @@
-"""Saved replies of CDEC and the CWMS Data API, read as the clients read them."""
+"""The agencies' saved replies, read as the clients read them."""
 
-import codecs
-import json
-import re
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
-import pandas as pd
-
-from reservoirs.records.agencies import cdec_format, cwms_format
+from reservoirs.records.agencies import cdec_format
+from reservoirs.records.agencies.agency import Agency
 from reservoirs.records.agencies.assembly import assemble_record
 from reservoirs.records.agencies.cdec_format import is_cdec_header
-from reservoirs.records.agencies.cwms_format import CwmsPage
-from reservoirs.records.agencies.error_bodies import error_text
+from reservoirs.records.agencies.pages import SavedReply, decode_reply, join_pages
+from reservoirs.records.agencies.registry import REGISTRY
 from reservoirs.records.agencies.series import DAY, AgencySeries, normalize_unit, to_daily
 from reservoirs.records.options import NO_COLUMN, ReadContext
 from reservoirs.records.record import Record
@@ -23,40 +18,26 @@ from reservoirs.text import counted, listed, quote
 __all__ = ["is_cdec_header", "is_reply", "read_replies", "record_from_cdec_rows"]
 
 _HEAD_BYTES = 8192
-_JSON_START = re.compile(r'\s*(\[\s*\]\s*$|(\[\s*)?\{\s*")')
-_JSON_KEYS = re.compile(
-    r'^\s*\[\s*\]|"(stationId|office-id|value-columns|entries|incidentIdentifier|message)"\s*:'
-    r'|"values"\s*:\s*\[\s*\[\s*-?\d{10}'  # the other keys may follow a long list of values
-)
 
 
 def is_reply(content: bytes) -> bool:
-    """Whether a file begins as a reply of either agency does."""
-    head = decode_reply(content[:_HEAD_BYTES])
-    if _JSON_START.match(head):
-        return _JSON_KEYS.search(head) is not None
-    return cdec_format.is_cdec_text(head)
+    """Whether a file begins as some agency's reply does."""
+    return _sender(content) is not None
 
 
 def read_replies(files: Sequence[tuple[str, bytes]], reading: ReadContext) -> Record:
     """One station's record from replies, given as (name, content). Pages are joined."""
-    found: list[AgencySeries] = []
-    pages = []
+    by_sender: dict[Agency, list[SavedReply]] = {}
     for filename, content in files:
         file_reading = replace(reading, filename=filename)  # shares the notes and the questions
-        text = decode_reply(content)
-        if not _JSON_START.match(text[:_HEAD_BYTES]):
-            series = cdec_format.series_from_text(text, file_reading)
-        elif isinstance(body := _parse_json(text, file_reading), list):
-            series = cdec_format.series_from_json(body, file_reading)
-        else:
-            series = [_cwms_series(body, file_reading)]
-            pages.append(body)
-        if len(files) > 1 and not any(len(one.rows) for one in series):
-            reading.notes.append(f"{quote(filename)} holds no data.")
-        found += series
-        reading.preview = reading.preview or file_reading.preview
-    reading.notes.extend(_missing_page_notes(pages))
+        if (agency := _sender(content)) is None:
+            raise file_reading.error("this is no agency's reply. Save the reply again, unchanged.")
+        by_sender.setdefault(agency, []).append(SavedReply(decode_reply(content), file_reading))
+    found: list[AgencySeries] = []
+    for agency, replies in by_sender.items():
+        found += agency.read_saved(replies, reading)
+        for reply in replies:
+            reading.preview = reading.preview or reply.reading.preview
     return _record_from_series(found, reading)
 
 
@@ -65,66 +46,9 @@ def record_from_cdec_rows(rows: list[list[str]], reading: ReadContext) -> Record
     return _record_from_series(cdec_format.series_from_rows(rows, reading), reading)
 
 
-def decode_reply(content: bytes) -> str:
-    """Return a reply's text, from UTF-8 or UTF-16."""
-    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    return content.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
-
-
-def join_pages(parts: Sequence[AgencySeries]) -> list[AgencySeries]:
-    """The pages of each series as one."""
-    groups: dict[tuple[str, ...], list[AgencySeries]] = {}
-    for part in parts:
-        if len(part.rows):
-            groups.setdefault((part.station, part.id, part.unit), []).append(part)
-    whole = []
-    for first, *others in groups.values():
-        zone = first.rows.index.tz
-        rows = [other.rows.tz_convert(zone) if zone else other.rows for other in others]
-        whole.append(replace(first, rows=pd.concat([first.rows, *rows])))
-    ids = [(one.station, one.id) for one in whole]
-    return [
-        replace(one, id=f"{one.id} ({one.unit})") if ids.count((one.station, one.id)) > 1 else one
-        for one in whole
-    ]
-
-
-def _parse_json(text: str, reading: ReadContext) -> Any:
-    try:
-        return json.loads(text)
-    except (ValueError, RecursionError):
-        raise reading.error("the reply is cut short or damaged. Save it again.") from None
-
-
-def _cwms_series(body: CwmsPage, reading: ReadContext) -> AgencySeries:
-    if "entries" in body:
-        raise reading.error(
-            "this is a USACE catalog, which lists series and holds no values. "
-            "Download the reservoir by its id, or save one of the series that it lists."
-        )
-    if message := error_text(body):
-        raise reading.error(
-            f"this is an error from USACE, which said {message}. "
-            "Check the series id and the office, then save the reply again."
-        )
-    return cwms_format.series_from_page(body, reading)
-
-
-def _missing_page_notes(pages: list[CwmsPage]) -> list[str]:
-    notes = []
-    for page in pages:
-        name, total = page["name"], page.get("total")
-        held = sum(len(other["values"] or []) for other in pages if other["name"] == name)
-        if isinstance(total, int) and held < total and total > _page_size(page):
-            notes.append(
-                f"Only {held:,} of the {total:,} values of {name} are here: add its pages."
-            )
-    return notes
-
-
-def _page_size(page: CwmsPage) -> int:
-    size = page.get("page-size")
-    return size if isinstance(size, int) else 0
+def _sender(content: bytes) -> Agency | None:
+    head = decode_reply(content[:_HEAD_BYTES])
+    return next((agency for agency in REGISTRY if agency.recognizes(head)), None)
 
 
 def _record_from_series(parts: list[AgencySeries], reading: ReadContext) -> Record:

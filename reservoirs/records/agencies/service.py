@@ -11,7 +11,6 @@ from urllib.parse import urljoin, urlsplit
 
 from reservoirs.errors import InputError
 from reservoirs.records.agencies.error_bodies import error_text
-from reservoirs.records.agencies.stations import AGENCIES
 from reservoirs.text import quote
 
 if TYPE_CHECKING:
@@ -23,11 +22,33 @@ MAX_REPLY_BYTES = 100_000_000
 _MAX_PAUSE_SECONDS = 30
 _TRANSIENT_STATUSES = (403, 408, 429, 500, 502, 503, 504)
 _OVERLOAD_STATUSES = (408, 500, 502, 503, 504)
-_BASE_URLS = {
-    "cdec": ("https://cdec.water.ca.gov", "/dynamicapp/req"),
-    "usace": ("https://cwms-data.usace.army.mil", "/cwms-data"),
-}
-_ACCEPT = {"cdec": "*/*", "usace": "application/json;version=2"}
+
+
+@dataclass(frozen=True)
+class Endpoint:
+    """Where an agency's service is, and how it is spoken to."""
+
+    label: str
+    host: str
+    path: str
+    accept: str = "*/*"
+    key_header: str = ""  # if the service takes a key
+    script: str = ""  # a last part that users may have copied with the address
+
+    @property
+    def url_variable(self) -> str:
+        return f"HEADRACE_{self.label.upper()}_URL"
+
+    @property
+    def key_variable(self) -> str:
+        return f"HEADRACE_{self.label.upper()}_KEY"
+
+    def key(self) -> str:
+        """The user's key, or no text. It is read at each request, so that no object holds it."""
+        key = os.environ.get(self.key_variable, "").strip() if self.key_header else ""
+        if not (key.isascii() and key.isprintable()):
+            raise InputError(f"{self.key_variable} is not a key. Copy the key again, or unset it.")
+        return key
 
 
 class DownloadStopped(InputError):
@@ -63,24 +84,24 @@ class _TransientError(Exception):
 class AgencyClient:
     """The HTTP client of one agency. Setting `stop_event` ends its retries and its reading."""
 
-    agency: str
+    endpoint: Endpoint
     stop_event: Event = field(default_factory=Event)
     overload_retries: int | None = None  # if fewer than for other faults
     on_request: Callable[[str], None] | None = None  # takes a sentence on each request and retry
 
     @property
     def label(self) -> str:
-        return AGENCIES[self.agency]
+        return self.endpoint.label
 
     @property
     def root(self) -> str:
-        host, path = _BASE_URLS[self.agency]
-        variable = f"HEADRACE_{self.label}_URL"
+        host, path = self.endpoint.host, self.endpoint.path
+        variable = self.endpoint.url_variable
         address = os.environ.get(variable, "").strip().rstrip("/") or host
         with suppress(ValueError):
             parts = urlsplit(address)
             if parts.scheme in ("http", "https") and parts.hostname and parts.port != 0:
-                return address.removesuffix("/CSVDataServlet") if parts.path else address + path
+                return address.removesuffix(self.endpoint.script) if parts.path else address + path
         raise InputError(f"{variable} is not a web address. Give one like {host}, or unset it.")
 
     def get(self, path: str, query: Mapping[str, str | int], subject: str = "data") -> bytes:
@@ -90,7 +111,7 @@ class AgencyClient:
         say(f"Asking {self.label} for {subject}.")
         while not self.stop_event.is_set():
             try:
-                return self._attempt(f"{self.root}/{path}", query)
+                return self._attempt(f"{self.root}/{path}", query, self.endpoint.key())
             except _TransientError as fault:
                 overloads += fault.is_overload
                 is_spent = self.overload_retries is not None and overloads > self.overload_retries
@@ -105,10 +126,11 @@ class AgencyClient:
                 self.stop_event.wait(max(pause, fault.pause_seconds))
         raise DownloadStopped
 
-    def _attempt(self, url: str, query: Mapping[str, str | int]) -> bytes:
+    def _attempt(self, url: str, query: Mapping[str, str | int], key: str) -> bytes:
         import requests
 
-        headers = {"Accept": _ACCEPT[self.agency], "User-Agent": "Headrace"}
+        headers = {"Accept": self.endpoint.accept, "User-Agent": "Headrace"}
+        headers |= {self.endpoint.key_header: key} if key else {}
         content = bytearray()
         try:
             with requests.get(
@@ -129,6 +151,7 @@ class AgencyClient:
             message = _describe_connection_error(error)
             raise _TransientError(message, is_overload=_is_read_timeout(error)) from None
         if reply.status_code >= 400:
+            content = content.replace(key.encode(), b"...") if key else content
             raise self._http_error(
                 reply.status_code, bytes(content), reply.headers.get("Retry-After")
             )
@@ -160,6 +183,11 @@ class AgencyClient:
         with suppress(ValueError, RecursionError):
             message = error_text(json.loads(content))
         detail = f"(status {status}{f': {message}' if message else ''})"
+        if status == 429 and self.endpoint.key_header:  # an hourly quota outlasts any retry
+            return InputError(
+                f"{self.label}'s hourly quota of requests is used up {detail}. Try again in an "
+                f"hour. A key in {self.endpoint.key_variable} raises the quota."
+            )
         # A gateway's 403 passes, but the service's own, which has a message, stands.
         if status in _TRANSIENT_STATUSES and not (status == 403 and message):
             pause = int(retry_after) if retry_after and retry_after.isdecimal() else 0
@@ -170,9 +198,11 @@ class AgencyClient:
             )
         kinds = {401: NotPublic, 403: NotPublic, 404: NotFound}
         kind = kinds.get(status, InputError) if message else InputError
+        is_key = status in (401, 403) and self.endpoint.key()
+        variable = self.endpoint.key_variable if is_key else self.endpoint.url_variable
         return kind(
             f"{self.label} refused the request {detail}. "
-            f"Check the id, and HEADRACE_{self.label}_URL if you have set it."
+            f"Check the id, and {variable} if you have set it."
         )
 
 

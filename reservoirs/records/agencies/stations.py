@@ -2,41 +2,38 @@
 
 import re
 import tomllib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
-from typing import Literal
 
 from reservoirs.resources import resource_folder
 
-AGENCIES = {"cdec": "CDEC", "usace": "USACE"}
 _COMMON_WORDS = {"lake", "dam", "reservoir"}
 
 
 @dataclass(frozen=True)
 class Station:
-    """A reservoir at an agency. A USACE id is OFFICE/LOCATION."""
+    """A reservoir or a gauge at an agency."""
 
-    agency: Literal["cdec", "usace"]
+    agency: str
     id: str
     name: str
 
 
-def find_stations(text: str) -> list[Station]:
-    """Stations whose name, id or agency holds every word: an exact id, then the rest by name.
-
-    No text lists all.
-    """
+def match_stations(text: str, stations: Iterable[Station]) -> list[Station]:
+    """Those whose name, id or agency holds every word of `text`."""
     words = search_words(text)
     if text.strip() and not words:
         return []
-    found = [s for s in _catalogue() if contains_words(f"{s.name} {s.id} {s.agency}", words)]
-    return sorted(
-        found, key=lambda s: (s.id.casefold() != text.strip().casefold(), s.name.casefold())
+    return in_order_for(
+        text, [s for s in stations if contains_words(f"{s.name} {s.id} {s.agency}", words)]
     )
 
 
-def station_with_id(station_id: str) -> Station | None:
-    return next((station for station in _catalogue() if station.id == station_id), None)
+def in_order_for(text: str, stations: Iterable[Station]) -> list[Station]:
+    """An exact id first, then the rest by name."""
+    wanted = text.strip().casefold()
+    return sorted(stations, key=lambda s: (s.id.casefold() != wanted, s.name.casefold()))
 
 
 def search_words(text: str) -> list[str]:
@@ -50,8 +47,6 @@ def contains_words(text: str, words: list[str]) -> bool:
 
 
 @cache
-def _catalogue() -> list[Station]:
+def catalogued(agency: str) -> tuple[Station, ...]:
     names = tomllib.loads((resource_folder("data") / "stations.toml").read_text("utf-8"))
-    return [Station("cdec", *entry) for entry in names["cdec"].items()] + [
-        Station("usace", *entry) for entry in names["usace"].items()
-    ]
+    return tuple(Station(agency, *entry) for entry in names.get(agency, {}).items())

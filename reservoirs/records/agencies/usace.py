@@ -1,6 +1,6 @@
 """The client of the US Army Corps of Engineers' CWMS Data API."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
 
@@ -8,24 +8,69 @@ import pandas as pd
 
 from reservoirs.errors import InputError
 from reservoirs.records.agencies import usace_catalog as catalog
+from reservoirs.records.agencies.agency import Agency
 from reservoirs.records.agencies.cache import DateRange, StationCache
 from reservoirs.records.agencies.cwms_format import series_from_page
 from reservoirs.records.agencies.cwms_ids import parse_interval
+from reservoirs.records.agencies.cwms_saved import is_cwms_reply, read_cwms_replies
+from reservoirs.records.agencies.pages import SavedReply, join_pages
 from reservoirs.records.agencies.plan import (
     AUTOMATIC,
     DownloadPlan,
     RequestSource,
     SeriesUnavailable,
 )
-from reservoirs.records.agencies.replies import join_pages
-from reservoirs.records.agencies.series import DAY, DailySeries, to_daily
+from reservoirs.records.agencies.series import DAY, AgencySeries, DailySeries, to_daily
 from reservoirs.records.agencies.service import AgencyClient, NotFound, NotPublic, Overloaded
+from reservoirs.records.agencies.stations import Station
 from reservoirs.records.options import NO_COLUMN, ReadContext, ReadOptions
 from reservoirs.text import listed
 
 _EXPECTED = ("inflow", "outflow", "storage", "elevation")
 _PAGE_SIZE = "50000"
 _FEWEST_DAYS = 14  # the public service has failed on 59 days of hourly values
+
+
+class Usace(Agency):
+    name = "usace"
+    endpoint = catalog.ENDPOINT
+    id_hint = "OFFICE/LOCATION, as SWT/ELDR"
+    has_search = has_series = True
+
+    def plan(
+        self,
+        service: AgencyClient,
+        station_id: str,
+        period: DateRange,
+        cache: StationCache,
+        asked: Mapping[str, str],
+    ) -> DownloadPlan:
+        return usace_plan(service, station_id, period, cache, asked)
+
+    def station_id(self, text: str) -> str:
+        return "/".join(catalog.split_id(text))
+
+    def search(self, text: str) -> list[Station]:
+        return catalog.search_usace(text)
+
+    def list_series(self, service: AgencyClient, station_id: str) -> dict[str, list[str]]:
+        return catalog.usace_series(
+            station_id, on_request=service.on_request, stop=service.stop_event
+        )
+
+    def merge_reasons(self, reasons: list[str], plan: DownloadPlan) -> list[str]:
+        """The reasons, with one sentence for all the series that are not public."""
+        tried = (each for source in plan.sources for each in (source, *source.rivals))
+        names = (each.key.partition("=")[2] for each in tried)
+        refused = {text: name for name in names if (text := not_public_text([name])) in reasons}
+        merged = [not_public_text(list(refused.values()))] if refused else []
+        return merged + [reason for reason in reasons if reason not in refused]
+
+    def recognizes(self, head: str) -> bool:
+        return is_cwms_reply(head)
+
+    def read_saved(self, replies: Sequence[SavedReply], reading: ReadContext) -> list[AgencySeries]:
+        return read_cwms_replies(replies, reading)
 
 
 def usace_plan(

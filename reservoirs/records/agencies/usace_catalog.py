@@ -19,16 +19,23 @@ from reservoirs.records.agencies.cwms_ids import BELOW_WORDS, SeriesId, parse_in
 from reservoirs.records.agencies.error_bodies import error_text
 from reservoirs.records.agencies.fetching import run_in_threads
 from reservoirs.records.agencies.series import DAY
-from reservoirs.records.agencies.service import AgencyClient, NotFound
+from reservoirs.records.agencies.service import AgencyClient, Endpoint, NotFound
 from reservoirs.records.agencies.stations import (
     Station,
+    catalogued,
     contains_words,
-    find_stations,
+    match_stations,
     search_words,
 )
 from reservoirs.records.roles import ROLES
 from reservoirs.text import listed, quote
 
+ENDPOINT = Endpoint(
+    "USACE",
+    "https://cwms-data.usace.army.mil",
+    "/cwms-data",
+    "application/json;version=2",
+)
 _MAX_PAGES = 2000
 _SEARCH_PAGES = 4
 _PART_OF_A_LAKE = re.compile(r"-(pool|lake|res|reservoir|dam|forebay|headwater)$", re.IGNORECASE)
@@ -60,7 +67,7 @@ def search_usace(text: str) -> list[Station]:
     words = search_words(text)
     if len("".join(words)) < 2:
         raise InputError("Give at least two letters of the reservoir's name or id.")
-    service = AgencyClient("usace")
+    service = AgencyClient(ENDPOINT)
     office, _, location = text.strip().rpartition("/")
     query = {}
     if re.fullmatch("[A-Za-z]{2,4}", office) and search_words(location):
@@ -72,7 +79,7 @@ def search_usace(text: str) -> list[Station]:
         is_lake = entry.parts.role in ("storage", "inflow", "outflow", "elevation")
         if is_lake and contains_words(lake, words):
             names[f"{entry.office}/{lake}"] = lake
-    names |= {s.id: s.name for s in find_stations(text) if s.agency == "usace"}
+    names |= {s.id: s.name for s in match_stations(text, catalogued("usace"))}
     # `like` sees only ids, which many districts abbreviate. The ids found stand without this.
     with suppress(InputError):
         projects = {"location-kind-like": "PROJECT", "page-size": "5000"}
@@ -93,7 +100,7 @@ def usace_series(
     stop: Event | None = None,
 ) -> dict[str, list[str]]:
     """For each role that has any, the ids of the series that could fill it, the proposal first."""
-    service = AgencyClient("usace", stop or Event(), on_request=on_request)
+    service = AgencyClient(ENDPOINT, stop or Event(), on_request=on_request)
     (listing,) = run_in_threads([lambda: station_entries(service, station_id)], service.stop_event)
     by_role = candidates(listing)
     return {
@@ -108,7 +115,7 @@ def split_id(station_id: str) -> tuple[str, str]:
     match = re.fullmatch(r"([A-Za-z]{2,5}) */ *([^.]{1,57})", station_id.strip())
     if match and station_id.isprintable():
         return match[1].upper(), match[2]
-    near = [f"{s.id} for {s.name}" for s in find_stations(station_id) if s.agency == "usace"]
+    near = [f"{s.id} for {s.name}" for s in match_stations(station_id, catalogued("usace"))]
     example = listed(near or ["SWT/ELDR"], "or", most=3)
     raise InputError(f"{quote(station_id)} is not a USACE id. Give OFFICE/LOCATION, as {example}.")
 

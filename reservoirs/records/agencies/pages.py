@@ -1,0 +1,104 @@
+"""The pages of a reply, whether fetched or saved: decoding, following and joining them."""
+
+import codecs
+import json
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+from urllib.parse import parse_qsl
+
+import pandas as pd
+
+from reservoirs.errors import InputError
+from reservoirs.records.agencies.series import AgencySeries
+from reservoirs.records.agencies.service import AgencyClient
+from reservoirs.records.options import ReadContext
+from reservoirs.text import quote
+
+Page = dict[str, Any]
+_MAX_LINKED_PAGES = 500
+
+
+@dataclass(frozen=True)
+class SavedReply:
+    """A file's text, and the context that names the file in errors."""
+
+    text: str
+    reading: ReadContext
+
+    def json(self) -> Any:
+        try:
+            return json.loads(self.text)
+        except (ValueError, RecursionError):
+            raise self.reading.error("the reply is cut short or damaged. Save it again.") from None
+
+    def note_if_empty(self, found: Sequence[AgencySeries], reading: ReadContext) -> None:
+        """Tell the user if this file added nothing to the others."""
+        if not any(len(series.rows) for series in found):
+            reading.notes.append(f"{quote(self.reading.filename)} holds no data.")
+
+
+def incomplete_reply(service: AgencyClient) -> InputError:
+    return InputError(
+        f"{service.label}'s reply is incomplete, or is not what was asked for. Try again later."
+    )
+
+
+def json_page(service: AgencyClient, path: str, query: Mapping[str, str], subject: str) -> Page:
+    """Request one JSON object."""
+    if not (text := decode_reply(service.get(path, query, subject)).strip()):
+        raise InputError(f"{service.label} sent an empty reply for {subject}. Try again later.")
+    try:
+        page = json.loads(text)
+    except (ValueError, RecursionError):
+        raise incomplete_reply(service) from None
+    if not isinstance(page, dict):
+        raise incomplete_reply(service)
+    return page
+
+
+def linked_pages(
+    service: AgencyClient,
+    path: str,
+    query: Mapping[str, str],
+    subject: str,
+    next_link: Callable[[Page], str],
+) -> Iterator[Page]:
+    """Each page of a reply. Only a link's query is used, so no link leads to another address."""
+    page, seen = json_page(service, path, query, subject), set()
+    yield page
+    while link := next_link(page):
+        if link in seen or len(seen) >= _MAX_LINKED_PAGES:
+            raise InputError(f"{service.label} sent pages without an end. Try again later.")
+        seen.add(link)
+        following = link_query(link) | dict(query)
+        page = json_page(service, path, following, f"{subject}, page {len(seen) + 1}")
+        yield page
+
+
+def link_query(link: str) -> dict[str, str]:
+    return dict(parse_qsl(link.partition("?")[2]))
+
+
+def decode_reply(content: bytes) -> str:
+    """Return a reply's text, from UTF-8 or UTF-16."""
+    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return content.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
+
+
+def join_pages(parts: Sequence[AgencySeries]) -> list[AgencySeries]:
+    """The pages of each series as one."""
+    groups: dict[tuple[str, ...], list[AgencySeries]] = {}
+    for part in parts:
+        if len(part.rows):
+            groups.setdefault((part.station, part.id, part.unit), []).append(part)
+    whole = []
+    for first, *others in groups.values():
+        zone = first.rows.index.tz
+        rows = [other.rows.tz_convert(zone) if zone else other.rows for other in others]
+        whole.append(replace(first, rows=pd.concat([first.rows, *rows])))
+    ids = [(one.station, one.id) for one in whole]
+    return [
+        replace(one, id=f"{one.id} ({one.unit})") if ids.count((one.station, one.id)) > 1 else one
+        for one in whole
+    ]
