@@ -203,6 +203,8 @@ def _read_packed(archive: zipfile.ZipFile, name: str) -> bytes:
 def _entries(archive: zipfile.ZipFile, filename: str) -> list[_StudyEntry]:
     manifest = json.loads(_read(archive, _MANIFEST))
     newer = _ArchiveError(f"{filename} comes from a newer Headrace. Upgrade Headrace to import it.")
+    if type(manifest["version"]) is not int or manifest["version"] < 1:
+        raise ValueError("The version is not a whole number from 1.")
     if manifest["version"] > VERSION:
         raise newer
     entries = [_StudyEntry.model_validate(entry) for entry in manifest["studies"]]

@@ -1,15 +1,19 @@
 """An operating rule with all that it needs to run, and the JSON file that keeps it."""
 
 import json
+from collections.abc import Mapping
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from reservoirs.errors import InputError
 from reservoirs.models.operations.rules import SupplyRule
+from reservoirs.models.reservoir.numbers import check_divisors, check_numbers
 from reservoirs.models.reservoir.resolved import Reservoir
+from reservoirs.models.water.tables import MAX_FLOW_CFS
 
 FORMAT = "headrace-operating-rules"
+_REMEDY = "Export the rules again, as JSON."
 
 
 class SavedSupplyRule(BaseModel):
@@ -30,15 +34,21 @@ class SavedSupplyRule(BaseModel):
     @classmethod
     def from_dict(cls, content: object) -> "SavedSupplyRule":
         try:
-            return cls.model_validate(content)
+            saved = cls.model_validate(content)
+            if isinstance(content, Mapping):
+                check_numbers(content, flags=["synthetic"])
+            check_numbers({"rule": saved.rule.model_dump()})  # a number may have come as text
+            check_numbers(saved.reservoir.model_dump(exclude={"plant"}), largest=MAX_FLOW_CFS)
+            check_divisors(saved.reservoir.plant.model_dump())
         except ValidationError as error:
             fault = error.errors()[0]
-            if fault["loc"] == ("version",):
+            if fault["loc"] == ("version",) and type(fault["input"]) is int and fault["input"] > 0:
                 raise InputError(
                     "These rules come from a newer Headrace. Update it, or tune them again."
                 ) from error
             place = ".".join(str(part)[:30] for part in fault["loc"])
             cause = fault["msg"].removeprefix("Value error, ")
-            raise InputError(
-                f"These rules are damaged, at {place}: {cause}. Export the rules again, as JSON."
-            ) from error
+            raise InputError(f"These rules are damaged, at {place}: {cause}. {_REMEDY}") from error
+        except ValueError as error:
+            raise InputError(f"These rules are damaged: {error}. {_REMEDY}") from error
+        return saved

@@ -22,6 +22,7 @@ from reservoirs.models.reservoir.resolved import Reservoir
 from reservoirs.models.water import calendar
 from reservoirs.models.water.calendar import day_of_leap_year
 from reservoirs.models.water.days import Days
+from reservoirs.models.water.tables import MAX_STORAGE_AF
 from reservoirs.records import AF_PER_CFS_DAY
 
 # Name -> whether more is better, in the order of the kernel's totals.
@@ -48,6 +49,7 @@ def tunable_hedging(reservoir: Reservoir) -> TunableRule:
     """The floor, then the trigger and the days of inflow on each of four dates."""
     count, dead_af = len(HEDGING_DATES), reservoir.dead_pool_af
     top_af = dead_af + _MAX_TRIGGER * (reservoir.full_pool_af - dead_af)
+    top_af = min(top_af, (reservoir.full_pool_af + MAX_STORAGE_AF) / 2)  # a curve's own limit
 
     def rule_at(x: Floats) -> HedgingRule:
         floor, *values = map(float, x)

@@ -1,7 +1,8 @@
 """Fitted release rules, and the file that keeps them."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any, NotRequired, TypedDict
 
@@ -20,6 +21,8 @@ from reservoirs.models.releases.networks import Networks
 from reservoirs.models.releases.release_trees import ReleaseTrees
 from reservoirs.models.releases.seasons import Seasons, read_numbers
 from reservoirs.models.reservoir.description import ReservoirDescription
+from reservoirs.models.reservoir.numbers import check_divisors, check_numbers
+from reservoirs.models.water.tables import MAX_FLOW_CFS, MAX_STORAGE_AF
 from reservoirs.records import ROLES
 from reservoirs.records.extras import extra_name
 
@@ -137,14 +140,33 @@ class LearntRules(ReleaseTrees):
     def from_dict(cls, content: Any) -> "LearntRules":
         if not isinstance(content, Mapping) or content.get("format") != _FORMAT:
             raise InputError(f"This is not a file of release rules. {_REMEDY}")
-        if content.get("version") not in (1, 2, 3):
+        if type(version := content.get("version")) not in (int, float) or not version >= 1:
+            raise InputError(f"These rules are damaged. Their version must be 1 or more. {_REMEDY}")
+        if version not in (1, 2, 3):
             raise InputError(
                 "These rules come from another version of Headrace. Update it, or fit them again."
             )
         try:
-            return cls._read(content)
+            rules = cls._read(content)
         except ValueError as error:
             raise InputError(f"These rules are damaged. {error} {_REMEDY}") from error
+        with _refusing_numbers():
+            check_numbers(content, flags=["synthetic", "derived_inflow"])
+        return rules
+
+    def check_lake(self) -> None:
+        """Raise InputError unless the rules' volumes and flows are those that a lake can have."""
+        pools = {"greatest_storage_af": self.greatest_storage_af, "full_pool_af": self.full_pool_af}
+        seasons = self.seasons.to_dict() if self.seasons else {}
+        volumes = pools | {"seasons.storage_af": seasons.pop("storage_af", None)}
+        flows = {"largest_release_cfs": self.largest_release_cfs, "seasons": seasons}
+        with _refusing_numbers():
+            check_numbers(volumes, largest=MAX_STORAGE_AF)
+            check_numbers(flows, largest=MAX_FLOW_CFS)
+            check_divisors(pools | {"outlet_capacity": self.outlet_capacity})
+            check_divisors({"networks.scale_cfs": self.networks and self.networks.scale_cfs})
+            if empty := [name for name, af in pools.items() if af == 0]:
+                raise ValueError(f"{empty[0]} must be above zero")
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "LearntRules":
@@ -222,6 +244,14 @@ class LearntRules(ReleaseTrees):
             release_band=None if release is None else Band.from_dict(release),
             storage_band=None if storage is None else Band.from_dict(storage),
         )
+
+
+@contextmanager
+def _refusing_numbers() -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise InputError(f"These rules are damaged: {error}. {_REMEDY}") from error
 
 
 def _read_extras(content: Mapping[str, Any]) -> tuple[dict[str, Input], dict[str, Floats]]:

@@ -20,11 +20,15 @@ from reservoirs.models.reservoir.description import (
     Plant,
     ReservoirDescription,
 )
+from reservoirs.models.reservoir.numbers import check_divisors, check_numbers
 from reservoirs.models.reservoir.si import scaled, us_spelling, us_table
 from reservoirs.models.water.tables import MAX_TABLE_ROWS
 from reservoirs.resources import resource_folder
 
 MAX_FILE_BYTES = 200_000
+_MAX_POOL_AF = 5e8  # about three times the largest reservoirs
+_MOST_FAULTS = 20
+_TOO_MUCH = "a number is too long, or brackets are nested too deeply"
 _Model = TypeVar("_Model", bound=ReservoirDescription)
 
 
@@ -99,7 +103,7 @@ def _read_fields(path: Path) -> dict[str, Any]:
         raise InputError(f"{path.name} is not UTF-8 text. Save it as UTF-8.") from error
     except (ValueError, RecursionError) as error:
         is_syntax = isinstance(error, tomllib.TOMLDecodeError)
-        cause = error if is_syntax else "a number is too long, or brackets are nested too deeply"
+        cause = str(error)[-200:] if is_syntax else _TOO_MUCH
         raise InputError(
             f"{path.name} is not valid TOML: {cause}. Mend it and try again."
         ) from error
@@ -113,16 +117,14 @@ def _parameter_of(key: str) -> str:
 
 def _in_us_units(fields: dict[str, Any]) -> dict[str, Any]:
     """Raises ValueError if the units are unknown, or a parameter is given twice."""
-    units = str(fields.get("units", "us")).strip().lower()
-    if units not in ("us", "si"):
+    units = fields.get("units", "us")
+    if not isinstance(units, str) or (units := units.strip().lower()) not in ("us", "si"):
         raise ValueError('units: give "us" or "si"')
     converted = {}
     for key, value in fields.items():
         parameter = _parameter_of(key)
         if parameter != key and parameter in fields:
             raise ValueError(f"it gives both {parameter} and {key}, and needs only one of them")
-        if isinstance(value, bool) and parameter in PARAMETERS:  # it would pass for 1 or 0
-            raise ValueError(f"{key} cannot be true or false")
         if key == "origins" and isinstance(value, dict):
             value = {_parameter_of(marked): origin for marked, origin in value.items()}
         try:
@@ -136,7 +138,11 @@ def _in_us_units(fields: dict[str, Any]) -> dict[str, Any]:
 
 def _validated(model: type[_Model], fields: dict[str, Any], path: Path) -> _Model:
     try:
+        check_numbers({key: value for key, value in fields.items() if isinstance(value, bool)})
         plant = model.model_validate(_in_us_units(fields))
+        check_numbers(fields)
+        check_divisors(plant.model_dump())
+        _check_pools(plant)
     except ValueError as error:
         cause = _describe_faults(error, fields) if isinstance(error, ValidationError) else error
         raise InputError(
@@ -157,11 +163,19 @@ def _validated(model: type[_Model], fields: dict[str, Any], path: Path) -> _Mode
     return plant.model_copy(update={"origins": stated | unedited})
 
 
+def _check_pools(plant: ReservoirDescription) -> None:
+    for name in ("full_pool_af", "dead_pool_af", "power_pool_af"):
+        if (getattr(plant, name) or 0) > _MAX_POOL_AF:
+            raise ValueError(
+                f"its {plant.title(name)} is more than any reservoir holds, so check the units"
+            )
+
+
 def _describe_faults(error: ValidationError, fields: dict[str, Any]) -> str:
     keys = {_parameter_of(key): key for key in fields}
     # Only the first fault of a field is its cause; a bad row also makes its table too short.
     faults = {fault["loc"][:1]: _describe_fault(fault, keys) for fault in reversed(error.errors())}
-    return "; ".join(reversed(faults.values()))
+    return "; ".join(list(reversed(faults.values()))[:_MOST_FAULTS])
 
 
 def _describe_fault(fault: Any, keys: dict[str, str]) -> str:
@@ -169,9 +183,9 @@ def _describe_fault(fault: Any, keys: dict[str, str]) -> str:
     place, message = fault["loc"], fault["msg"].removeprefix("Value error, ")
     if not place:
         return str(message)
-    key = keys.get(place[0], place[0])
+    key = keys.get(place[0], place[0])[:60]
     if key == "origins":
-        return f"{'.'.join(map(str, place))}: {message}"
+        return f"{'.'.join(str(part)[:60] for part in place)}: {message}"
     if fault["type"] == "extra_forbidden":
         return (
             f"{key} is not a setting (they are units, {', '.join(Plant.model_fields)}; in SI, "

@@ -44,6 +44,7 @@ _COLUMNS = ("inflow_cfs", "release_cfs", "storage_af", *BAND)
 class LearntOperator(ReservoirOperator):
     def __init__(self, content: object) -> None:
         self._rules = rules = LearntRules.from_dict(content)
+        rules.check_lake()
         self.label = RELEASE_METHODS[rules.method].label
         self.record_name, self.synthetic = rules.record_name, rules.synthetic
         self.year_starts = rules.year_starts

@@ -1,0 +1,154 @@
+"""Each reader that is fuzzed, with its seeds. All of them are synthetic."""
+
+import io
+import json
+import tempfile
+from dataclasses import replace
+from datetime import date, datetime, timedelta
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+
+from reservoirs import read_record
+from reservoirs.models.reservoir.file import plant_toml, read_plant_draft
+from reservoirs.models.scenarios.operator import Replay
+from reservoirs.models.scenarios.reading import read_rules_content, rules_from
+from reservoirs.models.water.tables import table_segments
+from reservoirs.records import demo_record
+from reservoirs.records.options import AmbiguousFile
+from reservoirs.reports.export import import_zip
+from reservoirs.runs.workspace import Workspace
+from tests.fuzz import mutating as m
+from tests.fuzz.fuzzing import Reader
+
+TESTS = Path(__file__).parents[1]
+DAYS = [datetime(2001, 1, 10) + timedelta(n) for n in range(30)]
+HOURS = [datetime(2001, 3, 31) + timedelta(hours=6 * n) for n in range(30)]
+HEADER = ["date", "inflow_cfs", "outflow_cfs", "storage_af"]
+
+
+def files(*names):
+    return lambda: [(TESTS / name).read_bytes() for name in names]
+
+
+def lines(header, row, times=DAYS):
+    rows = [row.format(t=time, q=100 + n, s=5000 + 9 * n) for n, time in enumerate(times)]
+    return "\n".join([header, *rows]).encode()
+
+
+def text_seeds():
+    months = [date(2001 + n // 12, n % 12 + 1, 1) for n in range(26)]
+    return [
+        lines(",".join(HEADER), "{t:%Y-%m-%d},{q},95,{s}"),
+        lines("Synthetic lake,,\nDate,Inflow,Storage\n,m3/s,mcm", '{t:%d/%m/%Y},{q}.5,"{s:,}"'),
+        lines("Date,Time,Inflow (cfs),Storage (af)", "{t:%m/%d/%Y,%H:%M},{q},{s}", HOURS),
+        lines("time,inflow_cfs", "{t:%Y-%m-%dT%H:%M}-08:00,{q}", HOURS),
+        lines("year,month,day,inflow_cfs", "{t:%Y,%m,%d},{q}"),
+        lines("month,inflow_cfs,storage_af", "{t:%b %Y},{q},{s}", months),
+    ]
+
+
+def workbook_seeds():
+    book = openpyxl.Workbook()
+    book.active.append(HEADER)
+    for n, day in enumerate(DAYS):
+        book.active.append([day, 100 + n, 95, 5000 + 9 * n])
+    book.save(file := io.BytesIO())
+    return [file.getvalue()]
+
+
+def spoil_cells(content, rng):
+    rows = [list(row) for row in openpyxl.load_workbook(io.BytesIO(content)).active.values]
+    book = openpyxl.Workbook()
+    for row in m.spoil_rows(rows, rng):
+        book.active.append(row)
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def reply_seeds():
+    cdec = {"stationId": "SYN", "durCode": "D", "SENSOR_NUM": 15, "units": "AF", "dataFlag": " "}
+    start_ms = 979_113_600_000
+    cwms = {
+        "name": "Synthetic.Flow-Res In.Ave.1Day.1Day.Made", "office-id": "SPK", "units": "cfs",
+        "time-zone": "US/Pacific", "total": 30, "page-size": 500,
+        "values": [[start_ms + n * 86_400_000, 100.0 + n, 0] for n in range(30)],
+    }  # fmt: skip
+    header = (
+        "STATION_ID,DURATION,SENSOR_NUMBER,SENSOR_TYPE,DATE TIME,OBS DATE,VALUE,DATA_FLAG,UNITS"
+    )
+    return [
+        lines(header, "SYN,D,76,INFLOW,{t:%Y%m%d %H%M},{t:%Y%m%d %H%M},{q}, ,CFS"),
+        json.dumps([cdec | {"date": f"{t:%Y-%m-%d %H:%M}", "value": 5000} for t in DAYS]).encode(),
+        json.dumps(cwms).encode(),
+    ]
+
+
+def read_answering(path):
+    """Read a record, taking the first choice of each question."""
+    answers = {}
+    for _ in range(3):
+        try:
+            record = read_record(path, answers)
+        except AmbiguousFile as asked:
+            answers |= {each.key: each.choices[0].value for each in asked.questions if each.choices}
+        else:
+            assert not np.isinf(record.frame.to_numpy(float)).any()
+            return
+    read_record(path, answers)
+
+
+def plant_seeds():
+    si = b'name = "Synthetic"\nunits = "si"\nfull_pool_mcm = 900\nrating = [[0, 60], [900, 140]]\n'
+    return [*files("release/2/plant.toml")(), si + b"tailwater = 40\nyear_starts = 4\n"]
+
+
+def read_and_write_plant(path):
+    plant = read_plant_draft(path)
+    for table in filter(None, (plant.rating, plant.tailwater, plant.outlet_capacity)):
+        assert not np.isnan(table_segments(table)).any()
+    path.with_name("again.toml").write_text(plant_toml(plant), "utf-8")
+    assert read_plant_draft(path.with_name("again.toml")) == plant
+
+
+@cache
+def short_record():
+    return replace(demo_record(), frame=demo_record().frame.loc["2009-10-01":"2010-09-30"])
+
+
+def run_rules(path):
+    rules = rules_from(read_rules_content(path))
+    days, _ = rules.replay(short_record(), Replay(date(2010, 3, 1), date(2010, 4, 30)))
+    assert len(days) == 61
+    assert np.isfinite(days.to_numpy(float)).all()
+
+
+def import_and_open(path):
+    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+        store = Workspace(Path(folder)).store
+        for each in import_zip(store, path.read_bytes(), path.name):
+            store.load(each.id).describe()
+
+
+TEXT = (m.spoil_bytes, m.spoil_token)
+JSON = (*TEXT, *[m.spoil_json] * 6)
+ZIP = (m.spoil_bytes, *[m.spoil_member] * 6)
+TUNED = files(*(f"release/2/rules/{kind}.json" for kind in ("zones", "hedging", "tree")))
+LEARNT = files(
+    "release/1/rules/m5.json", "release/2/rules/gmt1.json", "release/2/rules/ensemble.json"
+)
+
+READERS = {
+    "text": Reader(
+        read_answering, text_seeds, (*TEXT, *[m.spoil_table] * 3, m.invent_table), ".csv", 60
+    ),
+    "workbook": Reader(read_answering, workbook_seeds, (*ZIP, *[spoil_cells] * 4), ".xlsx", 25),
+    "reply": Reader(read_answering, reply_seeds, (*TEXT, m.spoil_json, m.spoil_table), ".txt", 50),
+    "plant": Reader(read_and_write_plant, plant_seeds, (*TEXT, *[m.spoil_toml] * 4), ".toml", 300),
+    "tuned-rules": Reader(run_rules, TUNED, JSON, ".json", 50),
+    "learnt-rules": Reader(run_rules, LEARNT, JSON, ".json", 40),
+    "study-zip": Reader(import_and_open, files("runs/formats/2/studies.zip"), ZIP, ".zip", 10),
+    "batch-zip": Reader(import_and_open, files("runs/formats/4/batch.zip"), ZIP, ".zip", 15),
+}
