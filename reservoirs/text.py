@@ -4,12 +4,24 @@ from collections.abc import Sequence
 from datetime import date
 
 from reservoirs.amounts import Part, Text
+from reservoirs.errors import InputError
 
 
 def quote(text: str, most: int = 60) -> str:
     """Return a user's text in quotation marks, short and printable enough for a message."""
     shown = " ".join("".join(c if c.isprintable() else " " for c in text[: most + 140]).split())
     return f'"{shown[: most - 3]}..."' if len(shown) > most else f'"{shown}"'
+
+
+def check_characters(text: str, what: str) -> None:
+    """Refuse text that was typed in an old code page, which can be neither saved nor printed."""
+    try:
+        text.encode()
+    except UnicodeEncodeError:
+        raise InputError(
+            f"{what} {quote(text)} is not in UTF-8. Set the terminal or script to UTF-8, or use "
+            "plain letters."
+        ) from None
 
 
 def counted(count: int, noun: str) -> str:

@@ -13,6 +13,7 @@ from numba.core.registry import cpu_target
 from numba.extending import intrinsic, register_jitable
 from scipy.linalg import blas, lapack, pinvh
 
+from algorithms.libraries.kernel_cache import tolerate_damaged_files
 from algorithms.work_clock import work_clock
 
 __all__ = [
@@ -33,6 +34,8 @@ try:
 except RuntimeError:
     _cache = TemporaryDirectory(prefix="headrace-kernels-", ignore_cleanup_errors=True)
     os.environ["NUMBA_CACHE_DIR"] = numba.config.CACHE_DIR = _cache.name
+
+tolerate_damaged_files()
 
 
 class _PauseWorkClock(event.Listener):

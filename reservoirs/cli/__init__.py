@@ -1,5 +1,8 @@
 """The `headrace` command. Each command imports what it needs, so that all start quickly."""
 
+import errno
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
@@ -16,6 +19,7 @@ from reservoirs.cli.simulate import simulate
 from reservoirs.cli.studies import Terminal
 from reservoirs.errors import InputError
 from reservoirs.studies import KINDS
+from reservoirs.text import check_characters, quote
 from reservoirs.version import __version__
 
 BAD_INPUT = 2
@@ -42,10 +46,26 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with _arguments_explained():
+                return super().invoke(ctx)
         except InputError as error:
             click.echo(f"Error: {_explain(error)}", err=True)
             ctx.exit(BAD_INPUT)
+
+
+@contextmanager
+def _arguments_explained() -> Iterator[None]:
+    """Any argument may be too long for a file's name, or be in an old code page."""
+    try:
+        yield
+    except UnicodeEncodeError as error:
+        check_characters(error.object[max(error.start - 20, 0) : error.end + 20], "The text")
+        raise
+    except OSError as error:
+        if error.errno != errno.ENAMETOOLONG:
+            raise
+        name = quote(str(error.filename))
+        raise InputError(f"{name} is too long for a file's name. Use a shorter one.") from error
 
 
 def _study_commands() -> dict[str, click.Command]:

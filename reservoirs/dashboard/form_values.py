@@ -18,6 +18,7 @@ from reservoirs.models.reservoir.origins import mark_changes
 from reservoirs.plots.units import Units
 from reservoirs.records import Record
 from reservoirs.runs.page_settings import page_plant
+from reservoirs.runs.preparing import with_room
 from reservoirs.studies import study_kind
 from reservoirs.studies.common.running.study import Study
 from reservoirs.studies.common.settings.base import SEARCH_SETTINGS, SettingsError, SettingValues
@@ -213,7 +214,7 @@ class FormValues:
     def study(self) -> Study[Any]:
         settings = self.checked()
         try:
-            return self.study_class(settings, self.record)
+            return with_room(self.study_class(settings, self.record))
         except SettingsError as error:
             error.problems = at_lake_fields(self.study_class, error.problems)
             raise

@@ -21,6 +21,7 @@ from reservoirs.studies.common.presenting.presenter import CASE, Presenter, View
 from reservoirs.studies.common.saving.saved import SavedStudy
 from reservoirs.studies.common.settings.base import MAX_NAME_LENGTH
 from reservoirs.studies.presenters import present
+from reservoirs.text import check_characters
 
 SCENARIOS, CASES = "Scenarios", "Across the cases"
 
@@ -145,6 +146,7 @@ def _credits(studies: Sequence[SavedStudy], choices: Choices) -> dict[str, str]:
     for name, given in (("project", choices.project), ("author", choices.author)):
         if len(given) > MAX_NAME_LENGTH:
             raise InputError(f"The {name} is too long. Use {MAX_NAME_LENGTH} characters at most.")
+        check_characters(given, f"The {name}")
         own = dict.fromkeys(getattr(saved.study.settings, name).strip() for saved in studies)
         if text := given.strip() or "; ".join(filter(None, own)):
             found[name.capitalize()] = text

@@ -22,6 +22,10 @@ _ASK_EVERY_S = 0.25
 _STOP_WITHIN_S = 10.0
 _NO_WORKERS_S = 60.0  # long enough for a worker to be restarted
 _MOST_LOSSES = 5  # in a row, with no checkpoint between them
+_ALL_PAUSED = (
+    "Every Dask worker has paused, as they do when short of memory. "
+    "Restart them with a larger --memory-limit, then resume."
+)
 
 Listener = Callable[[str, bytes], None]
 
@@ -80,7 +84,7 @@ class Cluster:
                     return
             losses += 1
         raise InputError(
-            f"{_MOST_LOSSES} workers in a row were lost during this run. "
+            f"{_MOST_LOSSES} workers in a row were lost or paused during this run. "
             "See their logs, and their memory limit, then resume."
         )
 
@@ -117,6 +121,10 @@ class Cluster:
                         return stop.is_set() or not ending["stopped"]
                 if worker not in self._workers():
                     return False
+                if worker not in self._workers(paused_too=False):
+                    with suppress(OSError):  # it finishes what it began, but starts nothing
+                        if self._ask(worker, cluster_tasks.withdraw_task, key):
+                            return False
                 if stopping := stop.is_set():
                     give_up_s = min(give_up_s, time.monotonic() + _STOP_WITHIN_S)
                 updates = {}
@@ -139,10 +147,11 @@ class Cluster:
         """A free thread of the least busy worker, or None once `stop` is set."""
         worker, had_workers_s = None, time.monotonic()
         while worker is None and not stop.is_set():
-            if workers := self._workers():
+            workers = self._workers(paused_too=False)
+            if workers or any(self._busy.copy().values()):  # a run that ends frees its memory
                 had_workers_s = time.monotonic()
             elif time.monotonic() - had_workers_s > _NO_WORKERS_S:
-                raise InputError(self._no_workers)
+                raise InputError(_ALL_PAUSED if self._workers() else self._no_workers)
             with self._thread_freed:
                 if free := [each for each in workers if self._busy[each] < workers[each]]:
                     random.shuffle(free)  # so that two Headraces do not crowd the same worker
@@ -160,11 +169,13 @@ class Cluster:
                     self._busy[worker] -= 1
                     self._thread_freed.notify()
 
-    def _workers(self) -> dict[str, int]:
-        """Address -> its threads."""
+    def _workers(self, paused_too: bool = True) -> dict[str, int]:
+        """Address -> its threads. A worker pauses when it runs short of memory."""
         if self._client.status == "running":
             with suppress(OSError, RuntimeError, CancelledError):
-                return self._client.nthreads()
+                if paused_too:
+                    return self._client.nthreads()
+                return self._client.sync(self._client.scheduler.ncores_running)
         raise InputError(self._lost)
 
     @property

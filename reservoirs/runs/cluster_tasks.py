@@ -35,6 +35,7 @@ class ClusterTask(threading.Event):
     def __init__(self) -> None:
         super().__init__()
         self.updates: Updates = {}
+        self.started = False
         self.polled_s = time.monotonic()
 
     @property
@@ -79,9 +80,19 @@ def poll_task(key: str, seen: dict[str, int], stop: bool) -> Updates:
     return task.updates_since(seen)
 
 
+def withdraw_task(key: str) -> bool:
+    """Stop a task that is still waiting to start, and say whether it was."""
+    task = _tasks.get(key)
+    if task is None or task.started:
+        return False
+    task.set()
+    return True
+
+
 def run_task(key: str, work: Callable[..., None], *arguments: Any) -> TaskEnding:
     """The last updates, and how the work ended. An error comes back as text."""
     task, error = _tasks.setdefault(key, ClusterTask()), None
+    task.started = True
     try:
         work(task, *arguments)
     except Exception as fault:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from reservoirs.errors import InputError
 from reservoirs.models.catchment import ROLES_NEEDED, demo_catchment
+from reservoirs.paths import is_file
 from reservoirs.records import RECORD_SUFFIXES, ReadOptions, Record, demo_record, read_record
 from reservoirs.records.demo_catchment import DEMO_CATCHMENT_NAME
 from reservoirs.runs.database import Database
@@ -168,7 +169,7 @@ class Library:
 
         `demo` is the catchment where `roles` are a catchment's series.
         """
-        if Path(reference).is_file():
+        if is_file(reference):
             return "", read_record(reference, options)
         reference = reference.encode(errors="replace").decode()  # SQLite takes only valid text
         if (key := reference.lower()) in _DEMOS:

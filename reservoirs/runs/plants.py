@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from itertools import chain, count
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -20,6 +19,7 @@ from reservoirs.models.reservoir.file import (
 )
 from reservoirs.models.reservoir.origins import without_proposals
 from reservoirs.models.reservoir.proposal import complete_plant
+from reservoirs.paths import is_file
 from reservoirs.records import Record
 from reservoirs.runs.database import Database
 
@@ -137,7 +137,7 @@ class Plants:
 
     def _entry(self, record: Record | None, reference: str | None = None) -> _Entry | None:
         """The record's own plant, or the one with this name. Of several, the record's own."""
-        if reference is not None and Path(reference).is_file():
+        if reference is not None and is_file(reference):
             return None
         entries = self._entries(record)
         linked = (label for sample, label in self._links() if record and _agrees(record, sample))

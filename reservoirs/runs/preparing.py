@@ -5,13 +5,17 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from algorithms.catalog import OPTIMIZERS
+from algorithms.sizing import check_size
 from reservoirs.errors import InputError
 from reservoirs.models.reservoir.description import TYPED, ReservoirDescription
 from reservoirs.models.reservoir.si import us_spelling
 from reservoirs.records import Record
 from reservoirs.runs.page_settings import PAGE_LAKE, page_settings
 from reservoirs.runs.plants import Plants
+from reservoirs.studies.common.running.search_study import SearchStudy
 from reservoirs.studies.common.running.study import Study
+from reservoirs.studies.common.settings.base import SettingsError
 from reservoirs.studies.common.settings.building import build_settings, needs_turbines
 from reservoirs.studies.common.settings.fields import parse_number
 
@@ -21,10 +25,21 @@ def prepare_study(
 ) -> Study[Any]:
     """`given` has been through the kind's `read_files`. Raises InputError."""
     if PAGE_LAKE in given:
-        return kind(page_settings(plants, kind, record, given), record)
+        return with_room(kind(page_settings(plants, kind, record, given), record))
     if record and "plant" in kind.settings_model.model_fields:
         given = _with_plant(plants, kind, record, given)
-    return kind(build_settings(kind, record, given), record)
+    return with_room(kind(build_settings(kind, record, given), record))
+
+
+def with_room(study: Study[Any]) -> Study[Any]:
+    """The study, unless an optimizer's settings need too much memory for its variables."""
+    if isinstance(study, SearchStudy) and any(study.is_searched(s.method) for s in study.plan()):
+        for name in study.settings.optimizers:
+            try:
+                check_size(OPTIMIZERS[name], study.settings.options.get(name, {}), study.dimension)
+            except ValueError as error:
+                raise SettingsError({f"options.{name}": str(error)}) from error
+    return study
 
 
 def _with_plant(

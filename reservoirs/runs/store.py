@@ -11,6 +11,14 @@ from typing import Any
 
 from reservoirs.errors import InputError
 from reservoirs.records import Record
+from reservoirs.runs.damage import (
+    DAMAGE_ERRORS,
+    UNKNOWN_TIME,
+    damaged_labels,
+    read_any_text,
+    saved_text,
+    saved_time,
+)
 from reservoirs.runs.database import Database
 from reservoirs.runs.journal import SavedJournal
 from reservoirs.runs.owners import Owners
@@ -20,6 +28,7 @@ from reservoirs.runs.restoring import restore_study
 from reservoirs.studies.common.running.study import RunResult, RunSpec, Study
 from reservoirs.studies.common.saving.saved import Run, SavedStudy, Status, StudyEntry
 from reservoirs.studies.common.settings.base import MAX_NAME_LENGTH
+from reservoirs.text import check_characters
 from reservoirs.version import __version__
 
 
@@ -181,6 +190,7 @@ class Store:
     def entries(self) -> list[StudyEntry]:
         """Every study, newest first."""
         with self._database.connect() as connection:
+            read_any_text(connection)
             rows = connection.execute(
                 "SELECT id, kind, name, subject, created, owner, batch_id, count(*) AS run_count, "
                 "CASE WHEN NOT json_valid(settings) THEN NULL "  # `load` explains the damage
@@ -190,28 +200,32 @@ class Store:
                 "group_concat(DISTINCT method) AS methods "
                 "FROM studies JOIN runs ON study_id = id GROUP BY id ORDER BY created DESC"
             ).fetchall()
-        return [
-            StudyEntry(
-                row["id"],
-                row["kind"],
-                row["name"],
-                row["subject"],
-                datetime.fromisoformat(row["created"]),
+        return sorted(map(self._entry, rows), key=lambda entry: entry.created, reverse=True)
+
+    def _entry(self, row: sqlite3.Row) -> StudyEntry:
+        try:
+            return StudyEntry(
+                saved_text(row["id"]),
+                saved_text(row["kind"]),
+                saved_text(row["name"]),
+                saved_text(row["subject"]),
+                saved_time(row["created"]),
                 Status.overall(self._status(s, row["owner"]) for s in row["statuses"].split(",")),
                 tuple(row["methods"].split(",")),
                 row["run_count"],
-                row["budget"],
-                row["batch_id"],
+                row["budget"] and int(row["budget"]),
+                row["batch_id"] and saved_text(row["batch_id"]),
             )
-            for row in rows
-        ]
+        except DAMAGE_ERRORS:
+            labels, runs = damaged_labels(row), row["run_count"]
+            return StudyEntry(*labels, "", UNKNOWN_TIME, Status.FAILED, (), runs, None, None)
 
     def load(self, study_id: str) -> SavedStudy:
         try:
             return self._load(study_id)
         except InputError:
             raise
-        except (ValueError, LookupError, TypeError) as error:
+        except DAMAGE_ERRORS as error:
             raise InputError(
                 f"Study {study_id} is damaged, or was saved by a newer Headrace. Upgrade Headrace, "
                 "or restore the workspace from a backup. Nothing was changed."
@@ -219,6 +233,7 @@ class Store:
 
     def _load(self, study_id: str) -> SavedStudy:
         with self._database.connect() as connection:
+            read_any_text(connection)
             connection.execute("BEGIN")  # one snapshot for both queries
             columns = "name, created, software, owner, record_key, notes, warnings, summary"
             row = _study_row(connection, columns, study_id)
@@ -231,8 +246,8 @@ class Store:
         statuses = {s: self._status(s, row["owner"]) for s in {r["status"] for r in run_rows}}
         return SavedStudy(
             id=study_id,
-            name=row["name"],
-            created=datetime.fromisoformat(row["created"]),
+            name=saved_text(row["name"]),
+            created=saved_time(row["created"]),
             software=row["software"],
             record_key=row["record_key"],
             notes=tuple(json.loads(row["notes"])),
@@ -284,6 +299,7 @@ class Store:
 def checked_name(name: str) -> str:
     if not 0 < len(name.strip()) <= MAX_NAME_LENGTH:
         raise InputError(f"Give a name of 1 to {MAX_NAME_LENGTH} characters.")
+    check_characters(name, "The name")
     return name.strip()
 
 

@@ -5,6 +5,7 @@ import os
 import socket
 import subprocess
 import sys
+import threading
 import time
 from contextlib import closing
 from functools import partial
@@ -20,6 +21,7 @@ from reservoirs.errors import InputError
 from reservoirs.runs import cluster_tasks
 from reservoirs.runs.api import start_study
 from reservoirs.runs.batches.api import run_batch
+from reservoirs.runs.cluster import Cluster
 from reservoirs.runs.workspace import Workspace
 from reservoirs.studies.common.saving.saved import Status
 
@@ -189,6 +191,39 @@ def test_a_task_that_nobody_polls_stops():
     assert not task.is_set()
     task.polled_s -= cluster_tasks.ABANDONED_AFTER_S + 1
     assert task.is_set()
+
+
+@pytest.mark.parametrize("pauses_once_chosen", [False, True])
+def test_a_paused_worker_leaves_its_runs_to_another(cluster, monkeypatch, pauses_once_chosen):
+    def set_status(name, dask_worker):
+        dask_worker.memory_manager.memory_pause_fraction = False  # or it would resume itself
+        dask_worker.status = type(dask_worker.status)[name]
+
+    def pause_the_first(self, worker, *rest):
+        if not paused:
+            pause(worker)
+        return attempt(self, worker, *rest)
+
+    def pause(worker):
+        paused.append(worker)
+        client.run(set_status, "paused", workers=[worker])
+        until(lambda: worker not in client.sync(client.scheduler.ncores_running))
+
+    client, attempt, paused, sent = cluster.client, Cluster._attempt, [], {}
+    with closing(Cluster(cluster.address)) as ours:
+        try:
+            if pauses_once_chosen:
+                monkeypatch.setattr(Cluster, "_attempt", pause_the_first)
+            else:
+                pause(min(client.nthreads()))
+            give_up = threading.Event()
+            (timer := threading.Timer(60, give_up.set)).start()
+            for name in "abc":
+                ours.send(lambda task, n=name: task.post(n, 1), tuple, sent.__setitem__, give_up)
+            timer.cancel()
+        finally:
+            client.run(set_status, "running", workers=paused)
+    assert set(sent) == {"a", "b", "c"}
 
 
 def test_a_cluster_without_workers_is_refused(cluster):

@@ -73,7 +73,8 @@ def prepare_days(
     plant = reservoir.plant
     known = record.between(min(known_from or record.first, first), last)
     prepared = prepare_record(known, GapPolicy.PAST_ONLY)
-    inflow_cfs, dates = prepared.complete_inflow_cfs, prepared.observed.loc[str(first) :].index
+    inflow_cfs = prepared.complete_inflow_cfs
+    dates = prepared.observed.loc[pd.Timestamp(first) :].index
     if not keeps_lost_years:
         dates = prepared.usable_days(first, last, plant.year_starts)
     if dates.empty:

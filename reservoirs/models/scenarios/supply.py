@@ -84,7 +84,9 @@ class SupplyOperator(ReservoirOperator):
             prepared = prepare_record(_with_inflow(own.record, other), GapPolicy.PAST_ONLY)
         first, last = inflow_span(prepared.record, first, last)
         # The rest of their year does not matter to a few days that have their own inflow.
-        gaps = prepared.filled["inflow_cfs"].loc[str(first) : str(last)].isna().sum()
+        gaps = (
+            prepared.filled["inflow_cfs"].loc[pd.Timestamp(first) : pd.Timestamp(last)].isna().sum()
+        )
         is_lost = prepared.usable_days(first, last, self.year_starts).empty
         days, recorded_af, _, found, _ = prepare_days(
             prepared.record,

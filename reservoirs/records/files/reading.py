@@ -24,11 +24,12 @@ from reservoirs.records.files.text import MAX_FILE_BYTES, decode
 from reservoirs.records.files.workbook import is_workbook, read_workbook
 from reservoirs.records.options import ReadContext, ReadOptions
 from reservoirs.records.record import Record
-from reservoirs.text import listed
+from reservoirs.text import check_characters, listed
 
 RECORD_SUFFIXES = (".csv", ".tsv", ".txt", ".rdb", ".json", ".xlsx", ".xlsm", ".xls", ".dss")
 
 Source: TypeAlias = str | PathLike[str] | pd.DataFrame | pd.Series
+_MAX_NAME_LENGTH = 255  # as for a file
 
 
 def read_record(
@@ -50,6 +51,9 @@ def read_record(
     sources = [source] if is_one or not isinstance(source, Iterable) else source
     record = read_files(list(map(_as_file, sources)), as_read_options(options))
     if name is not None:
+        check_characters(str(name), "The name")
+        if len(str(name)) > _MAX_NAME_LENGTH:
+            raise InputError(f"The name is too long. Use {_MAX_NAME_LENGTH} characters at most.")
         record = replace(record, name=" ".join(str(name).split()) or record.name)
     if synthetic and not record.synthetic:
         record = replace(record, synthetic=True, notes=(SYNTHETIC_NOTE, *record.notes))

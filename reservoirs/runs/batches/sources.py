@@ -14,6 +14,7 @@ from pydantic_core import to_jsonable_python
 from reservoirs.errors import InputError
 from reservoirs.models.reservoir.description import ReservoirDescription
 from reservoirs.models.reservoir.file import plant_from_json, plant_json, read_plant_draft
+from reservoirs.paths import is_file
 from reservoirs.records import ReadOptions, Record, read_record
 from reservoirs.runs.batches.plan import Case, LakeSource, lake_identity
 from reservoirs.runs.library import Library
@@ -74,7 +75,7 @@ def _lake(
         if from_page:
             key, path = reference, library.folder_file(reference)
         else:
-            key, path = "", Path(reference) if Path(reference).is_file() else None
+            key, path = "", Path(reference) if is_file(reference) else None
         if path:
             return Lake(_valid(path.stem), key, str(path.absolute()))
         key, found = (key, library.get(key)) if from_page else library.find(reference, None, roles)
@@ -115,7 +116,7 @@ def pack_settings(plants: Plants, kind: type[Study[Any]], case: Case, from_page:
         if from_page:
             if (plant := plants.by_name().get(str(plant))) is None:
                 raise SettingsError({"plant": "That plant is no longer saved. Choose another."})
-        elif Path(plant).is_file():
+        elif is_file(plant):
             plant = read_plant_draft(str(plant))
         else:
             plants.find(str(plant))  # an unknown name is refused once, not for every lake

@@ -14,6 +14,14 @@ from reservoirs.errors import InputError
 from reservoirs.records import ReadOptions
 from reservoirs.runs.batches.saved import BatchEntry, Member, SavedBatch
 from reservoirs.runs.batches.sources import Lake
+from reservoirs.runs.damage import (
+    DAMAGE_ERRORS,
+    UNKNOWN_TIME,
+    damaged_labels,
+    read_any_text,
+    saved_text,
+    saved_time,
+)
 from reservoirs.runs.database import Database
 from reservoirs.runs.owners import Owners
 from reservoirs.runs.packing import pack, unpack
@@ -102,13 +110,22 @@ class BatchStore:
         """Every batch, newest first."""
         with self._database.connect() as connection:
             connection.execute("BEGIN")
+            read_any_text(connection)
             rows = connection.execute("SELECT * FROM batches ORDER BY created DESC").fetchall()
             member_rows = connection.execute(_MEMBERS.format(more="")).fetchall()
-        waiting = {row["id"]: self._waiting_status(row) for row in rows}
         members = defaultdict(list)
         for each in member_rows:
-            members[each["batch_id"]].append(self._member(each, waiting[each["batch_id"]]))
-        return [_entry(_batch(row, tuple(members[row["id"]]))) for row in rows]
+            members[each["batch_id"]].append(each)
+        entries = (self._listed(row, members[row["id"]]) for row in rows)
+        return sorted(entries, key=lambda entry: entry.created, reverse=True)
+
+    def _listed(self, row: sqlite3.Row, members: Sequence[sqlite3.Row]) -> BatchEntry:
+        try:
+            waiting = self._waiting_status(row)
+            return _entry(_batch(row, tuple(self._member(each, waiting) for each in members)))
+        except DAMAGE_ERRORS:
+            labels = damaged_labels(row)
+            return BatchEntry(*labels, UNKNOWN_TIME, Status.FAILED, len(members), 0, "")
 
     def source(self, batch_id: str, position: int) -> MemberSource | None:
         """None for a member that cannot be made here, or that has been deleted."""
@@ -230,8 +247,13 @@ def _batch_row(connection: sqlite3.Connection, batch_id: str) -> sqlite3.Row:
 
 
 def _batch(row: sqlite3.Row, members: tuple[Member, ...]) -> SavedBatch:
-    created = datetime.fromisoformat(row["created"])
-    return SavedBatch(row["id"], row["kind"], row["name"], created, row["experiment"], members)
+    try:
+        name, created = saved_text(row["name"]), saved_time(row["created"])
+    except DAMAGE_ERRORS as error:
+        raise InputError(
+            f"Batch {row['id']} is damaged. Delete it, or restore the workspace from a backup."
+        ) from error
+    return SavedBatch(row["id"], row["kind"], name, created, row["experiment"], members)
 
 
 def _entry(batch: SavedBatch) -> BatchEntry:

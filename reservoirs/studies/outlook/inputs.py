@@ -46,8 +46,8 @@ def prepare_inputs(
     history = prepare_days(record, reservoir, *inflow_span(record, *span), keeps_lost_years=True)
     every = _sources(record, dates)
     asked = {y: days for y, days in every.items() if _is_within(days, *span)}
-    inflow_cfs = prepared.filled["inflow_cfs"].reindex(history.days.dates)
-    sources = {y: days for y, days in asked.items() if inflow_cfs.reindex(days).notna().all()}
+    known = prepared.filled["inflow_cfs"].reindex(history.days.dates).dropna().index
+    sources = {y: days for y, days in asked.items() if (known.get_indexer(days) >= 0).all()}
     if not sources:
         raise InputError(
             f"No year from {span[0]} to {span[1]} has inflow for the {counted(len(dates), 'day')} "

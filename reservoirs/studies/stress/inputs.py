@@ -19,8 +19,9 @@ from reservoirs.records.prepare import PreparedRecord
 from reservoirs.records.water_years import water_years
 from reservoirs.studies.common.running.rules_inputs import checked_rules, is_changed, rules_start
 from reservoirs.studies.common.running.rules_study import RulesInputs
+from reservoirs.studies.common.settings.base import SettingsError
 from reservoirs.studies.common.settings.periods import Period
-from reservoirs.studies.stress.settings import StressSettings
+from reservoirs.studies.stress.settings import MAX_SYNTHETIC_YEARS, StressSettings
 from reservoirs.text import counted
 
 _DAY = timedelta(1)
@@ -37,6 +38,7 @@ class StressInputs(RulesInputs):
 def prepare_inputs(
     settings: StressSettings, record: Record | None
 ) -> tuple[StressSettings, Record, StressInputs]:
+    _check_size(settings)
     rules, prepared = checked_rules(settings, record)
     record, month = prepared.record, rules.year_starts
     first, last = _whole_years(*inflow_span(record, settings.first, settings.last), month)
@@ -90,6 +92,15 @@ def prepare_inputs(
 def failure_text(settings: StressSettings, demand_basis: str) -> str:
     least = f"{settings.least_delivery_percent:g}%"
     return f"A water year fails if it delivers less than {least} of {demand_basis}."
+
+
+def _check_size(settings: StressSettings) -> None:
+    if settings.records > (most := MAX_SYNTHETIC_YEARS // settings.years):
+        problem = (
+            f"A stress test runs {MAX_SYNTHETIC_YEARS:,} synthetic years at most. With "
+            f"{settings.years} years in each, use up to {most:,} records."
+        )
+        raise SettingsError({"records": problem})
 
 
 def _whole_years(first: date, last: date, month: int) -> Period:

@@ -4,6 +4,9 @@ from pydantic import Field
 
 from reservoirs.studies.common.running.rules_study import RulesSettings
 
+# Records times years. It is checked as a study is prepared, so that larger saved ones still open.
+MAX_SYNTHETIC_YEARS = 5_000_000
+
 
 class StressSettings(RulesSettings):
     least_delivery_percent: float = Field(
@@ -15,6 +18,10 @@ class StressSettings(RulesSettings):
         json_schema_extra={"unit": "%"},
     )
     records: int = Field(
-        200, title="Synthetic records", description="0 for none.", ge=0, le=1_000_000
+        200,
+        title="Synthetic records",
+        description="0 for none. Five million years in all at most.",
+        ge=0,
+        le=1_000_000,
     )
     years: int = Field(100, title="Years in each", description="From 10 to 200.", ge=10, le=200)
