@@ -19,6 +19,7 @@ from reservoirs.dashboard.context import workspace
 from reservoirs.dashboard.record_picker import show_new_record
 from reservoirs.records import ROLES
 from reservoirs.records.agencies.registry import agency_named
+from reservoirs.records.pools import POOL_LABELS
 from reservoirs.runs.downloads import Download
 from reservoirs.studies.common.settings.fields import parse_date
 
@@ -186,10 +187,11 @@ def _series(role: str, candidates: list[str]) -> Component:
     from reservoirs.records.agencies.plan import AUTOMATIC
 
     options = [{"value": name, "label": name} for name in candidates]
+    best = "The level with the usual name" if role in POOL_LABELS else "Best for the period"
     return dmc.Select(
         id={"type": "series", "role": role},
-        label=ROLES[role].label,
-        data=[{"value": AUTOMATIC, "label": "Best for the period"}, *options],
+        label=POOL_LABELS.get(role) or ROLES[role].label,
+        data=[{"value": AUTOMATIC, "label": best}, *options],
         value=AUTOMATIC,
         placeholder="Leave out",
         clearable=True,

@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from reservoirs.errors import InputError
+from reservoirs.records.pools import POOL_LABELS
 from reservoirs.records.roles import ROLES
 from reservoirs.records.units import FACTORS
 from reservoirs.text import listed, quote
@@ -99,6 +100,11 @@ class ReadOptions(BaseModel):
         title="Catchment area",
         description="The area that turns streamflow from a discharge into a depth, or none.",
     )
+    levels: dict[str, str] = Field(
+        {},
+        title="Levels",
+        description="For flood_curve, full_pool or dead_pool, a USACE level's name, or none.",
+    )
     files: dict[str, dict[str, str]] = Field(
         {}, title="Answers by file", description="For one of several files, its own answers."
     )
@@ -110,6 +116,13 @@ class ReadOptions(BaseModel):
             if role not in ROLES:
                 raise ValueError(f"the series are {', '.join(ROLES)}")
         return by_role
+
+    @field_validator("levels")
+    @classmethod
+    def _known_pools(cls, by_pool: dict[str, str]) -> dict[str, str]:
+        if not by_pool.keys() <= POOL_LABELS.keys():
+            raise ValueError(f"levels are chosen for {', '.join(POOL_LABELS)}")
+        return by_pool
 
     @field_validator("time_zone")
     @classmethod

@@ -14,6 +14,7 @@ import pandas as pd
 from reservoirs.errors import InputError
 from reservoirs.records.demo_series import is_demo_data
 from reservoirs.records.extras import extra_name
+from reservoirs.records.pools import PublishedPool
 from reservoirs.records.quality import quality_notes
 from reservoirs.records.roles import ROLES
 
@@ -55,6 +56,7 @@ class _Metadata(TypedDict):
     columns: list[str]
     monthly: NotRequired[bool]
     extras: NotRequired[list[str]]
+    pools: NotRequired[tuple[PublishedPool, ...]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +66,8 @@ class Record:
     `frame` has a float64 column, named by `Role.column`, for each series that exists. `source` is
     a file's name or an agency, never a path. `notes` say whatever reading changed. The days
     of a `monthly` record repeat their month's mean. `extras` are the file's other columns of
-    numbers, under their headings and in their own units, on the same days as `frame`.
+    numbers, under their headings and in their own units, on the same days as `frame`. `pools`
+    are the flood curve and pools that the lake's agency publishes.
     """
 
     name: str
@@ -74,6 +77,7 @@ class Record:
     synthetic: bool = False
     monthly: bool = False
     extras: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    pools: tuple[PublishedPool, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         known = [role.column for role in ROLES.values()]
@@ -164,7 +168,7 @@ class Record:
 
     def to_csv(self, with_extras: bool = False) -> str:
         """`date` and a column a series, with every digit needed to read back the same."""
-        table = self.every_column if with_extras else self.frame
+        table = self.every_column if with_extras or self.frame.columns.empty else self.frame
         text = table.to_csv(lineterminator="\n", float_format=_format_float)
         if self.monthly:
             text = f"{MONTHLY_LINE}\n{text}"
@@ -196,6 +200,7 @@ class Record:
                 metadata["synthetic"],
                 metadata.get("monthly", False),
                 table[extras],
+                tuple(PublishedPool(n, s, tuple(af)) for n, s, af in metadata.get("pools", ())),
             )
         except (ValueError, KeyError, zlib.error) as error:
             raise InputError(
@@ -217,6 +222,8 @@ class Record:
             metadata["monthly"] = True
         if len(self.extras.columns):
             metadata["extras"] = list(self.extras)
+        if self.pools:
+            metadata["pools"] = self.pools
         return metadata
 
 

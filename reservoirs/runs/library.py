@@ -80,7 +80,8 @@ class Library:
 
         def loses_nothing(other: Record) -> bool:
             extras = (values.equals(record.extras.get(n)) for n, values in other.extras.items())
-            return other.frame.equals(record.frame) and all(extras)
+            keeps_pools = other.pools in ((), record.pools)
+            return other.frame.equals(record.frame) and all(extras) and keeps_pools
 
         return self._save(record, replaces=loses_nothing)
 

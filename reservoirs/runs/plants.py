@@ -19,6 +19,7 @@ from reservoirs.models.reservoir.file import (
 )
 from reservoirs.models.reservoir.origins import without_proposals
 from reservoirs.models.reservoir.proposal import complete_plant
+from reservoirs.models.reservoir.published import with_published_pools
 from reservoirs.paths import is_file
 from reservoirs.records import Record
 from reservoirs.runs.database import Database
@@ -92,13 +93,14 @@ class Plants:
     def for_record(self, record: Record) -> Plant:
         """The plant last saved with this record, else its lake's, else a proposed one."""
         entry = self._entry(record)
-        plant = entry.plant if entry else plant_for(record)
+        plant = with_published_pools(record, entry.plant) if entry else plant_for(record)
         return plant if isinstance(plant, Plant) else complete_plant(record, plant)
 
     def draft_for_record(self, record: Record) -> ReservoirDescription:
         """The same, but with nothing proposed."""
         entry = self._entry(record)
-        return without_proposals(entry.plant if entry else draft_for(record))
+        draft = without_proposals(entry.plant if entry else draft_for(record))
+        return with_published_pools(record, draft)
 
     def find(self, reference: str, record: Record | None = None) -> ReservoirDescription:
         """The plant in a file, which may leave parameters open, else the one with that name."""

@@ -15,7 +15,8 @@ from reservoirs.amounts import Amount, Text
 from reservoirs.errors import InputError
 from reservoirs.models.reservoir.description import Origin, Plant, ReservoirDescription
 from reservoirs.models.reservoir.file import folsom_plant, read_plant
-from reservoirs.models.reservoir.proposal import propose_plant
+from reservoirs.models.reservoir.proposal import complete_plant
+from reservoirs.models.reservoir.published import with_published_pools
 from reservoirs.models.water.rating import OVERFILL, fit_rating
 from reservoirs.models.water.tables import table_values
 from reservoirs.records import Record
@@ -84,13 +85,20 @@ def survey_warnings(record: Record, plant: ReservoirDescription) -> Iterator[str
 
 def plant_for(record: Record) -> Plant:
     """The shipped plant of the record's lake, else one proposed from the record."""
-    return shipped_plant_for(record) or propose_plant(record)
+    return shipped_plant_for(record) or complete_plant(record, _own_draft(record, "New plant"))
 
 
 def draft_for(record: Record) -> ReservoirDescription:
-    """The shipped plant of the record's lake, else only a name. Nothing is taken from the data."""
+    """The shipped plant of the record's lake, else its name and any published pools.
+
+    Nothing is taken from the series.
+    """
     plants = (lake.plant_for(record) for lake in _lakes() if _is_of_lake(record, lake))
-    return next(plants, ReservoirDescription(name=record.name[:80] or "New reservoir"))
+    return next(plants, None) or _own_draft(record, "New reservoir")
+
+
+def _own_draft(record: Record, unnamed: str) -> ReservoirDescription:
+    return with_published_pools(record, ReservoirDescription(name=record.name[:80] or unnamed))
 
 
 def shipped_plant_for(record: Record) -> Plant | None:

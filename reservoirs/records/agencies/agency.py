@@ -10,6 +10,7 @@ from reservoirs.records.agencies.series import AgencySeries
 from reservoirs.records.agencies.service import AgencyClient, Endpoint
 from reservoirs.records.agencies.stations import Station, catalogued, match_stations
 from reservoirs.records.options import ReadContext
+from reservoirs.records.record import Record
 
 
 class Agency(Protocol):
@@ -58,6 +59,10 @@ class Agency(Protocol):
     def merge_reasons(self, reasons: list[str], plan: DownloadPlan) -> list[str]:
         """The sentences on series that were passed over, as the user should read them."""
         return reasons
+
+    def complete(self, service: AgencyClient, record: Record, cache: StationCache) -> Record:
+        """The downloaded record, with whatever the agency knows of the lake beside its series."""
+        return record
 
     def recognizes(self, head: str) -> bool:
         """Whether a file begins as one of this agency's replies does."""

@@ -6,10 +6,10 @@ import json
 import re
 import zlib
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from datetime import date
 from pathlib import Path
-from typing import TypedDict
+from typing import Any, TypedDict
 
 import numpy as np
 import pandas as pd
@@ -97,6 +97,15 @@ class CachedSource:
 
 
 @dataclass
+class SavedLevels:
+    """A USACE lake's location levels, as the service sent them, and the user's choices."""
+
+    rows: list[dict[str, Any]] = field(default_factory=list)
+    pages: dict[str, dict[str, Any]] = field(default_factory=dict)  # a level's days, by its id
+    chosen: dict[str, str] = field(default_factory=dict)  # a level's name, by pool
+
+
+@dataclass
 class StationCache:
     """One station's downloaded series, by the key of each kind of request."""
 
@@ -106,6 +115,7 @@ class StationCache:
     was_damaged: bool = False
     chosen: dict[str, str] = field(default_factory=dict)  # those of `series` that the user named
     superseded: list[str] = field(default_factory=list)  # keys of proposals once in use
+    levels: SavedLevels = field(default_factory=SavedLevels)
 
     @classmethod
     def open(cls, folder: Path, agency: str, station_id: str) -> "StationCache":
@@ -124,7 +134,8 @@ class StationCache:
                 if not ((parts := SeriesId.parse(str(name))) and parts.is_forecast)
             }
             chosen, superseded = dict(saved.get("chosen", kept)), list(saved.get("superseded", []))
-            return cls(path, cached_sources, kept | chosen, False, chosen, superseded)
+            levels = SavedLevels(**saved.get("levels", {}))
+            return cls(path, cached_sources, kept | chosen, False, chosen, superseded, levels)
         except (FileNotFoundError, NotADirectoryError):
             return cls(path)
         except (OSError, EOFError, zlib.error, ValueError, KeyError, TypeError):
@@ -150,6 +161,7 @@ class StationCache:
                 "series": self.series,
                 "chosen": self.chosen,
                 "superseded": self.superseded,
+                "levels": asdict(self.levels),
                 "feeds": cached_sources,
             }
         )

@@ -47,6 +47,7 @@ CwmsPage = TypedDict(
         "units": str,
         "values": list[list[float | None]] | None,  # rows of time, value and quality
         "entries": list[CatalogRow],  # in a page of the catalog
+        "levels": list[object],  # in a page of location levels
         "total": int,
         "page-size": int,
     },

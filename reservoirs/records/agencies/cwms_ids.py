@@ -31,6 +31,7 @@ FLOOD_CURVE_NAMES = (
     r"bottom of flood( control)?( pool)?",
 )
 _LEVEL_NAME = re.compile(r"(top|bottom) of |(stream ?bed|spillway crest|\w+ pool)$", re.IGNORECASE)
+_PART_OF_A_LAKE = re.compile(r"-(pool|lake|res|reservoir|dam|forebay|headwater)$", re.IGNORECASE)
 _FORECAST = re.compile(
     r"fcst|fcast|forecast|cavi|hefs|qpf|predict|project(ed|ion)|propos|sched|(?<!la)test",
     re.IGNORECASE,
@@ -85,6 +86,11 @@ class SeriesId(NamedTuple):
         kinds = ("total",) if role == "precipitation" else ("inst", "ave", "const")
         is_tailwater = role == "elevation" and _BELOW_THE_DAM.search(self.location)
         return role if self.type.lower() in kinds and not is_tailwater else None
+
+
+def lake_of(location: str) -> str:
+    """The project that a location such as Mill-Pool is a part of, else the location itself."""
+    return _PART_OF_A_LAKE.sub("", location)
 
 
 def parse_interval(text: str) -> pd.Timedelta | None:

@@ -15,6 +15,7 @@ from reservoirs.records.agencies.plan import DownloadPlan, RequestSource
 from reservoirs.records.agencies.registry import agency_named, agency_with_series
 from reservoirs.records.agencies.series import DailySeries
 from reservoirs.records.agencies.service import AgencyClient
+from reservoirs.records.pools import POOL_LABELS
 from reservoirs.records.record import Record
 from reservoirs.records.roles import ROLES
 from reservoirs.text import listed, quote
@@ -83,14 +84,16 @@ def download(
     if cache.was_damaged:
         notes.append("The copy kept from earlier downloads was damaged, and has been replaced.")
     record = assemble_record(plan.name, service.label, daily_series, [*plan.notes, *notes])
+    service = replace(service, stop_event=stop)
+    (record,) = run_in_threads([partial(provider.complete, service, record, cache)], stop)
     cache.save()
     return record
 
 
 def _checked_series(series: Mapping[str, str]) -> dict[str, str]:
     for role in series:
-        if role not in ROLES:
-            raise InputError(f"{quote(role)} is not a role. Use {', '.join(ROLES)}.")
+        if role not in (known := [*ROLES, *POOL_LABELS]):
+            raise InputError(f"{quote(role)} is not a role. Use {', '.join(known)}.")
     return {role: name.strip() for role, name in series.items()}
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from functools import partial
 
 import pandas as pd
 
@@ -13,6 +14,7 @@ from reservoirs.records.agencies.cache import DateRange, StationCache
 from reservoirs.records.agencies.cwms_format import series_from_page
 from reservoirs.records.agencies.cwms_ids import parse_interval
 from reservoirs.records.agencies.cwms_saved import is_cwms_reply, read_cwms_replies
+from reservoirs.records.agencies.fetching import run_in_threads
 from reservoirs.records.agencies.pages import SavedReply, join_pages
 from reservoirs.records.agencies.plan import (
     AUTOMATIC,
@@ -23,7 +25,10 @@ from reservoirs.records.agencies.plan import (
 from reservoirs.records.agencies.series import DAY, AgencySeries, DailySeries, to_daily
 from reservoirs.records.agencies.service import AgencyClient, NotFound, NotPublic, Overloaded
 from reservoirs.records.agencies.stations import Station
+from reservoirs.records.agencies.usace_levels import add_levels, level_choices, update_levels
 from reservoirs.records.options import NO_COLUMN, ReadContext, ReadOptions
+from reservoirs.records.pools import POOL_LABELS
+from reservoirs.records.record import Record
 from reservoirs.text import listed
 
 _EXPECTED = ("inflow", "outflow", "storage", "elevation")
@@ -45,7 +50,13 @@ class Usace(Agency):
         cache: StationCache,
         asked: Mapping[str, str],
     ) -> DownloadPlan:
-        return usace_plan(service, station_id, period, cache, asked)
+        series = {role: name for role, name in asked.items() if role not in POOL_LABELS}
+        plan = usace_plan(service, station_id, period, cache, series)
+        notes = update_levels(service, plan.name, cache.levels, asked)
+        return replace(plan, notes=(*plan.notes, *notes))
+
+    def complete(self, service: AgencyClient, record: Record, cache: StationCache) -> Record:
+        return add_levels(service, record, cache)
 
     def station_id(self, text: str) -> str:
         return "/".join(catalog.split_id(text))
@@ -54,9 +65,10 @@ class Usace(Agency):
         return catalog.search_usace(text)
 
     def list_series(self, service: AgencyClient, station_id: str) -> dict[str, list[str]]:
-        return catalog.usace_series(
-            station_id, on_request=service.on_request, stop=service.stop_event
-        )
+        stop = service.stop_event
+        series = catalog.usace_series(station_id, on_request=service.on_request, stop=stop)
+        (levels,) = run_in_threads([partial(level_choices, service, station_id)], stop)
+        return series | levels
 
     def merge_reasons(self, reasons: list[str], plan: DownloadPlan) -> list[str]:
         """The reasons, with one sentence for all the series that are not public."""

@@ -15,7 +15,7 @@ import pandas as pd
 from reservoirs.errors import InputError
 from reservoirs.records.agencies.cache import DateRange
 from reservoirs.records.agencies.cwms_format import CatalogRow, CwmsPage
-from reservoirs.records.agencies.cwms_ids import BELOW_WORDS, SeriesId, parse_interval
+from reservoirs.records.agencies.cwms_ids import BELOW_WORDS, SeriesId, lake_of, parse_interval
 from reservoirs.records.agencies.error_bodies import error_text
 from reservoirs.records.agencies.fetching import run_in_threads
 from reservoirs.records.agencies.series import DAY
@@ -38,7 +38,6 @@ ENDPOINT = Endpoint(
 )
 _MAX_PAGES = 2000
 _SEARCH_PAGES = 4
-_PART_OF_A_LAKE = re.compile(r"-(pool|lake|res|reservoir|dam|forebay|headwater)$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -75,7 +74,7 @@ def search_usace(text: str) -> list[Station]:
     query["like"] = rf"^[^.]*{'[^.]*'.join(words)}[^.]*\.(Stor|Elev|Flow-)"
     names = {}
     for entry in _entries(service, query, _SEARCH_PAGES):
-        lake = _PART_OF_A_LAKE.sub("", entry.parts.location)
+        lake = lake_of(entry.parts.location)
         is_lake = entry.parts.role in ("storage", "inflow", "outflow", "elevation")
         if is_lake and contains_words(lake, words):
             names[f"{entry.office}/{lake}"] = lake
@@ -128,15 +127,14 @@ def station_entries(service: AgencyClient, station_id: str) -> list[CatalogEntry
     entries = [
         entry
         for entry in nearby
-        if location.lower()
-        in (entry.parts.location.lower(), _PART_OF_A_LAKE.sub("", entry.parts.location).lower())
+        if location.lower() in (entry.parts.location.lower(), lake_of(entry.parts.location).lower())
     ]
     if not entries:
         raise InputError(
             f"{quote(station_id)} is an unknown station: USACE lists no series for it. "
             "Search for the reservoir by name to find its id."
         )
-    lake = re.escape(_PART_OF_A_LAKE.sub("", location))
+    lake = re.escape(lake_of(location))
     tailwater = re.compile(rf"{lake}[-_ ]+{BELOW_WORDS}|{BELOW_WORDS}[-_ ]+{lake}", re.IGNORECASE)
     below = [entry for entry in nearby if tailwater.fullmatch(entry.parts.location)]
     spans = [(e.role, e.extent[1] - e.extent[0]) for e in entries if not e.parts.is_forecast]

@@ -12,6 +12,7 @@ import pandas as pd
 
 from reservoirs.errors import InputError
 from reservoirs.records.agencies.replies import is_reply, read_replies
+from reservoirs.records.agencies.saved_levels import is_levels_reply, with_saved_levels
 from reservoirs.records.demo import SYNTHETIC_NOTE
 from reservoirs.records.files.balance import with_storage_at_end_of_day
 from reservoirs.records.files.cells import split_cells
@@ -89,6 +90,18 @@ def read_files(files: Sequence[tuple[str, bytes]], options: ReadOptions | None =
             raise InputError(f"No file is named {wanted}. Use {listed(list(named), 'or')}.")
     for name, content in named.items():
         _refuse_if_large(len(content), name)
+    levels = [(name, content) for name, content in named.items() if is_levels_reply(content)]
+    if not levels:
+        return _read_series(named, options)
+    # Levels come last, since those in feet need the other files' storage and elevation.
+    others = {name: content for name, content in named.items() if name not in dict(levels)}
+    answers = {name: own for name, own in options.files.items() if name not in dict(levels)}
+    record = _read_series(others, options.model_copy(update={"files": answers})) if others else None
+    name = levels[0][0]
+    return with_saved_levels(record, levels, ReadContext(name, options.for_file(name)))
+
+
+def _read_series(named: dict[str, bytes], options: ReadOptions) -> Record:
     # An agency's replies are read together, since a day may straddle two pages.
     replies = [(name, content) for name, content in named.items() if is_reply(content)]
     readers: dict[str, Reader] = {}

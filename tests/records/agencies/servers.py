@@ -11,6 +11,7 @@ import re
 import threading
 from contextlib import contextmanager, suppress
 from datetime import UTC, date, datetime, time, timedelta
+from fnmatch import fnmatch
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import NamedTuple
 from urllib.parse import parse_qsl, urlsplit
@@ -109,6 +110,7 @@ class Usace(Agency):
     def __init__(self, records, names):
         super().__init__(records)
         self.names = dict(names or {})
+        self.levels = []  # rows of location levels
         self.withheld = set()  # ids that the catalog lists, but that only staff may read
 
     def reply(self, path, query, headers):
@@ -118,6 +120,7 @@ class Usace(Agency):
             f"{self.root}/catalog/TIMESERIES": self._catalog,
             f"{self.root}/catalog/LOCATIONS": self._locations,
             f"{self.root}/timeseries": self._timeseries,
+            f"{self.root}/levels": self._levels,
         }.get(path)
         return answer(query) if answer else (404, "<html>Not found</html>")
 
@@ -157,6 +160,13 @@ class Usace(Agency):
                 entry = {"office": office, "name": location, "public-name": name}
                 entries.append(entry | {"kind": "PROJECT"})
         return self._page({}, "entries", entries, query, most=500)
+
+    def _levels(self, query):
+        if query.get("unit") not in ("EN", "SI"):
+            return _error(400, "Bad Request")
+        mask = query["level-id-mask"].lower()
+        rows = [row for row in self.levels if fnmatch(row["location-level-id"].lower(), mask)]
+        return self._page({}, "levels", rows, query, most=2)
 
     def _timeseries(self, query):
         if query["name"] in self.withheld:
