@@ -53,6 +53,8 @@ def test_every_number_of_a_plant_file_is_checked(tmp_path):
     [
         ("full_pool_af = 9e8", "full pool is more than any reservoir holds"),
         ("full_pool_mcm = 9e5", "full pool is more than any reservoir holds"),
+        ('losses = [["01-01", 1e6]]', "losses in inches a day, row 1"),
+        ('demand_by_season = [["01-01", 1e9]]', "demand_by_season, row 1"),
         ("full_pool_af = true", "full_pool_af cannot be true or false"),
         ("rating = [[0, 5], [true, 9]]", "rating, row 2, cannot be true or false"),
         ("rating = " + "[" * 600 + "]" * 600, "nested too deeply"),

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from reservoirs.errors import InputError
 from reservoirs.models.operations.rules import SupplyRule
-from reservoirs.models.reservoir.numbers import check_divisors, check_numbers
+from reservoirs.models.reservoir.numbers import check_lake_numbers, check_numbers
 from reservoirs.models.reservoir.resolved import Reservoir
 from reservoirs.models.water.tables import MAX_FLOW_CFS
 
@@ -39,7 +39,7 @@ class SavedSupplyRule(BaseModel):
                 check_numbers(content, flags=["synthetic"])
             check_numbers({"rule": saved.rule.model_dump()})  # a number may have come as text
             check_numbers(saved.reservoir.model_dump(exclude={"plant"}), largest=MAX_FLOW_CFS)
-            check_divisors(saved.reservoir.plant.model_dump())
+            check_lake_numbers(saved.reservoir.plant)
         except ValidationError as error:
             fault = error.errors()[0]
             if fault["loc"] == ("version",) and type(fault["input"]) is int and fault["input"] > 0:

@@ -20,7 +20,7 @@ from reservoirs.models.reservoir.description import (
     Plant,
     ReservoirDescription,
 )
-from reservoirs.models.reservoir.numbers import check_divisors, check_numbers
+from reservoirs.models.reservoir.numbers import check_lake_numbers, check_numbers
 from reservoirs.models.reservoir.si import scaled, us_spelling, us_table
 from reservoirs.models.water.tables import MAX_TABLE_ROWS
 from reservoirs.resources import resource_folder
@@ -141,7 +141,7 @@ def _validated(model: type[_Model], fields: dict[str, Any], path: Path) -> _Mode
         check_numbers({key: value for key, value in fields.items() if isinstance(value, bool)})
         plant = model.model_validate(_in_us_units(fields))
         check_numbers(fields)
-        check_divisors(plant.model_dump())
+        check_lake_numbers(plant)
         _check_pools(plant)
     except ValueError as error:
         cause = _describe_faults(error, fields) if isinstance(error, ValidationError) else error

@@ -3,9 +3,13 @@
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
+from reservoirs.models.reservoir.description import ReservoirDescription
+from reservoirs.models.water.tables import MAX_FLOW_CFS
+
 # No measure or fitted weight is beyond these, and products of such numbers stay finite.
 _LARGEST, _LEAST_IN_TABLE = 1e30, 1e-30
 _LEAST_PARAMETER = 1e-6
+_MAX_LOSS_INCHES = 100
 
 
 def check_numbers(
@@ -25,6 +29,14 @@ def check_divisors(parameters: Mapping[str, Any]) -> None:
     for place, number in _numbers(parameters):
         if 0 < abs(number) < (_LEAST_IN_TABLE if place[1:] else _LEAST_PARAMETER):
             raise ValueError(f"{_words(place)} is {number:g}, too small to be a real value")
+
+
+def check_lake_numbers(lake: ReservoirDescription) -> None:
+    """Raise ValueError for a number that a description allows, but no lake has."""
+    check_divisors(lake.model_dump())
+    flows = lake.model_dump(include={"least_release_by_season", "demand_by_season"})
+    check_numbers(flows, largest=MAX_FLOW_CFS)
+    check_numbers({"losses in inches a day": lake.losses}, largest=_MAX_LOSS_INCHES)
 
 
 def _numbers(content: Mapping[str, Any]) -> Iterator[tuple[tuple[str | int, ...], float]]:
