@@ -139,6 +139,7 @@ TUNED = files(*(f"release/2/rules/{kind}.json" for kind in ("zones", "hedging", 
 LEARNT = files(
     "release/1/rules/m5.json", "release/2/rules/gmt1.json", "release/2/rules/ensemble.json"
 )
+STUDIES = files("runs/formats/2/studies.zip", "runs/formats/3/studies.zip")
 
 READERS = {
     "text": Reader(
@@ -149,6 +150,6 @@ READERS = {
     "plant": Reader(read_and_write_plant, plant_seeds, (*TEXT, *[m.spoil_toml] * 4), ".toml", 300),
     "tuned-rules": Reader(run_rules, TUNED, JSON, ".json", 50),
     "learnt-rules": Reader(run_rules, LEARNT, JSON, ".json", 40),
-    "study-zip": Reader(import_and_open, files("runs/formats/2/studies.zip"), ZIP, ".zip", 10),
+    "study-zip": Reader(import_and_open, STUDIES, ZIP, ".zip", 10),
     "batch-zip": Reader(import_and_open, files("runs/formats/4/batch.zip"), ZIP, ".zip", 15),
 }
