@@ -62,6 +62,7 @@ def test_every_number_of_a_plant_file_is_checked(tmp_path):
         ("full_pool_af = " + "9" * 5000, "too long"),
         ("full_pool_af = 0x" + "f" * 5000, "full_pool_af"),
         ("units = 0x" + "f" * 5000, "units"),
+        ("a = 1\nb = 1\nc = 1", r"a is not a setting; b .* \(they are units"),
         ("9" * 5000 + " = 1", "is not a setting"),
     ],
     ids=lambda text: text[:24],

@@ -140,7 +140,7 @@ class LearntRules(ReleaseTrees):
     def from_dict(cls, content: Any) -> "LearntRules":
         if not isinstance(content, Mapping) or content.get("format") != _FORMAT:
             raise InputError(f"This is not a file of release rules. {_REMEDY}")
-        if type(version := content.get("version")) not in (int, float) or not version >= 1:
+        if type(version := content.get("version", 0)) not in (int, float) or not version >= 1:
             raise InputError(f"These rules are damaged. Their version must be 1 or more. {_REMEDY}")
         if version not in (1, 2, 3):
             raise InputError(

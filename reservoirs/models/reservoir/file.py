@@ -29,6 +29,10 @@ MAX_FILE_BYTES = 200_000
 _MAX_POOL_AF = 5e8  # about three times the largest reservoirs
 _MOST_FAULTS = 20
 _TOO_MUCH = "a number is too long, or brackets are nested too deeply"
+_SETTINGS = (
+    f" (they are units, {', '.join(Plant.model_fields)}; in SI, write mcm for af, m3s for cfs and "
+    "m for ft)"
+)
 _Model = TypeVar("_Model", bound=ReservoirDescription)
 
 
@@ -175,7 +179,8 @@ def _describe_faults(error: ValidationError, fields: dict[str, Any]) -> str:
     keys = {_parameter_of(key): key for key in fields}
     # Only the first fault of a field is its cause; a bad row also makes its table too short.
     faults = {fault["loc"][:1]: _describe_fault(fault, keys) for fault in reversed(error.errors())}
-    return "; ".join(list(reversed(faults.values()))[:_MOST_FAULTS])
+    causes = "; ".join(list(reversed(faults.values()))[:_MOST_FAULTS])
+    return causes.replace(_SETTINGS, "", causes.count(_SETTINGS) - 1)  # listed once
 
 
 def _describe_fault(fault: Any, keys: dict[str, str]) -> str:
@@ -187,10 +192,7 @@ def _describe_fault(fault: Any, keys: dict[str, str]) -> str:
     if key == "origins":
         return f"{'.'.join(str(part)[:60] for part in place)}: {message}"
     if fault["type"] == "extra_forbidden":
-        return (
-            f"{key} is not a setting (they are units, {', '.join(Plant.model_fields)}; in SI, "
-            "write mcm for af, m3s for cfs and m for ft)"
-        )
+        return f"{key} is not a setting{_SETTINGS}"
     if len(place) > 1:
         if fault["type"] in ("missing", "too_long", "tuple_type"):
             message = "a row holds two values in square brackets"
