@@ -92,3 +92,14 @@ def test_standard_output_that_fails_gives_a_message(reason):
     (message,) = ended.stderr.splitlines()
     assert message.startswith(f"Error: Cannot write to standard output: {reason}.")
     assert ended.returncode == 2
+
+
+@posix
+def test_unbuffered_output_that_is_cut_part_way_gives_a_message():
+    command = [sys.executable, "-u", "-m", "reservoirs.cli", "inspect", "demo", "--csv"]
+    pipe = subprocess.PIPE
+    with subprocess.Popen(command, stdout=pipe, stderr=pipe, text=True, cwd=ROOT) as process:
+        assert process.stdout.readline().startswith("date,")
+        process.stdout.close()
+        assert process.stderr.read().startswith("Error: Cannot write to standard output")
+    assert process.returncode == 2

@@ -1,5 +1,6 @@
 """What commands print. Users' text is printed as text, never as markup."""
 
+import io
 import json
 import os
 import re
@@ -28,6 +29,10 @@ class _CheckedOutput:
     """Standard output, on which a full disk or a closed pipe ends the command with a message."""
 
     def __init__(self, stream: TextIO) -> None:
+        if isinstance(raw := getattr(stream, "buffer", None), io.RawIOBase):
+            # Under `python -u`, what a filling disk did not take would be dropped in silence.
+            buffered = io.BufferedWriter(raw)
+            stream = io.TextIOWrapper(buffered, stream.encoding, stream.errors, line_buffering=True)
         self._stream = stream
 
     def __getattr__(self, name: str) -> Any:
