@@ -52,6 +52,11 @@ def series_figure(record: Record, units: Units) -> go.Figure:
             style, axis = {"color": _COLOURS[role]}, f"y{theme.axis_number(row)}"
             lines.append(theme.line(ROLES[role].label, days, values, style, yaxis=axis))
         traces += theme.graded(lines, 1.0, 0.7)
+    if not axes:  # saved levels in feet are none of a record's series
+        axes.append(theme.axis("In each column's own unit"))
+        style = {"color": _COLOURS["elevation"]}
+        lines = [theme.line(name, days, values, style) for name, values in record.extras.items()]
+        traces = theme.graded(lines, 1.0, 0.7)
     return theme.figure(
         "Monthly series" if record.monthly else "Daily series",
         labelled(record.name, record.synthetic),

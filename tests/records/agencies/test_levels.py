@@ -10,6 +10,8 @@ import pytest
 from reservoirs.errors import InputError
 from reservoirs.models.reservoir.catalog import draft_for, plant_for
 from reservoirs.models.reservoir.description import TYPED, ReservoirDescription
+from reservoirs.plots.record import series_figure
+from reservoirs.plots.units import Units
 from reservoirs.records import AmbiguousFile, ReadOptions, Record, read_record
 from reservoirs.records.agencies import download
 from reservoirs.records.agencies.cwms_levels import read_levels
@@ -66,6 +68,7 @@ def test_table_rocks_newest_version_holds(shared):
     days = ["01-01", "04-29", "04-30", "05-31", "11-30", "12-01"]
     assert top_ft[days].tolist() == pytest.approx([915, 915, 916.03, 917, 917, 915], abs=0.005)
     assert not alone.has("elevation")
+    assert max(series_figure(alone, Units("us")).data[0].y) == 917
     joined = read_files([bowl(), (path.name, path.read_bytes())])
     top_af = joined.frame.top_of_conservation_af[["2021-01-01", "2021-07-01"]]
     assert top_af.tolist() == pytest.approx([35**2 * 1000, 37**2 * 1000], abs=700)  # 0.01 ft
