@@ -33,7 +33,7 @@ def check_divisors(parameters: Mapping[str, Any]) -> None:
 
 def check_lake_numbers(lake: ReservoirDescription) -> None:
     """Raise ValueError for a number that a description allows, but no lake has."""
-    check_divisors(lake.model_dump())
+    check_divisors(lake.model_dump(exclude={"flood_drawdown"}))  # which only multiplies
     flows = lake.model_dump(include={"least_release_by_season", "demand_by_season"})
     check_numbers(flows, largest=MAX_FLOW_CFS)
     check_numbers({"losses in inches a day": lake.losses}, largest=_MAX_LOSS_INCHES)
