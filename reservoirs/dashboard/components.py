@@ -10,7 +10,7 @@ from dash import Dash, Input, ctx, dcc, html, set_props
 
 from reservoirs.amounts import Amount
 from reservoirs.plots.tables import Table, Tile
-from reservoirs.studies import study_kind
+from reservoirs.studies import KINDS, study_kind
 from reservoirs.studies.common.saving.saved import Status, StudyEntry
 
 Component = Any
@@ -106,7 +106,14 @@ def batch_address(batch_id: str) -> str:
 
 
 def method_labels(entry: StudyEntry) -> list[str]:
+    if entry.kind not in KINDS:
+        return list(entry.methods)
     return list(map(study_kind(entry.kind).study().method_label, entry.methods))
+
+
+def kind_title(entry: StudyEntry) -> str:
+    """A damaged study, or one from a newer Headrace, may be of no known kind."""
+    return KINDS[entry.kind].title if entry.kind in KINDS else entry.kind
 
 
 def status_badge(status: Status) -> Component:

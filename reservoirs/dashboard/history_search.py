@@ -3,8 +3,7 @@
 import re
 import unicodedata
 
-from reservoirs.dashboard.components import format_time, method_labels
-from reservoirs.studies import study_kind
+from reservoirs.dashboard.components import format_time, kind_title, method_labels
 from reservoirs.studies.common.saving.saved import StudyEntry
 from reservoirs.studies.common.settings.fields import parse_date
 
@@ -15,7 +14,7 @@ def matches(entry: StudyEntry, search: str) -> bool:
     """Whether the study has every word. A date counts as one word, in either form."""
     started = entry.created.astimezone()
     parts = (
-        *(entry.name, entry.subject, entry.id, study_kind(entry.kind).title, entry.status),
+        *(entry.name, entry.subject, entry.id, kind_title(entry), entry.status),
         *entry.methods,
         *method_labels(entry),
         *(format_time(started), f"{started:%Y-%m-%d %B}"),

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from reservoirs import read_record, run_study
+from reservoirs.dashboard.history_lines import history_lines
 from reservoirs.errors import InputError
 from reservoirs.runs.workspace import Workspace
 from tests.cli.calling import call, call_json, refusal
@@ -57,6 +58,12 @@ def test_a_damaged_study_hides_no_other(damage):
     assert [(s["id"], "damaged" in s["name"]) for s in listed] == [(sound, False), (damaged, True)]
     assert sound in call("runs").stdout
     assert refusal("resume", damaged)
+
+
+def test_history_finds_studies_beside_one_of_no_known_kind():
+    sound, damaged = (call_json(*QUICK)["id"] for _ in range(2))
+    change("UPDATE studies SET kind = 'x' WHERE id = ?", damaged)
+    assert {line.entry.id for line in history_lines(Workspace(), "sphere")} == {sound, damaged}
 
 
 def test_a_damaged_batch_hides_no_study():

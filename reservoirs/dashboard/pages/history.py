@@ -13,6 +13,7 @@ from reservoirs.dashboard.components import (
     batch_address,
     go_to,
     icon,
+    kind_title,
     study_count,
     was_clicked,
 )
@@ -23,7 +24,7 @@ from reservoirs.dashboard.pages.compare import MAX_STUDIES
 from reservoirs.dashboard.saved_actions import CHANGED, action_dialogs, action_id, polls_after
 from reservoirs.errors import InputError
 from reservoirs.plots.units import Units
-from reservoirs.studies import first_kind, study_kind
+from reservoirs.studies import first_kind
 from reservoirs.studies.common.saving.saved import Status, StudyEntry
 
 _PAGE_ROWS = 20
@@ -222,7 +223,7 @@ def _row(
             **aria(label=f"Compare {entry.name}"),
         ),
         name,
-        study_kind(entry.kind).title,
+        kind_title(entry),
         ", ".join(components.method_labels(entry)),
         f"{entry.run_count:,}{budget}",
         components.format_time(entry.created),
