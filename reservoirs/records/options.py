@@ -5,18 +5,20 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 from zoneinfo import ZoneInfo
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from reservoirs.errors import InputError
+from reservoirs.records.files.headings import parse_rate_period, parse_unit
 from reservoirs.records.pools import POOL_LABELS
 from reservoirs.records.roles import ROLES
-from reservoirs.records.units import FACTORS
+from reservoirs.records.units import FACTORS, unit_factor
 from reservoirs.text import listed, quote
 
 NO_COLUMN = "none"
+_MAX_LISTED = 200
 _KM2_PER_MI2 = 1.609344**2
 
 
@@ -152,10 +154,17 @@ class ReadOptions(BaseModel):
     @field_validator("units")
     @classmethod
     def _known_units(cls, units: dict[str, str]) -> dict[str, str]:
-        for role, unit in units.items():
-            if unit not in (known := FACTORS[ROLES[role].unit]):
-                raise ValueError(f"the units of {role} are {', '.join(known)}")
-        return units
+        return {role: _unit_name(role, text) for role, text in units.items()}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_periods_of_units(cls, fields: Any) -> Any:
+        """A unit such as m3/h is held as its volume, so its time must answer `per`."""
+        units = fields.get("units") if isinstance(fields, dict) else None
+        if not isinstance(units, dict) or not isinstance(per := fields.get("per", {}), dict):
+            return fields
+        periods = {role: parse_rate_period(str(text)) for role, text in units.items()}
+        return fields | {"per": per | {role: time for role, time in periods.items() if time}}
 
     def answered(self, answers: Mapping[str, str]) -> ReadOptions:
         """These options with more answers, each under its `Question.key`.
@@ -195,6 +204,18 @@ class ReadOptions(BaseModel):
         return self.model_copy(update={"files": inner}).answered(self.files.get(filename, {}))
 
 
+def _unit_name(role: str, text: str) -> str:
+    """The name of a series' unit, from that name or from any spelling that a heading may use."""
+    kind = ROLES[role].unit
+    kinds = (kind, "cfs") if role == "streamflow" else (kind,)
+    is_name = re.fullmatch(r"(?:\d{1,15}\*)?[^*/]+(?:/s|/min)?", text)
+    if kind in ("cfs", "mm") or not parse_rate_period(text):
+        for name in (text if is_name else "", parse_unit(text) or ""):
+            if any(unit_factor(name, each) for each in kinds):
+                return name
+    raise ValueError(f"the units of {role} include {', '.join(FACTORS[kind])}")
+
+
 @dataclass(frozen=True)
 class Choice:
     """One answer to a Question: the value to give, and the label to show."""
@@ -228,7 +249,7 @@ class AmbiguousFile(InputError):
         lines = [
             f"{question.prompt} Set {question.key} to "
             + (f"{question.typed}, or " if question.typed else "")
-            + listed([choice.value for choice in question.choices], "or", most=12)
+            + listed([choice.value for choice in question.choices], "or", most=_MAX_LISTED)
             + "."
             for question in questions
         ]

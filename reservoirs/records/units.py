@@ -16,7 +16,7 @@ VOLUMES_AF |= {"ml": 1e3 / M3_PER_AF, "mcm": 1e6 / M3_PER_AF, "km3": 1e9 / M3_PE
 VOLUMES_AF |= {"mg": 1e6 * M3_PER_US_GALLON / M3_PER_AF, "tmc": 1e9 / 43_560}
 FACTORS: dict[str, dict[str, float]] = {
     "cfs": {"cfs": 1.0, "kcfs": 1e3, "m3/s": 1 / M3S_PER_CFS, "l/s": 1e-3 / M3S_PER_CFS}
-    | {name: VOLUMES_AF[name] / AF_PER_CFS_DAY for name in ("af", "taf", "m3", "ml", "mcm", "mg")},
+    | {name: af / AF_PER_CFS_DAY for name, af in VOLUMES_AF.items() if name not in ("maf", "km3")},
     "af": VOLUMES_AF,
     "ft": {"ft": 1.0, "m": 1 / M_PER_FT},
     "mm": {"mm": 1.0, "cm": 10.0, "in": 25.4, "m": 1e3},

@@ -8,6 +8,7 @@ from itertools import accumulate
 import numpy as np
 
 from reservoirs.records.files.dates import is_date, month_start
+from reservoirs.records.files.fixed_width import with_joined_headings
 from reservoirs.records.files.grid import Grid
 from reservoirs.records.files.numbers import is_number
 from reservoirs.records.options import ReadContext
@@ -15,6 +16,13 @@ from reservoirs.records.options import ReadContext
 _SEPARATORS = "\t;|, "  # in order of preference
 _SAMPLE_LINES = 60
 _MAX_LINES, MAX_CELLS = 1_000_000, 20_000_000
+_OTHER_QUOTES = ("'", "`", "\u2018", "\u201c", "\u201e", "«", '="')
+_QUOTED = re.compile(
+    r"""(?<![^\s,;|])(?:=?(?P<plain>"(?:[^"\n]|""){0,500}")"""
+    r"""|['`\u2018\u201c\u201e«](?P<cell>[^'`"\u2019\u201c\u201d»\n]{0,200})"""
+    r"""['`\u2019\u201c\u201d»](?![^\s,;|])"""
+    r"|'(?=-?\d))"  # a spreadsheet's mark for a number kept as text
+)
 
 
 def split_cells(text: str, reading: ReadContext) -> Grid:
@@ -27,6 +35,8 @@ def split_cells(text: str, reading: ReadContext) -> Grid:
         text = text[hint_for_excel.end() :]
     if comments := re.match(r"(?:#.*\n|\n)+(?=.)", text):  # whose quotation marks need not pair up
         text = comments[0].replace('"', "") + text[comments.end() :]
+    if any(mark in text for mark in _OTHER_QUOTES):
+        text = _QUOTED.sub(_in_double_quotes, text)
     lines = text.split("\n")
     try:
         non_empty = list(filter(None, lines))
@@ -38,7 +48,7 @@ def split_cells(text: str, reading: ReadContext) -> Grid:
             )
         if separator != " " and _can_drop_quotes(text, separator):
             return Grid(text.replace('"', ""), separator)
-        rows = list(_rows(lines, separator))
+        rows = list(_rows(with_joined_headings(lines) if separator == " " else lines, separator))
     except csv.Error:
         raise reading.error(
             "a cell is far too long, as when a quotation mark is never closed. "
@@ -47,6 +57,10 @@ def split_cells(text: str, reading: ReadContext) -> Grid:
     spans_lines = len(rows) < len(lines)
     numbers = _line_numbers(rows, separator, reading) if spans_lines else []
     return Grid.of_rows(rows, separator, numbers)
+
+
+def _in_double_quotes(match: re.Match[str]) -> str:
+    return match["plain"] or (f'"{match["cell"]}"' if match["cell"] is not None else "")
 
 
 def _can_drop_quotes(text: str, separator: str) -> bool:

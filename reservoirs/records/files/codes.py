@@ -7,7 +7,7 @@ from reservoirs.records.roles import Role
 from reservoirs.text import counted
 
 _CERTAIN_CODES = (-9997, -9998, -9999, -9999.9, -9999.99, -99999, -999999, -9999999, -32768)
-_NEGATIVE_CODES = (-99, -99.9, -99.99, -901, -902, -999, -999.9, -999.99)
+_NEGATIVE_CODES = (-99, -99.9, -99.99, -99.999, -901, -902, -999, -999.9, -999.99, -999.999)
 _POSITIVE_CODES = (999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 9999999)
 MISSING_CODES = _CERTAIN_CODES + _NEGATIVE_CODES
 _FILL_VALUE_THRESHOLD = 1e19  # the fill values of NetCDF and HEC-DSS
@@ -59,10 +59,24 @@ def _classify_code(code: float, rows: np.ndarray, others: np.ndarray, role: Role
     if role.unit != "cfs":
         return "gap"
     # Flows computed from a water balance can be truly negative, and then others are too.
-    similar_count = int(((others < code / 2) & (others > code * 2)).sum())
-    if similar_count >= 5 * len(rows):
+    similar = others[(others < code / 2) & (others > code * 2)]
+    if len(similar) >= 5 * len(rows) and _could_be_chance(code, rows, others, similar):
         return "value"
-    return "gap" if len(rows) > 2 * similar_count and (len(rows) > 1 or code < -900) else None
+    return "gap" if len(rows) > 2 * len(similar) and (len(rows) > 1 or code < -900) else None
+
+
+def _could_be_chance(
+    code: float, rows: np.ndarray, others: np.ndarray, similar: np.ndarray
+) -> bool:
+    """Whether a flow that has such negative values could well have hit this very number."""
+    is_whole = (similar % 1 == 0).mean() > 0.5
+    if is_whole and code % 1:
+        return False
+    beside = others[np.clip([rows - 1, rows + 1], 0, len(others) - 1)]
+    if is_whole and (np.abs(beside / code - 1) < 0.25).any(axis=0).all():
+        return True
+    numbers_in_range = -1.5 * code * (1 if is_whole else 10)
+    return bool(rows[0] > 0 and len(similar) / numbers_in_range > 0.02)
 
 
 def _fits_neighbours(code: float, rows: np.ndarray, others: np.ndarray, role: Role) -> bool:

@@ -6,10 +6,10 @@ from pathlib import PurePath
 from reservoirs.records.files.header import find_column
 from reservoirs.records.files.headings import (
     Heading,
-    is_plain_volume,
     normalize_heading,
     parse_heading,
     parse_unit,
+    plain_quantity,
 )
 from reservoirs.records.files.hours import is_time_heading
 from reservoirs.records.files.numbers import is_number
@@ -20,65 +20,117 @@ from reservoirs.records.roles import BALANCE_ROLES, ROLES, Role
 from reservoirs.records.units import LABELS, unit_factor, unit_label
 from reservoirs.text import listed, quote
 
+_Headings = dict[int, Heading]  # by column
+_Chosen = dict[str, int]  # each series' column
+_Candidates = dict[str, list[int]]  # the columns that could hold each series
+
 
 def assign_columns(table: Table, reading: ReadContext) -> dict[str, int]:
     """Each series' column, for those that the headings or the options make certain."""
     answers = reading.options.columns
+    chosen = _answered_columns(table, reading)
+    taken = {*chosen.values(), *table.date_columns}
+    free = {i: parse_heading(name) for i, name in enumerate(table.names) if i not in taken}
+    if "streamflow" not in answers and (gauged := _discharge_column(free, reading)):
+        chosen["streamflow"] = gauged[0]
+        del free[gauged[0]]
+
+    named, unsure = _named_columns(table, free, {*answers, *chosen}, reading)
+    chosen |= named
+    chosen |= _plain_columns(table, chosen, unsure, reading)
+    unsure = {name: indices for name, indices in unsure.items() if name not in chosen}
+    if chosen.keys() & set(BALANCE_ROLES):
+        unsure |= _resembling_columns(table, free, {*answers, *chosen, *unsure})
+
+    if not chosen:
+        numeric = [index for index in free if holds_values(table, index)]
+        if len(numeric) == 1 and not answers:
+            chosen, unsure = _only_series(table, numeric[0], reading), {}
+            if not chosen:
+                return {}
+        else:
+            unsure = unsure or _any_columns(numeric, reading)
+    _ask_which(table, unsure, reading)
+    left = [index for index in free if index not in chosen.values()]
+    if unread := [quote(table.labels[i]) for i in left if not table.column(i).is_blank]:
+        reading.notes.append(f"Columns not read: {listed(unread)}.")
+    return {role: chosen[role] for role in ROLES if role in chosen}
+
+
+def _answered_columns(table: Table, reading: ReadContext) -> _Chosen:
     chosen = {
         role: find_column(label, table.labels, reading)
-        for role, label in answers.items()
+        for role, label in reading.options.columns.items()
         if label.casefold() != NO_COLUMN
     }
     taken = [*chosen.values(), *table.date_columns]
     if len(set(taken)) < len(taken):
         raise reading.error("one column is chosen for two things. Choose a column for each.")
-    unassigned = {i: parse_heading(name) for i, name in enumerate(table.names) if i not in taken}
+    return chosen
+
+
+def _named_columns(
+    table: Table, free: _Headings, settled: set[str], reading: ReadContext
+) -> tuple[_Chosen, _Candidates]:
+    """The series that one heading clearly names, and those that headings only suggest."""
     station = _station_words(list(map(parse_heading, table.names)))
     station_or_file_words = {*station, *normalize_heading(PurePath(reading.filename).stem).split()}
-
-    if "streamflow" not in answers and (gauged := _discharge_column(unassigned, reading)):
-        chosen["streamflow"] = gauged[0]
-        del unassigned[gauged[0]]
-
-    unsure: dict[str, list[int]] = {}
-    for role in (role for role in ROLES.values() if role.name not in {*answers, *chosen}):
+    chosen, unsure = {}, {}
+    for role in (role for role in ROLES.values() if role.name not in settled):
         fitting = {
-            i: heading for i, heading in unassigned.items() if _can_convert(heading, role, reading)
+            i: heading for i, heading in free.items() if _can_convert(heading, role, reading)
         }
         named = [i for i, heading in fitting.items() if heading.role == role.name]
         named = [i for i in named if not fitting[i].is_shortened] or named
-        if len(named) == 1 and set(unassigned[named[0]].other_words) <= station_or_file_words:
+        if len(named) == 1 and set(free[named[0]].other_words) <= station_or_file_words:
             chosen[role.name] = named[0]
         elif named := named or [i for i, h in fitting.items() if role.name in h.hinted_roles]:
             unsure[role.name] = named
-    volumes = unsure.get("storage", []) if {"inflow", "outflow"} & chosen.keys() else []
-    if len(volumes) == 1 and is_plain_volume(table.names[volumes[0]]):
-        chosen["storage"] = unsure.pop("storage")[0]
-        reading.notes.append(f"{quote(table.labels[volumes[0]])} was read as storage.")
-    if chosen.keys() & set(BALANCE_ROLES):
-        for name in (name for name in BALANCE_ROLES if name not in {*answers, *chosen, *unsure}):
-            alike = [i for i, heading in unassigned.items() if name in heading.resembled_roles]
-            if alike := [i for i in alike if holds_values(table, i)]:
-                unsure[name] = alike
-    numeric = [] if chosen else [i for i in unassigned if holds_values(table, i)]
-    if len(numeric) == 1 and not answers:
-        chosen, unsure = _only_series(table, numeric[0], reading), {}
-        if not chosen:
-            return {}
-    if not chosen and not unsure:
-        unsure = {role: numeric for role in BALANCE_ROLES if role not in answers and numeric}
-    if not chosen and not unsure:
+    return chosen, unsure
+
+
+def _plain_columns(
+    table: Table, chosen: _Chosen, unsure: _Candidates, reading: ReadContext
+) -> _Chosen:
+    """A bare "volume" or "level", where the other columns show that it is a lake's."""
+    plain = {
+        name: indices[0]
+        for name, indices in unsure.items()
+        if len(indices) == 1 and plain_quantity(table.names[indices[0]]) == name
+    }
+    has_area = any("area" in normalize_heading(name).split() for name in table.names)
+    if not has_area and not {"inflow", "outflow", "elevation"} & {*chosen, *plain}:
+        plain.pop("storage", None)
+    if "storage" not in {*chosen, *plain}:
+        plain.pop("elevation", None)
+    reading.notes += [f"{quote(table.labels[i])} was read as {name}." for name, i in plain.items()]
+    return plain
+
+
+def _resembling_columns(table: Table, free: _Headings, settled: set[str]) -> _Candidates:
+    """For what the water balance still lacks, the columns of a near spelling or a fitting unit."""
+    alike = {
+        name: [i for i, h in free.items() if name in h.resembled_roles and holds_values(table, i)]
+        for name in BALANCE_ROLES
+        if name not in settled
+    }
+    return {name: indices for name, indices in alike.items() if indices}
+
+
+def _any_columns(numeric: list[int], reading: ReadContext) -> _Candidates:
+    """Every column of numbers, for a table whose headings say nothing."""
+    wanted = [name for name in BALANCE_ROLES if name not in reading.options.columns]
+    if not numeric or not wanted:
         raise reading.error(
             "no column holds a series. Name the columns as in inflow_cfs, outflow_cfs, storage_af."
         )
+    return dict.fromkeys(wanted, numeric)
+
+
+def _ask_which(table: Table, unsure: _Candidates, reading: ReadContext) -> None:
     for name, indices in unsure.items():
         choices = {table.labels[i]: table.labels[i] for i in indices} | {NO_COLUMN: "None of them"}
         reading.ask(f"columns.{name}", f"Which column is {ROLES[name].label.lower()}?", choices)
-
-    left = [i for i in unassigned if i not in chosen.values()]
-    if unread := [quote(table.labels[i]) for i in left if not table.column(i).is_blank]:
-        reading.notes.append(f"Columns not read: {listed(unread)}.")
-    return {role: chosen[role] for role in ROLES if role in chosen}
 
 
 def station_id(table: Table, columns: dict[str, int]) -> str | None:

@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from reservoirs.records.files.grid import Column
+from reservoirs.records.files.span import in_usable_years, refuse_long_span
 from reservoirs.records.files.text import digit_pattern, normalize_characters
 from reservoirs.records.files.years import calendar_years
 from reservoirs.records.options import ReadContext
@@ -15,15 +16,15 @@ from reservoirs.text import format_day, quote
 _MONTH_NAMES = (
     "january february march april may june july august september october november december"
 )
-_MONTHS = {
+MONTHS = {
     form: number
     for number, name in enumerate(_MONTH_NAMES.split(), start=1)
     for form in (name, name[:3], name[:4])
 }
 
 # These match digit patterns, in which every digit is 9.
-# In the third, a, b and c have no fixed meaning.
-_NAME = rf"(?P<name>{'|'.join(_MONTHS)})\.?"
+# The groups a, b and c have no fixed meaning.
+_NAME = rf"(?P<name>{'|'.join(MONTHS)})\.?"
 _DAY = r"(?P<day>99?)(?:st|nd|rd|th)?"
 _YEAR = r"(?P<year>9999|99)"
 _FORMATS = (
@@ -31,6 +32,7 @@ _FORMATS = (
     r"(?P<year>9999) +(?P<month>99?) +(?P<day>99?)(?: +99?){0,2}",  # perhaps with hour and minute
     r"(?P<year>9999)(?P<month>99)(?P<day>99)",
     r"(?P<a>99?)(?P<mark>[-/. ]) ?(?P<b>99?)(?P=mark) ?(?P<c>9999|99)",
+    r"(?P<a>999)-(?P<b>99)-(?P<c>99)",  # a year without its leading zero
     rf"{_DAY}[-/. ]*{_NAME}[-/, ]*{_YEAR}",
     rf"{_NAME}[-/ ]*{_DAY}[-/, ]+{_YEAR}",
     rf"(?P<year>9999)[-/ ]*{_NAME}[-/ ]*{_DAY}",
@@ -55,10 +57,10 @@ _MONTH_PATTERNS = [
         rf"(?P<year>\d{{4}})[-/ ]*(?P<month>{_NAME})",
     )
 ]
-_SERIAL = re.compile(r"\s*(?P<serial>99999)(?:[.,]9+)?\s*")
+_SERIAL = re.compile(r"\s*(?:-(?=9+\s*$))?(?P<serial>9{1,5})(?:[.,]9+)?\s*")
 _SERIAL_EPOCH = np.datetime64("1899-12-30")
 _ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
-_FIELDS = ("year", "month", "day", "a", "b", "c", "serial")
+_FIELDS = ("year", "month", "day", "a", "b", "c", "serial", "sign", "year_digits")
 _ABSENT = -1
 
 _Fields = dict[str, np.ndarray]
@@ -72,7 +74,17 @@ def _match(cell_pattern: str, serials: bool) -> re.Match[str] | None:
 
 def is_date(cell: str, serials: bool = False) -> bool:
     """Whether a cell is spelled like a date; with `serials`, a spreadsheet's day number too."""
-    return len(cell) < 80 and _match(digit_pattern(normalize_characters(cell)), serials) is not None
+    match = _match(digit_pattern(normalize_characters(cell)), serials) if len(cell) < 80 else None
+    return match is not None and not _is_small_serial(match)
+
+
+def is_day_number(cell: str) -> bool:
+    """Whether a cell could be a spreadsheet's day number, however small."""
+    return _SERIAL.fullmatch(digit_pattern(cell)) is not None
+
+
+def _is_small_serial(match: re.Match[str]) -> bool:
+    return match.re is _SERIAL and (len(match["serial"]) < 5 or "-" in match[0])
 
 
 def month_start(cell: str) -> str | None:
@@ -84,10 +96,11 @@ def month_start(cell: str) -> str | None:
 
 def date_mask(cells: Column) -> np.ndarray:
     """Which cells of a date column are spelled like dates."""
-    found = np.zeros(len(cells), dtype=bool)
+    found, is_number = np.zeros((2, len(cells)), dtype=bool)
     for cell_pattern, rows in cells.rows_by_pattern.items():
-        found[rows] = _match(cell_pattern, True) is not None
-    return found
+        if match := _match(cell_pattern, True):
+            found[rows], is_number[rows] = not _is_small_serial(match), match.re is _SERIAL
+    return found if (found & ~is_number).any() else is_number
 
 
 def parse_days(cells: Column, reading: ReadContext, year_heading: str | None = None) -> np.ndarray:
@@ -132,7 +145,8 @@ def parse_days(cells: Column, reading: ReadContext, year_heading: str | None = N
         _refuse_mixed_orders(fields, order, days, reading)
         reading.notes.append(f"Dates were read as {_ORDERS[order]}.")
     _note_assumptions(fields, days, reading)
-    return days
+    refuse_long_span(days, cells, reading)
+    return in_usable_years(days, reading)
 
 
 def _fields(cells: Column) -> _Fields:
@@ -144,7 +158,12 @@ def _fields(cells: Column) -> _Fields:
         for name in fields.keys() & match.groupdict().keys():
             fields[name][rows] = cells.integers_at(rows, range(*match.span(name)))
         if "name" in match.groupdict():
-            fields["month"][rows] = _MONTHS[match["name"].lower()]
+            fields["month"][rows] = MONTHS[match["name"].lower()]
+        fields["sign"][rows] = -1 if cell_pattern.lstrip().startswith("-") else 1
+        year = match.groupdict().get("year") or match.groupdict().get("c")
+        fields["year_digits"][rows] = len(year or "")
+    if (fields["a"] > 99).any():  # the years count up from 1, and none is cut short
+        fields["year_digits"][fields["year_digits"] == 2] = 3
     return fields
 
 
@@ -155,12 +174,18 @@ def _days(fields: _Fields, order: str) -> np.ndarray:
         for name in ("year", "month", "day")
     )
     this_year = date.today().year
-    year = np.where((year >= 0) & (year < 100), this_year - (this_year - year) % 100, year)
+    year = np.where(fields["year_digits"] == 2, this_year - (this_year - year) % 100, year)
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + (day - 1)
-    real = (year >= 1000) & (month >= 1) & (month <= 12) & (days.astype(months.dtype) == months)
+    real = (month >= 1) & (month <= 12) & (days.astype(months.dtype) == months)
+    ends_in_year = (fields["year_digits"] == 4) & (order == "ymd")
+    real &= (fields["a"] == _ABSENT) | ((year > 0) & ~ends_in_year)
     days[~real] = np.datetime64("NaT")
-    return np.where(fields["serial"] == _ABSENT, days, _SERIAL_EPOCH + fields["serial"])
+    is_serial, serial = fields["serial"] != _ABSENT, fields["serial"] * fields["sign"]
+    # Excel's day 1 is 1 January 1900, and its day 60 never was. Others count straight through.
+    if not (is_serial & ((serial == 60) | (serial < 1))).any():
+        serial = serial + (serial < 60)
+    return np.where(is_serial, _SERIAL_EPOCH + serial, days)
 
 
 def _is_consecutive(days: np.ndarray) -> bool:
@@ -193,10 +218,11 @@ def _refuse_mixed_orders(
 
 def _note_assumptions(fields: _Fields, days: np.ndarray, reading: ReadContext) -> None:
     span = f"{days.min()} to {days.max()}"
+    if ((fields["serial"] >= 1800) & (fields["serial"] <= 2100)).all():
+        raise reading.error("the dates look like years. Give a row a day, dated as 2024-01-31.")
     if (fields["serial"] != _ABSENT).any():
         reading.notes.append(f"Dates were read as spreadsheet day numbers, giving {span}.")
-    year = np.maximum(fields["year"], fields["c"])
-    if ((year >= 0) & (year < 100)).any():
+    if (fields["year_digits"] == 2).any():
         steps = np.abs(np.diff(days).astype(int))
         if (np.abs(steps - 36_524) < 3).any():  # the next day, in another century
             raise reading.error(

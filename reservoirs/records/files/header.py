@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import accumulate, pairwise, zip_longest
 
-from reservoirs.records.files.dates import is_date, month_start
+from reservoirs.records.files.dates import is_date, is_day_number, month_start
 from reservoirs.records.files.grid import Grid, Row
 from reservoirs.records.files.headings import (
     is_date_heading,
@@ -45,6 +45,7 @@ def find_header(grid: Grid, reading: ReadContext) -> Header:
         )
     rows = [grid.row(index) for index in range(min(len(grid), _SEARCHED_ROWS))]
     non_empty = [index for index, row in enumerate(rows) if has_content(row)]
+    _name_numbered_columns(rows, non_empty)
     start = _start_of_data(rows, non_empty)
     if start is None:
         raise reading.error(
@@ -73,13 +74,56 @@ def find_header(grid: Grid, reading: ReadContext) -> Header:
         index
         for index in aligned
         if index == chosen
-        or (index == chosen + 1 and not _is_remark(rows[index], rows[chosen]))
+        or (_may_continue(rows, chosen, index) and not _is_remark(rows[index], rows[chosen]))
         or (index > chosen and _is_unit_row(rows[index]))
         or (index == chosen - 1 and all(parse_unit(cell) for cell in rows[index] if cell.strip()))
     ]
     parts = zip(*(rows[index] for index in joined), strict=True)
     names = [" ".join(" ".join(part).split()).lstrip("# ") for part in parts]
-    return Header(names, joined[0], joined[-1], sample)
+    first = joined[0]
+    while first and (longer := _with_row_above(names, rows[first - 1])):
+        names, first = longer, first - 1
+    return Header(names, first, joined[-1], sample)
+
+
+def _name_numbered_columns(rows: list[Row], non_empty: list[int]) -> None:
+    """Turn headings that are numbers, as an ensemble's are, into text that is no row of data."""
+    for index, below in pairwise(non_empty):
+        row, first_below = rows[index], rows[below][0]
+        if is_date(row[0]) or (_is_text_row(row) and any(map(is_date_heading, row))):
+            return
+        heads_dates = is_date_heading(row[0]) or normalize_heading(row[0]) in ("", "year")
+        heads_table = is_date(first_below) or month_start(first_below)
+        if row[0] and not heads_table:
+            heads_table = is_number(first_below) or _is_unit_row(rows[below])
+        if heads_dates and heads_table and len(row) == len(rows[below]):
+            rows[index] = tuple(
+                f"{cell} (column {n})" if is_number(cell) and (row[0] or cell.isdigit()) else cell
+                for n, cell in enumerate(row, start=1)
+            )
+            return
+
+
+def _may_continue(rows: Sequence[Row], chosen: int, index: int) -> bool:
+    """Whether a row under the names stands where a further line of them would."""
+    is_unlabelled = not rows[index][0] or (not rows[chosen][0] and is_date_heading(rows[index][0]))
+    return index == chosen + 1 or (index > chosen and is_unlabelled)
+
+
+def _with_row_above(names: list[str], row: Row) -> list[str] | None:
+    """The names under the row above them, if it tells them apart or changes their meaning."""
+    if len(row) > len(names) or is_comment(row) or not _is_text_row(row) or not has_content(row):
+        return None
+    above = ["", *row[1:], *[""] * (len(names) - len(row))]
+    roles = [parse_heading(name).role for name in names]
+    kinds = [role or name for role, name in zip(roles, names, strict=True) if name]
+    is_grouped = len(set(kinds)) < len(kinds) and len(set(above) - {""}) > 1
+    if is_grouped and (not row[0] or len(row) > len(names) / 2):
+        above = list(accumulate(above, lambda left, cell: cell or left))  # merged cells
+    elif row[0] or any(len(cell.split()) > 2 for cell in row):
+        return None
+    longer = [f"{top} {name}".strip() for top, name in zip(above, names, strict=True)]
+    return longer if is_grouped or [parse_heading(n).role for n in longer] != roles else None
 
 
 def _from_header_on(rows: Sequence[Row], text_rows: list[int]) -> list[int]:
@@ -202,7 +246,13 @@ def find_column(wanted: str, labels: list[str], reading: ReadContext) -> int:
         if label.casefold() == wanted.strip().casefold():
             return index
     if re.fullmatch(r"[0-9]{1,4}", wanted.strip()) and 1 <= int(wanted) <= len(labels):
+        label = labels[int(wanted) - 1]
+        if any(other.startswith(f"{wanted.strip()} (column ") for other in labels):
+            reading.notes.append(f"Column {int(wanted)} was counted from the left: {quote(label)}.")
         return int(wanted) - 1
+    numbered = [i for i, label in enumerate(labels) if label.startswith(f"{wanted} (column ")]
+    if len(numbered) == 1:
+        return numbered[0]
     choices = listed([quote(label) for label in labels], "or", most=12)
     raise reading.error(f"there is no column {quote(wanted)}. Choose {choices}.")
 
@@ -230,6 +280,11 @@ def find_date_columns(header: Header, reading: ReadContext) -> list[int]:
         return [parts[0][0], parts[1][0]]
     if found := [index for index in range(len(columns)) if holds_months(header, index)]:
         return found[:1]
+    # Small day numbers come last, since a day of the month or a time looks just like one.
+    for index, cells in enumerate(columns if not parts[0] + parts[1] else ()):
+        is_named = is_date_heading(header.names[index]) and words[index] != "time"
+        if is_named and all(map(is_day_number, cells)):
+            return [index]
     first_row = quote(", ".join(header.sample[0]))
     raise reading.error(
         f"no column under the header holds dates; the first row is {first_row}. "

@@ -18,7 +18,7 @@ _ROLES = {
     "inflow": r"inflows?|q ?in|flow in(?! \w)|flow res in",
     "outflow": r"outflows?|releases?|q ?out|flow out|flow res out",
     "storage": r"storage|stor|sto|contents?",
-    "elevation": r"elevation|elev|ele|(?:water|lake|pool|reservoir) level",
+    "elevation": r"(?:forebay |headwater )?elev(?:ation)?|ele|(?:water|lake|pool|reservoir) level",
     "evaporation": r"evaporation|evap",
     "precipitation": r"precipitation|precip|prcp|rainfall|rain",
     "streamflow": r"stream ?flow|runoff",
@@ -31,7 +31,7 @@ _SHORTENED = {
     "inflow": r"inf|infl|inflw|in flow",
     "outflow": r"outf|outfl|outflw|out flow|rel(?! hum)|rels|released",
     "storage": r"strg|storg|stored",
-    "elevation": r"elv|elevn|wse|wsel",
+    "elevation": r"elv|elevn|wse|wsel|(?:forebay|headwater)(?: level)?",
     "evaporation": r"evp|evapo",
     "precipitation": r"prec|pcp|pcpn|ppt",
 }
@@ -49,7 +49,7 @@ _NEUTRAL_WORDS = re.compile(
     r"daily|day|mean|average|avg|total|net|observed|obs|measured|computed|calculated|value|rate"
     r"|reservoir|res|lake|pool|dam|water|surface|volume|end|of|the|in|at|above|midnight|a?msl"
     r"|asl|ngvd(?:29)?|navd(?:88)?|period|reading|eop|eod|amount|tot|ave"
-    r"|live|gross|usable"
+    r"|live|gross|usable|todays?|current|present"
 )
 _ANOTHER_QUANTITY = re.compile(
     r"flags?|quality|qc|cd|code|status|comments?|notes?|source|units?|change|delta|diff|percent"
@@ -94,7 +94,7 @@ def normalize_heading(text: str) -> str:
     powers = re.sub("(?<=10)(?=[²³⁴-⁹])", "^", re.sub(r"(?<=10)(?:\^-|⁻)", " minus ", text[:200]))
     folded = unicodedata.normalize("NFKC", powers).replace("%", " percent ")
     folded = _DOTTED.sub(lambda letters: letters[0].replace(".", "") + " ", folded)
-    folded = folded.replace("¢", " cents ")
+    folded = re.sub(r"(?<=[a-zA-Z])['\u2019][sS](?![a-z])", " ", folded).replace("¢", " cents ")
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", folded.replace("Δ", " delta "))
     return " ".join(re.findall(r"[^\W_]+", spaced.lower()))
 
@@ -120,12 +120,15 @@ def may_scale(text: str) -> bool:
     return any(len(word) > 1 and _SCALE_WORDS.fullmatch(word) for word in words)
 
 
-def is_plain_volume(text: str) -> bool:
-    """Whether a heading says only "volume" and a unit of volume."""
+def plain_quantity(text: str) -> str | None:
+    """The series of a heading that says only "volume" or "level", and a unit that suits it."""
     units, rest = extract_units(_split_run_together(normalize_heading(text)))
     words = [w for w in rest.split() if w != "|" and not _NEUTRAL_WORDS.fullmatch(w)]
-    is_amount = len(units) == 1 and is_volume(units[0].name) and not units[0].period
-    return is_amount and "vol" in rest and words in ([], ["vol"])
+    if len(units) != 1 or units[0].period:
+        return None
+    if is_volume(units[0].name) and "vol" in rest and words in ([], ["vol"]):
+        return "storage"
+    return "elevation" if units[0].name in ("ft", "m") and words == ["level"] else None
 
 
 def parse_roles(text: str) -> list[str]:

@@ -30,14 +30,18 @@ _TIME_IN_DATE = (
     re.compile(_AFTER_DATE + _WHOLE_HOUR, re.IGNORECASE),
     re.compile(r"^\s*(?:9{8}|9+[-/.]9+[-/.]9+)[t ](?P<hour>99)(?P<minute>99)", re.IGNORECASE),
     re.compile(r"^\s*9999 +99? +99? +(?P<hour>99?)(?: +(?P<minute>99?))?\s*$"),
-    re.compile(r"^\s*99999[.,](?P<fraction>9{1,9})"),
+    re.compile(r"^\s*9{1,5}[.,](?P<fraction>9{1,9})9*\s*$"),
 )
 _TIME_ALONE = (
+    re.compile(rf"^\s*(?P<days>9)(?: days?,? |\.){_CLOCK}"),
     re.compile(rf"^\s*{_CLOCK}", re.IGNORECASE),
     re.compile(rf"^\s*{_DOTTED}", re.IGNORECASE),
     re.compile(rf"^\s*{_WHOLE_HOUR}", re.IGNORECASE),
-    re.compile(r"^\s*(?P<hour>99?)(?P<minute>99)?\s*$"),
+    re.compile(r"^\s*(?P<hour>99?)(?P<minute>99)? ?(?:h|hrs?)?\s*$", re.IGNORECASE),
 )
+_DAY_FRACTION = (re.compile(r"^\s*(?P<days>9)(?:[.,](?P<fraction>9{1,9}))?"),)
+# A spreadsheet holds 24:00 as its day 1, and may write it out as that date.
+_DAY_ONE = re.compile(r"\s*(?:1900-01-01|1899-12-31|0?1[-/.]0?1[-/.]1900)(?:[ T][0:]+)?\s*")
 
 
 @dataclass(frozen=True)
@@ -61,7 +65,7 @@ def find_timestamps(table: Table, days: np.ndarray) -> Timestamps | None:
     clock = _minutes_of_day(table.dates, _TIME_IN_DATE)
     for index, name in enumerate(table.names):
         if not clock.any() and is_time_heading(name):
-            clock = _minutes_of_day(table.column(index), _TIME_ALONE)
+            clock = _time_column(table.column(index), days)
     minutes = days.astype("datetime64[m]").astype(np.int64) + clock
     times = pd.unique(minutes)
     most_times = np.bincount((times - times.min()) // DAY_MINUTES).max()
@@ -174,20 +178,36 @@ def _closed_at_midnight(
     return closing.combine_first(daily)
 
 
+def _time_column(cells: Column, days: np.ndarray) -> np.ndarray:
+    """The minutes of the day in a column of times, with 24:00 in any form as a whole day."""
+    texts = pd.Series(list(cells))
+    distinct = texts.unique()
+    are_fractions = all(re.fullmatch(r"\s*(?:0(?:[.,]\d+)?|1(?:[.,]0+)?)?\s*", t) for t in distinct)
+    clock = _minutes_of_day(cells, _DAY_FRACTION if are_fractions else _TIME_ALONE)
+    clock[texts.isin(list(filter(_DAY_ONE.fullmatch, distinct)))] = DAY_MINUTES
+    # Shown as a time of day, 24:00 is 0:00, and only its place after the evening tells.
+    midnights = np.flatnonzero((clock == 0) & (texts.str.strip() != ""))
+    is_rising = np.median(np.diff(clock)) > 0 or days[-1] > days[0]
+    follows = (midnights > 0) & (days[midnights - 1] == days[midnights])
+    if is_rising and (follows & (clock[midnights - 1] >= DAY_MINUTES / 2)).all():
+        clock[midnights] = DAY_MINUTES
+    return clock
+
+
 def _minutes_of_day(cells: Column, patterns: tuple[re.Pattern[str], ...]) -> np.ndarray:
     minutes = np.zeros(len(cells), dtype=np.int64)
     for pattern, rows in cells.rows_by_pattern.items():
         if not (match := next(filter(None, (p.search(pattern) for p in patterns)), None)):
             continue
         found = match.groupdict()
-        hour, minute, fraction = (
+        days, hour, minute, fraction = (
             cells.integers_at(rows, range(*match.span(name)) if found.get(name) else ())
-            for name in ("hour", "minute", "fraction")
+            for name in ("days", "hour", "minute", "fraction")
         )
         if half := found.get("half"):
             hour = hour % 12 + (12 if half.lower() == "p" else 0)
         scale = DAY_MINUTES / 10 ** len(found.get("fraction") or "")
-        minutes[rows] = hour * 60 + minute + np.rint(fraction * scale)
+        minutes[rows] = days * DAY_MINUTES + hour * 60 + minute + np.rint(fraction * scale)
     # In a column of 0, 15, 30, 45, 100 and so on, the short numbers are minutes.
     if patterns is _TIME_ALONE and any(
         re.fullmatch(r"\s*999+\s*", pattern) for pattern in cells.rows_by_pattern

@@ -12,6 +12,7 @@ from reservoirs.records.demo_series import is_demo_data
 from reservoirs.records.files.balance import with_storage_at_end_of_day
 from reservoirs.records.files.extra_columns import one_value_a_day
 from reservoirs.records.files.headings import parse_heading
+from reservoirs.records.files.span import refuse_many_days
 from reservoirs.records.options import AmbiguousFile, ReadContext
 from reservoirs.records.record import Record
 from reservoirs.records.roles import ROLES
@@ -53,6 +54,7 @@ def join_records(parts: Sequence[Record], stations: Sequence[str], reading: Read
     if len(parts) == 1:
         return parts[0]
     first, last = min(part.first for part in parts), max(part.last for part in parts)
+    refuse_many_days((last - first).days, reading)
     days = pd.date_range(first, last, unit="us")
     frame = pd.DataFrame(index=days)
     for role in ROLES.values():

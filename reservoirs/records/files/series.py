@@ -26,6 +26,7 @@ from reservoirs.records.files.stations import keep_one_station
 from reservoirs.records.files.table import Table, find_table
 from reservoirs.records.files.totals import mask_totals
 from reservoirs.records.files.unit_choice import find_units, record_factor, values_by_day
+from reservoirs.records.files.year_rows import with_a_row_a_month
 from reservoirs.records.options import ReadContext
 from reservoirs.records.record import MONTHLY_LINE, SYNTHETIC_LINE, Record
 from reservoirs.records.roles import BALANCE_ROLES, ROLES
@@ -36,7 +37,7 @@ from reservoirs.text import quote
 def record_from_grid(grid: Grid, reading: ReadContext) -> Record:
     """Return the record in a grid, which may be a plain table or a saved CDEC reply."""
     if (header := cdec_header_row(grid)) is None:
-        return record_from_table(find_table(grid, reading), reading)
+        return record_from_table(find_table(with_a_row_a_month(grid, reading), reading), reading)
     rows = [list(grid.row(index)) for index in range(header, len(grid))]
     return record_from_cdec_rows(rows, reading)
 

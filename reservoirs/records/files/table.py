@@ -46,8 +46,10 @@ class Table:
     def dates(self) -> Column:
         if len(self.date_columns) == 1 and not self.by_month:
             return self.column(self.date_columns[0])
-        parts = zip(*map(self.column, self.date_columns), strict=True)
-        cells = [["-".join(map(str.strip, part)).strip("-")] for part in parts]
+        years, *others = ([cell.strip() for cell in self.column(i)] for i in self.date_columns)
+        if "1" in years and "0" not in years:  # a synthetic calendar
+            years = [year.zfill(4) if year.isdigit() else year for year in years]
+        cells = [["-".join(part).strip("-")] for part in zip(years, *others, strict=True)]
         if self.by_month:
             cells = [[month_start(cell) or cell] for [cell] in cells]
         joined = Grid.of_rows(cells, lines=self.grid.lines[self.rows].tolist())

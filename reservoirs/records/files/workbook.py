@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
+from itertools import zip_longest
 from pathlib import PureWindowsPath
 from typing import Any
 
@@ -16,7 +17,9 @@ from reservoirs.records.files.grid import Grid
 from reservoirs.records.files.header import find_date_columns, find_header, has_series_heading
 from reservoirs.records.files.joining import Reader, read_and_join
 from reservoirs.records.files.series import cdec_header_row, record_from_grid
+from reservoirs.records.files.sheet_times import with_true_times
 from reservoirs.records.files.text import MAX_FILE_BYTES
+from reservoirs.records.files.year_rows import with_a_row_a_month
 from reservoirs.records.options import AmbiguousFile, ReadContext
 from reservoirs.records.record import Record
 from reservoirs.text import listed, quote
@@ -75,7 +78,7 @@ def _choose_sheets(grids: dict[str, Grid], reading: ReadContext) -> list[str]:
 def _holds_dated_rows(grid: Grid) -> bool:
     scratch = ReadContext("")
     try:
-        find_date_columns(find_header(grid, scratch), scratch)
+        find_date_columns(find_header(with_a_row_a_month(grid, scratch), scratch), scratch)
     except InputError as error:
         return isinstance(error, AmbiguousFile) or cdec_header_row(grid) is not None
     return True
@@ -85,7 +88,8 @@ def _is_cover_sheet(name: str, grid: Grid) -> bool:
     """Return whether a sheet holds only remarks: a date or two, but no named series."""
     if cdec_header_row(grid) is not None:
         return False
-    header = find_header(grid, ReadContext(""))
+    scratch = ReadContext("")
+    header = find_header(with_a_row_a_month(grid, scratch), scratch)
     return len(header.sample) < 5 and not has_series_heading((name, *header.names))
 
 
@@ -124,13 +128,13 @@ def _xlsx_sheets(content: bytes, reading: ReadContext) -> _Sheets:
 
 def _xls_sheets(content: bytes) -> _Sheets:
     import xlrd
+    from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
     book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
 
     def value(cell: Any) -> Any:
         if cell.ctype == xlrd.XL_CELL_DATE:
-            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
-            return moment.time() if cell.value < 1 else moment
+            return from_excel(cell.value, MAC_EPOCH if book.datemode else WINDOWS_EPOCH)
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return "#N/A"
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
@@ -140,19 +144,20 @@ def _xls_sheets(content: bytes) -> _Sheets:
 
 
 def _grid(cells: Iterable[Sequence[Any]], reading: ReadContext) -> Grid | None:
-    rows: list[list[str]] = []
+    values: list[Sequence[Any]] = []
     widest = 1
     for row in cells:
-        rows.append(list(map(_cell_text, row)))
+        values.append(row)
         widest = max(widest, len(row))
-        if widest * len(rows) > MAX_CELLS:
+        if widest * len(values) > MAX_CELLS:
             raise reading.error(
                 f"a sheet spans over {MAX_CELLS:,} cells. Copy the table to a new workbook."
             )
-    used = [index for index in range(widest) if any(row[index:] and row[index] for row in rows)]
+    columns = [list(map(_cell_text, with_true_times(column))) for column in zip_longest(*values)]
+    used = [index for index, column in enumerate(columns) if any(column)]
     if not used:
         return None
-    kept = [(row + [""] * (widest - len(row)))[used[0] : used[-1] + 1] for row in rows]
+    kept = list(zip(*columns[used[0] : used[-1] + 1], strict=True))
     if len(used) == 1:  # a CSV file that Excel opened without splitting it
         return split_cells("\n".join(row[0] for row in kept), reading)
     return Grid.of_rows(kept)
@@ -164,4 +169,6 @@ def _cell_text(value: Any) -> str:
         return text + "0" if text[-4:-3] == "." else text  # 1.234 could pass for thousands
     if isinstance(value, datetime):
         return (value + timedelta(seconds=0.5)).isoformat(" ", "minutes").removesuffix(" 00:00")
+    if isinstance(value, timedelta):
+        return "{}:{:02}".format(*divmod(round(value.total_seconds() / 60), 60))
     return "" if value is None else " ".join(str(value).split())

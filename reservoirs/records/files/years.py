@@ -42,9 +42,7 @@ def calendar_years(
         f"for the year it {'ends' if answer == 'ending' else 'starts'} in."
     )
     moved = np.where(month >= start, year - 1, year)
-    if answer == "starting":
-        moved += 1
-    return np.where(year < 100, moved % 100, moved)
+    return moved + 1 if answer == "starting" else moved
 
 
 def _first_month(steps: np.ndarray, month: np.ndarray) -> int | None:
