@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise, zip_longest
 
-from reservoirs.records.files.dates import is_date, is_day_number, month_start
+from reservoirs.records.files.dates import MONTHS, is_date, is_day_number, month_start
 from reservoirs.records.files.grid import Grid, Row
 from reservoirs.records.files.headings import (
     is_date_heading,
@@ -283,7 +283,7 @@ def find_date_columns(header: Header, reading: ReadContext) -> list[int]:
     # Small day numbers come last, since a day of the month or a time looks just like one.
     for index, cells in enumerate(columns if not parts[0] + parts[1] else ()):
         is_named = is_date_heading(header.names[index]) and words[index] != "time"
-        if is_named and all(map(is_day_number, cells)):
+        if is_named and not MONTHS.keys() & set(words) and all(map(is_day_number, cells)):
             return [index]
     first_row = quote(", ".join(header.sample[0]))
     raise reading.error(

@@ -28,11 +28,14 @@ def with_a_row_a_month(grid: Grid, reading: ReadContext) -> Grid:
         header = (" ".join(header[: min(months)]), *header[min(months) :])
         months = _month_columns(header)
     labels = header[: min(months)]
-    at = next((i for i, name in enumerate(labels) if re.search("year|yr|wy", name, re.I)), 0)
+    named = [i for i, name in enumerate(labels) if re.search("year|yr|wy", name, re.I)]
+    at = named[0] if named else 0
     body = {index: grid.row(index) for index in range(top + 1, len(grid))}
     years = {i: year for i, row in body.items() if row[at:] and (year := _year(row[at]))}
     if not labels or not years or len({year for year, _ in years.values()}) < len(years):
         return grid
+    if not named and min(years.values())[0] < 1000:
+        return grid  # a yearbook's page, with a row for each day of the month
     _refuse_shifted_rows(grid, list(years), len(header), max(months), reading)
 
     titles = [" ".join(grid.row(index)).strip() for index in range(top)]

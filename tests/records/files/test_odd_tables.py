@@ -227,3 +227,9 @@ def test_date_cells_through_the_end_of_1899():
     record = read(workbook(rows, {}))
     assert record.first == date(1899, 12, 25)
     assert record.frame["inflow_cfs"].tolist() == list(range(90))
+
+
+def test_days_of_the_month_are_not_taken_for_years():
+    rows = [",".join([str(day), *["5"] * 12]) for day in range(1, 29)]
+    with pytest.raises(InputError):
+        read("\n".join(["Inflow (cfs)", ",".join(["Day", *calendar.month_abbr[1:]]), *rows]))
