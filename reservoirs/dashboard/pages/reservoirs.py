@@ -89,7 +89,12 @@ def register(app: Dash) -> None:
         Output("search-catalogs", "style"),
         Input("station-search", "value"),
         Input(_catalog_id(ALL), "n_clicks"),
-        running=[(Output(_catalog_id(ALL), "disabled"), True, False)],
+        # By name, since Dash cannot resolve a wildcard here when the text field is the trigger.
+        running=[
+            (Output(_catalog_id(agency.name), "disabled"), True, False)
+            for agency in REGISTRY
+            if agency.has_search
+        ],
     )
     def search(text: str, _clicks: list[int | None]) -> tuple[Any, ...]:
         if not text.strip():
