@@ -1,10 +1,12 @@
 """The command that fetches a record from an agency."""
 
+import sys
 from pathlib import Path
 
 import click
 
 from reservoirs.cli.output import print_json, print_table, print_text, progress_bar, shell_argument
+from reservoirs.errors import InputError
 from reservoirs.studies.common.commands.options import (
     json_option,
     period_options,
@@ -34,6 +36,14 @@ class _WithAgencies(click.Command):
     metavar="ROLE=ID",
     help="The series for a role, none or auto; repeatable, and remembered.",
 )
+@click.option(
+    "--as",
+    "flow",
+    type=click.Choice(["inflow", "outflow"], case_sensitive=False),
+    help="What a gauge's discharge is to the lake; remembered.",
+)
+@click.option("--scale", type=float, help="Multiply a gauge's discharge by this; remembered.")
+@click.option("--join", metavar="RECORD", help="Also save this lake's record with the gauge in it.")
 @click.option("--search", is_flag=True, help="List the stations that STATION could name.")
 @click.option("--list-series", is_flag=True, help="List a station's series for each role.")
 @click.option("--refresh", is_flag=True, help="Fetch the whole period again.")
@@ -45,6 +55,9 @@ def download(
     first: str | None,
     last: str | None,
     assignments: tuple[str, ...],
+    flow: str | None,
+    scale: float | None,
+    join: str | None,
     search: bool,
     list_series: bool,
     refresh: bool,
@@ -57,6 +70,8 @@ def download(
     """
 
     from reservoirs.records import agencies
+    from reservoirs.records.agencies.registry import agency_named
+    from reservoirs.records.agencies.service import is_retry
     from reservoirs.runs.workspace import Workspace
 
     if search:
@@ -65,7 +80,16 @@ def download(
         return _list_series(agency, station, as_json)
     series = split_assignments(assignments, "--series")
     space = Workspace(workspace)
+    if join and not (provider := agency_named(agency)).has_gauges:
+        raise InputError(f"{provider.label} has lakes, not gauges. Leave out --join.")
+    lake = space.library.find(join)[1] if join else None
     with progress_bar("Downloading") as show:
+
+        def tell(sentence: str) -> None:
+            show(sentence)
+            if is_retry(sentence):
+                print(sentence, file=sys.stderr)  # the bar keeps what is printed above itself
+
         record = agencies.download(
             agency,
             station,
@@ -74,9 +98,14 @@ def download(
             last=last,
             series=series,
             on_progress=show,
+            on_request=tell,
             refresh=refresh,
+            flow=flow,
+            scale=scale,
         )
     space.library.add_download(record)
+    if lake:
+        record = space.library.get(space.downloads.join(lake, record))
     if as_json:
         return print_json(record.describe())
     print_text(f"Saved {record.name}: {record.first} to {record.last}", "bold")

@@ -110,8 +110,8 @@ def print_table(table: "Table") -> None:
 
 
 @contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
-    """A bar on standard error; call it with the share done."""
+def progress_bar(label: str) -> Iterator[Callable[[float | str], None]]:
+    """A bar on standard error; call it with the share done, or with a sentence to show by it."""
     from rich import progress
     from rich.console import Console
 
@@ -120,10 +120,19 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
         progress.BarColumn(),
         progress.TaskProgressColumn(),
         progress.TimeRemainingColumn(elapsed_when_finished=True),
+        progress.TextColumn("{task.description}", markup=False),
     )
     with progress.Progress(*columns, console=Console(stderr=True), refresh_per_second=5) as bar:
-        task = bar.add_task(label, total=1.0)
-        yield lambda fraction: bar.update(task, completed=fraction)
+        task = bar.add_task("", total=1.0)
+
+        def show(news: float | str) -> None:
+            if isinstance(news, str):
+                bar.update(task, description=_text(news).plain)
+            else:
+                bar.update(task, completed=news)
+
+        yield show
+        show("")
 
 
 def _text(text: str, style: str = "") -> "Text":

@@ -17,10 +17,13 @@ from reservoirs.dashboard.components import (
 )
 from reservoirs.dashboard.context import workspace
 from reservoirs.dashboard.record_picker import show_new_record
+from reservoirs.errors import InputError
 from reservoirs.records import ROLES
+from reservoirs.records.agencies.gauges import FLOWS, GaugeUse
 from reservoirs.records.agencies.registry import agency_named
 from reservoirs.records.pools import POOL_LABELS
 from reservoirs.runs.downloads import Download
+from reservoirs.runs.library import DEMO_CATCHMENT_KEY, SAVED
 from reservoirs.studies.common.settings.fields import parse_date
 
 _FOLSOM = {"agency": "cdec", "station": "FOL", "name": "Folsom Lake"}
@@ -29,6 +32,12 @@ _PATIENCE_S = 3  # before the dialog counts the wait
 
 def station_button_id(agency: Any, station: Any, name: Any) -> dict[str, object]:
     return {"type": "station", "agency": agency, "station": station, "name": name}
+
+
+def station_code(agency: str, station_id: str) -> str:
+    """The agency and the id, as CDEC FOL."""
+    label = agency_named(agency).label
+    return f"{label} {station_id.removeprefix(f'{label}-')}"
 
 
 def folsom_button() -> Component:
@@ -46,6 +55,17 @@ def folsom_button() -> Component:
     )
 
 
+def refresh_button(key: str) -> Component:
+    """Shown for a downloaded record."""
+    if (station := workspace().library.station_of(key)) is None:
+        return None
+    button_id = station_button_id(station.agency, station.id, station.name)
+    first = workspace().library.get(key).first.isoformat()
+    return dmc.Button(
+        "Refresh", id=button_id | {"type": "refresh", "first": first}, variant="default", size="xs"
+    )
+
+
 def download_dialog() -> Component:
     hint = "Left empty, from October 2000 until yesterday. Only new days are fetched."
     dates = [
@@ -55,6 +75,7 @@ def download_dialog() -> Component:
     body = [
         html.Div(dates, className="form-row"),
         html.P(hint, className="hint"),
+        html.Div(_gauge_fields(), id="download-gauge", className="stack", style=HIDDEN),
         html.Div(id="download-series", className="stack"),
         html.Div(id="download-status", role="status"),
     ]
@@ -74,6 +95,7 @@ def register(app: Dash) -> None:
     @app.callback(
         Input(station_button_id(ALL, ALL, ALL), "n_clicks"),
         Input(station_button_id(ALL, ALL, ALL) | {"type": "folsom"}, "n_clicks"),
+        Input(station_button_id(ALL, ALL, ALL) | {"type": "refresh", "first": ALL}, "n_clicks"),
         prevent_initial_call=True,
     )
     def open_dialog(*_clicks: list[int | None]) -> None:
@@ -81,13 +103,19 @@ def register(app: Dash) -> None:
             return
         station = dict(ctx.triggered_id)
         agency = agency_named(station["agency"])
-        title = f"{station['name']}: {agency.label} {station['station']}"
+        title = f"{station['name']}: {station_code(agency.name, station['station'])}"
         set_props("download", {"opened": True, "title": title})
         set_props("download-station", {"data": station})
         set_props("download-series", {"children": None})
         for end in ("first", "last"):
             set_props(f"download-{end}", {"value": "", "error": None})
-        if station["type"] == "folsom":
+        set_props("download-gauge", {"style": shown_if(agency.has_gauges)})
+        if agency.has_gauges:
+            _fill_gauge_fields(station)
+        if station["type"] == "refresh":
+            set_props("download-first", {"value": station["first"]})
+            _start(station, first=station["first"])
+        elif station["type"] == "folsom":
             _start(station)
         elif agency.has_series:
             _follow(workspace().downloads.list_series(agency.name, station["station"]))
@@ -99,6 +127,9 @@ def register(app: Dash) -> None:
         State("download-station", "data"),
         State("download-first", "value"),
         State("download-last", "value"),
+        State("download-flow", "value"),
+        State("download-scale", "value"),
+        State("download-join", "value"),
         State({"type": "series", "role": ALL}, "id"),
         State({"type": "series", "role": ALL}, "value"),
         prevent_initial_call=True,
@@ -108,6 +139,9 @@ def register(app: Dash) -> None:
         station: dict[str, str],
         first: str,
         last: str,
+        flow: str,
+        scale: str,
+        join: str | None,
         ids: list[dict[str, str]],
         chosen: list[str | None],
     ) -> None:
@@ -119,7 +153,15 @@ def register(app: Dash) -> None:
             except ValueError as error:
                 problem = str(error)
             set_props(f"download-{end}", {"error": problem})
-        if len(choices) == 2:
+        is_valid = len(choices) == 2
+        if agency_named(station["agency"]).has_gauges:
+            try:
+                choices |= {"flow": flow, "scale": _parse_scale(scale), "join": join}
+                set_props("download-scale", {"error": None})
+            except InputError as error:
+                set_props("download-scale", {"error": str(error)})
+                is_valid = False
+        if is_valid:
             series = {i["role"]: name or "none" for i, name in zip(ids, chosen, strict=True)}
             _start(station, series=series or None, **choices)
 
@@ -158,7 +200,57 @@ def register(app: Dash) -> None:
 
 
 def _start(station: dict[str, str], **choices: Any) -> None:
+    choices["refresh"] = station["type"] == "refresh"
     _follow(workspace().downloads.start(station["agency"], station["station"], **choices))
+
+
+def _gauge_fields() -> list[Component]:
+    flow = dmc.Select(
+        id="download-flow",
+        label="The discharge is the lake's",
+        data=[{"value": role, "label": ROLES[role].label} for role in FLOWS],
+        value=FLOWS[0],
+        allowDeselect=False,
+    )
+    scale = dmc.TextInput(id="download-scale", label="Multiply it by", value="1")
+    join = dmc.Select(
+        id="download-join",
+        label="Join it to a lake",
+        placeholder="Keep it apart",
+        data=[],
+        clearable=True,
+    )
+    return [
+        html.Div([flow, scale], className="form-row"),
+        html.P(
+            "For an inflow, the lake's catchment area divided by the gauge's.", className="hint"
+        ),
+        join,
+        html.P(
+            "Saves a copy of the lake's record, with this flow in place of its own.",
+            className="hint",
+        ),
+    ]
+
+
+def _fill_gauge_fields(station: dict[str, str]) -> None:
+    use = workspace().downloads.gauge_use(station["agency"], station["station"])
+    lakes = [
+        {"value": key, "label": label}
+        for key, label in workspace().library.labels().items()
+        if key not in (SAVED + station["station"], DEMO_CATCHMENT_KEY)
+    ]
+    set_props("download-flow", {"value": use.flow or FLOWS[0]})
+    set_props("download-scale", {"value": repr(use.scale).removesuffix(".0"), "error": None})
+    set_props("download-join", {"data": lakes, "value": None})
+
+
+def _parse_scale(text: str) -> float:
+    try:
+        scale = float(text.strip() or 1)
+    except ValueError:
+        raise InputError("Enter a number, such as 1.25.") from None
+    return GaugeUse(scale=scale).scale
 
 
 def _follow(ticket: str) -> None:

@@ -10,6 +10,9 @@ from time import monotonic
 from typing import Any
 
 from reservoirs.errors import InputError
+from reservoirs.records import Record
+from reservoirs.records.agencies.cache import StationCache
+from reservoirs.records.agencies.gauges import GaugeUse, join_gauge
 from reservoirs.runs.library import Library
 
 _log = logging.getLogger(__name__)
@@ -48,12 +51,16 @@ class Downloads:
         self._cache_folder = cache_folder
         self._started: dict[str, Download] = {}
 
-    def start(self, agency: str, station_id: str, **choices: Any) -> str:
-        """Begin, and return a ticket for `get`. The record is saved whether or not anyone asks."""
+    def start(self, agency: str, station_id: str, join: str | None = None, **choices: Any) -> str:
+        """Begin, and return a ticket for `get`. The record is saved whether or not anyone asks.
+
+        `join` is the key of a lake's record, to be saved anew with this gauge in it.
+        """
 
         def fetch(job: Download) -> None:
             from reservoirs.records.agencies import download
 
+            lake = self._library.get(join) if join else None
             record = download(
                 agency,
                 station_id,
@@ -63,7 +70,8 @@ class Downloads:
                 stop=job.stop,
                 **choices,
             )
-            job.record_key = self._library.add_download(record)
+            key = self._library.add_download(record)
+            job.record_key = self.join(lake, record) if lake else key
 
         return self._begin(fetch, station_id)
 
@@ -79,6 +87,20 @@ class Downloads:
             job.series = provider.list_series(service, station_id)
 
         return self._begin(fetch, station_id)
+
+    def join(self, lake: Record, gauge: Record) -> str:
+        """Save a copy of the lake's record with the gauge in it, and return its key."""
+        return self._library.add_download(join_gauge(lake, gauge))
+
+    def gauge_use(self, agency: str, station_id: str) -> GaugeUse:
+        """How a gauge was used when it was last downloaded."""
+        return GaugeUse.remembered(StationCache.open(self._cache_folder, agency, station_id).chosen)
+
+    def remove(self, key: str) -> None:
+        """Remove a saved record and, if it was downloaded, all that is cached for its station."""
+        if station := self._library.station_of(key):
+            StationCache.forget(self._cache_folder, station.agency, station.id)
+        self._library.remove(key)
 
     def get(self, ticket: str) -> Download:
         return self._started.get(ticket) or Download(error="Headrace has restarted. Try again.")

@@ -10,7 +10,12 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set
 from reservoirs.dashboard import components, lake_overview
 from reservoirs.dashboard.components import Component, alert, aria, dialog, go_to, icon
 from reservoirs.dashboard.context import workspace
-from reservoirs.dashboard.downloads import folsom_button, station_button_id
+from reservoirs.dashboard.downloads import (
+    folsom_button,
+    refresh_button,
+    station_button_id,
+    station_code,
+)
 from reservoirs.dashboard.figure_card import figure_card, file_stem, on_screen, part
 from reservoirs.dashboard.record_picker import record_address
 from reservoirs.dashboard.uploads import time_zone_field, upload_area
@@ -39,7 +44,7 @@ def layout(item: str) -> Component:
     search = dmc.TextInput(
         id="station-search",
         label="Find a reservoir",
-        placeholder="A name or station id, such as Shasta",
+        placeholder="A name, station id or gauge number",
         leftSection=icon("search"),
         size="xs",
         value="",
@@ -99,41 +104,8 @@ def register(app: Dash) -> None:
     def search(text: str, _clicks: list[int | None]) -> tuple[Any, ...]:
         if not text.strip():
             return None, components.HIDDEN
-        stations, online = find_stations(text), isinstance(ctx.triggered_id, dict)
-        footer = []
-        try:
-            if online:
-                known = {(station.agency, station.id) for station in stations}
-                found = agency_named(ctx.triggered_id["agency"]).search(text)
-                stations += [each for each in found if (each.agency, each.id) not in known]
-        except InputError as error:
-            footer = [alert(str(error), "error")]
-        if not stations and not footer:
-            where = "in either list" if online else "in the built-in list"
-            footer = [
-                html.P(
-                    f"No such reservoir {where}. Try a shorter name.",
-                    className="hint",
-                )
-            ]
-        elif len(stations) > _MAX_MATCHES:
-            footer.append(
-                html.P(f"{len(stations):,} match. Type more of the name.", className="hint")
-            )
-        buttons = [
-            html.Button(
-                [
-                    station.name,
-                    html.Span(
-                        f"{agency_named(station.agency).label} {station.id}", className="hint"
-                    ),
-                ],
-                id=station_button_id(station.agency, station.id, station.name),
-                className="row",
-            )
-            for station in stations[:_MAX_MATCHES]
-        ]
-        return buttons + footer, {}
+        online = ctx.triggered_id["agency"] if isinstance(ctx.triggered_id, dict) else None
+        return station_rows(text, online), {}
 
     @app.callback(
         Output(part("figure", "series", "record"), "figure"),
@@ -195,9 +167,43 @@ def register(app: Dash) -> None:
         prevent_initial_call=True,
     )
     def remove(_clicks: int, key: str) -> None:
-        library = workspace().library
-        library.remove(key)
-        go_to(record_address(library.default_key()))
+        workspace().downloads.remove(key)
+        go_to(record_address(workspace().library.default_key()))
+
+
+def station_rows(text: str, online: str | None = None) -> list[Component]:
+    """A button for each station that matches. `online` names an agency to search as well."""
+    stations = find_stations(text)
+    footer = []
+    try:
+        if online:
+            known = {(station.agency, station.id) for station in stations}
+            found = agency_named(online).search(text)
+            stations += [each for each in found if (each.agency, each.id) not in known]
+    except InputError as error:
+        footer = [alert(str(error), "error")]
+    if not stations and not footer:
+        where = "in either list" if online else "in the built-in list"
+        footer = [
+            html.P(
+                f"No such reservoir {where}. Try a shorter name.",
+                className="hint",
+            )
+        ]
+    elif len(stations) > _MAX_MATCHES:
+        footer.append(html.P(f"{len(stations):,} match. Type more of the name.", className="hint"))
+    buttons = [
+        html.Button(
+            [
+                station.name,
+                html.Span(station_code(station.agency, station.id), className="hint"),
+            ],
+            id=station_button_id(station.agency, station.id, station.name),
+            className="row",
+        )
+        for station in stations[:_MAX_MATCHES]
+    ]
+    return buttons + footer
 
 
 def _catalog_id(agency: Any) -> dict[str, object]:
@@ -208,6 +214,7 @@ def _detail(key: str, record: Record) -> Component:
     rows = series_rows(record)
     title = "Monthly series" if record.monthly else "Daily series"
     actions = [dmc.Button("Save as CSV", id="record-csv", variant="default", size="xs")]
+    actions.append(refresh_button(key))
     if_saved = components.shown_if(key.startswith(SAVED))
     actions += [
         dmc.Button(label, id=name, variant="default", size="xs", style=if_saved)
@@ -229,7 +236,10 @@ def _detail(key: str, record: Record) -> Component:
         56 + 22 * sum(map(len, rows.values())),
         draw=partial(coverage_figure, record),
     )
-    warning = html.P(f"Remove {record.name} from the workspace? Its studies stay, with their data.")
+    cached = ", with every day downloaded for it" if workspace().library.station_of(key) else ""
+    warning = html.P(
+        f"Remove {record.name} from the workspace{cached}? Its studies stay, with their data."
+    )
     return html.Section(
         [
             dcc.Store(id="shown-record", data=key),

@@ -16,7 +16,15 @@ import pandas as pd
 
 from reservoirs.errors import InputError
 from reservoirs.records.agencies.cwms_ids import SeriesId
-from reservoirs.records.agencies.series import EARLY, PARTIAL, REJECTED, SPARSE, DailySeries
+from reservoirs.records.agencies.series import (
+    EARLY,
+    PARTIAL,
+    PENDING,
+    PROVISIONAL,
+    REJECTED,
+    SPARSE,
+    DailySeries,
+)
 from reservoirs.writing import replace_file
 
 DateRange = tuple[date, date]
@@ -73,6 +81,12 @@ class CachedSource:
         cut_off = {day for day in partial if {day - 1, day + 1} & absent}
         return (absent | long_gaps | cut_off) & period & self.final_days
 
+    def reopen_provisional_days(self) -> None:
+        """Have the next download ask again for the days that the agency has yet to approve."""
+        for daily in self.daily_series.values():
+            is_open = daily.rows["mark"].isin([PROVISIONAL, PENDING])
+            self.final_days -= _ordinals(daily.rows[is_open])
+
     def add(self, role: str, new: DailySeries) -> None:
         """Merge in newly downloaded days.
 
@@ -80,7 +94,7 @@ class CachedSource:
         the whole.
         """
         if old := self.daily_series.get(role):
-            overrides = new.rows["value"].notna() | (new.rows["mark"] == REJECTED)
+            overrides = new.rows["value"].notna() | new.rows["mark"].isin([REJECTED, PENDING])
             is_whole = old.rows["value"].notna() & ~old.rows["mark"].isin(_PART_OF_A_DAY)
             was_whole = new.rows.index.isin(old.rows.index[is_whole])
             overrides &= ~(new.rows["mark"].isin(_PART_OF_A_DAY) & was_whole)

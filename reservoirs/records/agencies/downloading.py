@@ -11,6 +11,7 @@ from reservoirs.errors import InputError
 from reservoirs.records.agencies.assembly import assemble_record
 from reservoirs.records.agencies.cache import CachedSource, DateRange, StationCache
 from reservoirs.records.agencies.fetching import Fetcher, Reply, run_in_threads
+from reservoirs.records.agencies.gauges import GaugeUse
 from reservoirs.records.agencies.plan import DownloadPlan, RequestSource
 from reservoirs.records.agencies.registry import agency_named, agency_with_series
 from reservoirs.records.agencies.series import DailySeries
@@ -39,18 +40,24 @@ def download(
     on_request: Callable[[str], None] | None = None,
     stop: Event | None = None,
     refresh: bool = False,
+    flow: str | None = None,
+    scale: float | None = None,
 ) -> Record:
     """All that is cached for a station, once the days from `first` to `last` have been added.
 
     The period defaults to 1 October 2000 until yesterday. `series` names the series of a
     role, or "none", and is remembered until it is "auto". `refresh` asks again for cached days.
-    `on_request` takes a sentence on each request and each retry.
+    `on_request` takes a sentence on each request and each retry. A gauge's discharge is the
+    `flow`, inflow or outflow, and is multiplied by `scale`; both are remembered.
     """
     provider = agency_with_series(agency, "Choose") if series else agency_named(agency)
     asked = _checked_series(series or {})
     period = _checked_period(first, last)
     station_id = provider.station_id(station_id.strip())
     cache = StationCache.open(cache_folder, provider.name, station_id)
+    if (flow or scale is not None) and not provider.has_gauges:
+        raise InputError(f"{provider.label} has lakes, not gauges. Leave out the flow and scale.")
+    gauge = GaugeUse.remembered(cache.chosen).changed(flow, scale)
     service, stop = AgencyClient(provider.endpoint, on_request=on_request), stop or Event()
     try:
         (plan,) = run_in_threads(
@@ -81,6 +88,8 @@ def download(
         notes.append(
             f"{service.label} has no {listed(absent, 'or')} for {plan.name} in this period."
         )
+    if provider.has_gauges:
+        daily_series, cache.chosen = gauge.apply(daily_series), cache.chosen | gauge.as_chosen()
     if cache.was_damaged:
         notes.append("The copy kept from earlier downloads was damaged, and has been replaced.")
     record = assemble_record(plan.name, service.label, daily_series, [*plan.notes, *notes])
@@ -190,6 +199,8 @@ def _merge_replies(
     for cached, (start, end) in answered:
         end = min(end, revisable, newest[id(cached)].date())
         cached.final_days.update(range(start.toordinal(), end.toordinal() + 1))
+    for cached in cache.cached_sources.values():
+        cached.reopen_provisional_days()
     gaps = [
         f"{start} to {end}"
         for cached, (start, end) in unanswered

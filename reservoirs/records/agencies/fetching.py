@@ -81,7 +81,7 @@ class Fetcher:
             cached = self.cache.cached_sources.setdefault(result.source.key, CachedSource())
             known = CachedSource() if self.refresh else cached
             windows = known.missing_ranges(*self.period, result.source.max_days)
-            jobs += [(result, window) for window in windows]
+            jobs += [(result, window) for window in _rationed(result.source, windows)]
         replies = run_in_threads([partial(_ask, *job) for job in jobs], self.stop, on_progress)
         for (result, window), reply in zip(jobs, replies, strict=True):
             result.replies.append((window, reply))
@@ -103,7 +103,9 @@ class Fetcher:
         jobs = [
             (role, part, window)
             for role, part in (source.by_role or dict.fromkeys(cached.daily_series, source)).items()
-            for window in covering_ranges(cached.lacking_days(role, *self.period), part.max_days)
+            for window in _rationed(
+                part, covering_ranges(cached.lacking_days(role, *self.period), part.max_days)
+            )
         ]
         tasks = [partial(_ask_again, result, part, window) for _, part, window in jobs]
         replies = run_in_threads(tasks, self.stop)
@@ -112,6 +114,10 @@ class Fetcher:
                 rows = reply[role].rows.loc[str(first) : str(last)]
                 if rows["value"].notna().any():
                     cached.add(role, DailySeries(rows, reply[role].method))
+
+
+def _rationed(source: RequestSource, windows: list[DateRange]) -> list[DateRange]:
+    return [(windows[0][0], windows[-1][1])] if source.has_quota and windows else windows
 
 
 def _ask_again(result: Fetched, source: RequestSource, window: DateRange) -> Reply:

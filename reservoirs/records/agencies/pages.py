@@ -2,21 +2,26 @@
 
 import codecs
 import json
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Any
 from urllib.parse import parse_qsl
 
 import pandas as pd
 
 from reservoirs.errors import InputError
-from reservoirs.records.agencies.series import AgencySeries
+from reservoirs.records.agencies.series import UNREADABLE, AgencySeries, DailySeries, to_daily
 from reservoirs.records.agencies.service import AgencyClient
-from reservoirs.records.options import ReadContext
+from reservoirs.records.options import ReadContext, ReadOptions
 from reservoirs.text import quote
 
 Page = dict[str, Any]
 _MAX_LINKED_PAGES = 500
+_PAGE_SIZES = ("limit", "itemsPerPage")  # a link may lower these, and changes nothing else asked
+_YEARS = range(1800, 2200)
+_NO_VALUE = -999_999  # USGS's older mark of a gap
 
 
 @dataclass(frozen=True)
@@ -71,7 +76,9 @@ def linked_pages(
         if link in seen or len(seen) >= _MAX_LINKED_PAGES:
             raise InputError(f"{service.label} sent pages without an end. Try again later.")
         seen.add(link)
-        following = link_query(link) | dict(query)
+        following = dict(query) | {
+            k: v for k, v in link_query(link).items() if k in _PAGE_SIZES or k not in query
+        }
         page = json_page(service, path, following, f"{subject}, page {len(seen) + 1}")
         yield page
 
@@ -102,3 +109,39 @@ def join_pages(parts: Sequence[AgencySeries]) -> list[AgencySeries]:
         replace(one, id=f"{one.id} ({one.unit})") if ids.count((one.station, one.id)) > 1 else one
         for one in whole
     ]
+
+
+def dated_rows(entries: Sequence[tuple[Any, Any, int]], reading: ReadContext) -> pd.DataFrame:
+    """A series' rows from each day's ISO stamp, value and mark, as JSON gave them."""
+    days, rows = [], []
+    for stamp, value, mark in entries:
+        try:
+            day = date.fromisoformat(str(stamp)[:10])
+        except ValueError:
+            day = date.min
+        if day.year not in _YEARS:
+            raise reading.error(f"{quote(str(stamp))} is not a date. Ask for the reply again.")
+        try:
+            number = float(str(value))
+        except ValueError:
+            number = math.nan
+        if value is not None and not (math.isfinite(number) and number != _NO_VALUE):
+            number, mark = math.nan, UNREADABLE
+        days.append(day)
+        rows.append((number, mark))
+    index = pd.DatetimeIndex(days).as_unit("us")
+    return pd.DataFrame(rows, index, ["value", "mark"]).sort_index(kind="stable")
+
+
+def only_series(
+    service: AgencyClient, found: Sequence[AgencySeries], wanted: tuple[str, str], role: str
+) -> dict[str, DailySeries]:
+    """A reply's days by role. Raises InputError unless it has just the `wanted` station and id."""
+    if not found:
+        return {}
+    if [(series.station, series.id) for series in found] != [wanted]:
+        raise incomplete_reply(service)
+    # Rows come in no order, so neither of two values for a day is the later word.
+    reading = ReadContext(f"{service.label}'s reply", ReadOptions(duplicates="gap"))
+    daily = to_daily(found[0], role, reading)
+    return {role: DailySeries(daily.rows, (*daily.method, *reading.notes))}

@@ -26,6 +26,7 @@ class RequestSource:
     rivals: tuple["RequestSource", ...] = ()  # to try in turn if this one holds too little
     # If a request brings several roles: for each, the request that brings it alone.
     by_role: dict[str, "RequestSource"] = field(default_factory=dict, compare=False)
+    has_quota: bool = False  # then one request spans all the days that are wanted
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,17 @@ from contextlib import suppress
 from reservoirs.errors import InputError
 from reservoirs.records.agencies.agency import Agency
 from reservoirs.records.agencies.cdec import Cdec
+from reservoirs.records.agencies.rise import Rise
 from reservoirs.records.agencies.stations import Station, in_order_for
 from reservoirs.records.agencies.usace import Usace
+from reservoirs.records.agencies.usgs import Usgs
 from reservoirs.text import listed, quote
 
 REGISTRY: list[Agency] = [
     Cdec(),
     Usace(),
+    Usgs(),
+    Rise(),
 ]
 AGENCIES = {agency.name: agency.label for agency in REGISTRY}
 

@@ -17,7 +17,10 @@ DAY = pd.Timedelta(days=1)
 
 # What a value's mark means to the user. An unmarked value has the mark 0.
 ESTIMATED, REVISED, DOUBTFUL, REJECTED, UNRATED, UNREADABLE, EARLY, PARTIAL, SPARSE = range(1, 10)
+PROVISIONAL, PENDING = 10, 11  # not yet approved, with a value and without
 _MARK_NOTES = {
+    PROVISIONAL: "still provisional, and kept",
+    PENDING: "without a value until the agency reviews them, left as gaps",
     ESTIMATED: "flagged as estimated, and kept",
     REVISED: "flagged as revised, and kept",
     DOUBTFUL: "flagged as questionable, and kept",
@@ -32,6 +35,7 @@ _LEVEL_ROLES = ("storage", "elevation", "top_of_conservation")
 _MIN_COVERAGE = 0.75
 _CLOSING_HOURS = 6 * HOUR
 _UNIT_NAMES = {"ac-ft": "af", "acre-ft": "af", "acre-feet": "af", "kaf": "taf", "cms": "m3/s"}
+_UNIT_NAMES |= {"ft^3/s": "cfs", "ft3/s": "cfs", "m^3/s": "m3/s", "acre ft": "af"}
 _UNIT_NAMES |= {"feet": "ft", "inches": "in", "1000 m3": "ml", "1000 ac-ft": "taf"}
 
 

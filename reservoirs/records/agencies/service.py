@@ -175,7 +175,7 @@ class AgencyClient:
         raise InputError(
             f"{self.label} sent the request on to another address, "
             f"{quote(target.partition('?')[0])}, which was not followed. Your network may want "
-            f"you to sign in. If the service has moved, set HEADRACE_{self.label}_URL."
+            f"you to sign in. If the service has moved, set {self.endpoint.url_variable}."
         )
 
     def _http_error(self, status: int, content: bytes, retry_after: str | None) -> Exception:
@@ -204,6 +204,11 @@ class AgencyClient:
             f"{self.label} refused the request {detail}. "
             f"Check the id, and {variable} if you have set it."
         )
+
+
+def is_retry(sentence: str) -> bool:
+    """Whether a sentence that `on_request` took tells of a fault, and not of a first attempt."""
+    return not sentence.startswith("Asking ")
 
 
 def _is_read_timeout(error: Exception) -> bool:

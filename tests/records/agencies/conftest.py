@@ -7,7 +7,7 @@ from tests.records.agencies.servers import cdec_server, usace_server
 
 @pytest.fixture(autouse=True)
 def servers(monkeypatch):
-    """Both addresses always point at loopback, so that no test can reach an agency."""
+    """All addresses always point at loopback, so that no test can reach an agency."""
     monkeypatch.setattr(service, "PAUSES_SECONDS", (0.0, 0.0))
     names = {"SWT/TEST": "Synthetic Valley Lake"}
     with (
@@ -16,4 +16,7 @@ def servers(monkeypatch):
     ):
         monkeypatch.setenv("HEADRACE_CDEC_URL", cdec.url)
         monkeypatch.setenv("HEADRACE_USACE_URL", usace.url)
+        for name in ("USGS", "RISE"):  # until a test starts their own servers
+            monkeypatch.setenv(f"HEADRACE_{name}_URL", cdec.url)
+        monkeypatch.delenv("HEADRACE_USGS_KEY", raising=False)
         yield {"cdec": cdec, "usace": usace}

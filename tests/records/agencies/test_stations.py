@@ -32,6 +32,8 @@ def test_every_id_has_its_agencys_form():
     for station in find_stations(""):
         if station.agency == "usace":
             assert "/".join(split_id(station.id)) == station.id
+        elif station.agency == "rise":
+            assert station.id.isdecimal()
         else:
             assert len(station.id) == 3
 
