@@ -43,10 +43,10 @@ def test_a_link_and_permissions_are_kept(old):
 
 
 @posix
-def test_a_read_only_file_is_refused(old):
+def test_a_read_only_file_is_refused(old, monkeypatch):
     old.chmod(0o444)
-    if os.access(old, os.W_OK):
-        pytest.skip("this user may write anything")
+    if os.geteuid() == 0:  # whom no permission binds, so answer as for its owner
+        monkeypatch.setattr(os, "access", lambda path, _: bool(path.stat().st_mode & stat.S_IWUSR))
     with pytest.raises(InputError, match="Permission denied"):
         write_whole(old, [b"new"], "")
 
