@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate, pairwise, zip_longest
+from itertools import pairwise, zip_longest
 
 from reservoirs.records.files.dates import MONTHS, is_date, is_day_number, month_start
 from reservoirs.records.files.grid import Grid, Row
@@ -93,7 +93,7 @@ def _name_numbered_columns(rows: list[Row], non_empty: list[int]) -> None:
         if is_date(row[0]) or (_is_text_row(row) and any(map(is_date_heading, row))):
             return
         heads_dates = is_date_heading(row[0]) or normalize_heading(row[0]) in ("", "year")
-        heads_table = is_date(first_below) or month_start(first_below)
+        heads_table = is_date(first_below) or bool(month_start(first_below))
         if row[0] and not heads_table:
             heads_table = is_number(first_below) or _is_unit_row(rows[below])
         if heads_dates and heads_table and len(row) == len(rows[below]):
@@ -119,7 +119,8 @@ def _with_row_above(names: list[str], row: Row) -> list[str] | None:
     kinds = [role or name for role, name in zip(roles, names, strict=True) if name]
     is_grouped = len(set(kinds)) < len(kinds) and len(set(above) - {""}) > 1
     if is_grouped and (not row[0] or len(row) > len(names) / 2):
-        above = list(accumulate(above, lambda left, cell: cell or left))  # merged cells
+        for index in range(1, len(above)):
+            above[index] = above[index] or above[index - 1]  # a merged cell
     elif row[0] or any(len(cell.split()) > 2 for cell in row):
         return None
     longer = [f"{top} {name}".strip() for top, name in zip(above, names, strict=True)]

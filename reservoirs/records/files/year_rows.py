@@ -11,7 +11,7 @@ from reservoirs.records.options import ReadContext
 from reservoirs.text import counted, listed, quote
 
 _SEARCHED_ROWS, _MAX_ROWS, _MAX_COLUMNS = 60, 12_000, 40
-_YEAR = re.compile(r"(?:wy ?)?(\d{4}|\d(?:\d\d?)?(?![-/]))(?: ?[-/] ?(\d\d|\d{4}))?\*?", re.I)
+_YEAR = re.compile(r"(?:wy ?)?(\d{4}|\d(?:\d\d?)?(?![-/]))(?: ?[-/] ?(\d\d|\d{4})|\.0)?\*?", re.I)
 
 
 def with_a_row_a_month(grid: Grid, reading: ReadContext) -> Grid:
@@ -50,8 +50,8 @@ def with_a_row_a_month(grid: Grid, reading: ReadContext) -> Grid:
     for index in sorted(years, key=years.__getitem__):
         cells = body[index] + ("",) * len(header)
         for column, month in months.items():
-            year = years[index][0] - (is_dated and month >= start)
-            rows.append((f"{year:04}", str(month), cells[column]))
+            number = years[index][0] - (is_dated and month >= start)
+            rows.append((f"{number:04}", str(month), cells[column]))
             lines.append(int(grid.lines[index]))
 
     reading.notes.append(f"The file has a row a year and a column a month, of {quote(name)}.")

@@ -107,7 +107,7 @@ def test_headings_of_several_lines(text):
 @pytest.mark.parametrize("names", [calendar.month_abbr, calendar.month_name, range(13)])
 @pytest.mark.parametrize(
     ("heading", "start", "label"),
-    [("Year", 1, "{0}"), ("Water Year", 10, "{1}"), ("Year", 6, "{0}-{1}")],
+    [("Year", 1, "{0}"), ("Water Year", 10, "{1}"), ("Year", 6, "{0}-{1}"), ("Yr", 1, "{0}.0")],
 )
 def test_a_row_a_year_and_a_column_a_month(heading, start, label, names, separator):
     months = [(start + n - 1) % 12 + 1 for n in range(12)]
