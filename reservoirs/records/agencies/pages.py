@@ -70,7 +70,8 @@ def linked_pages(
     next_link: Callable[[Page], str],
 ) -> Iterator[Page]:
     """Each page of a reply. Only a link's query is used, so no link leads to another address."""
-    page, seen = json_page(service, path, query, subject), set()
+    seen: set[str] = set()
+    page = json_page(service, path, query, subject)
     yield page
     while link := next_link(page):
         if link in seen or len(seen) >= _MAX_LINKED_PAGES:
