@@ -67,14 +67,13 @@ def refresh_button(key: str) -> Component:
 
 
 def download_dialog() -> Component:
-    hint = "Left empty, from October 2000 until yesterday. Only new days are fetched."
     dates = [
         dmc.TextInput(id=f"download-{end}", label=label, placeholder="YYYY-MM-DD", value="")
         for end, label in (("first", "First day"), ("last", "Last day"))
     ]
     body = [
         html.Div(dates, className="form-row"),
-        html.P(hint, className="hint"),
+        html.P(id="download-hint", className="hint"),
         html.Div(_gauge_fields(), id="download-gauge", className="stack", style=HIDDEN),
         html.Div(id="download-series", className="stack"),
         html.Div(id="download-status", role="status"),
@@ -109,6 +108,13 @@ def register(app: Dash) -> None:
         set_props("download-series", {"children": None})
         for end in ("first", "last"):
             set_props(f"download-{end}", {"value": "", "error": None})
+        days = (
+            "Every day is fetched again."
+            if station["type"] == "refresh"
+            else "Only new days are fetched."
+        )
+        hint = f"Left empty, from October 2000 until yesterday. {days}"
+        set_props("download-hint", {"children": hint})
         set_props("download-gauge", {"style": shown_if(agency.has_gauges)})
         if agency.has_gauges:
             _fill_gauge_fields(station)
@@ -223,7 +229,8 @@ def _gauge_fields() -> list[Component]:
     return [
         html.Div([flow, scale], className="form-row"),
         html.P(
-            "For an inflow, the lake's catchment area divided by the gauge's.", className="hint"
+            "To scale an inflow, multiply by the lake's catchment area over the gauge's.",
+            className="hint",
         ),
         join,
         html.P(
