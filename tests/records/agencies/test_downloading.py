@@ -160,7 +160,7 @@ def test_a_passing_fault_is_retried(servers, tmp_path, fault):
         ("cdec", "FOL", {"first": "1/2/2020"}, "not a date"),
         ("cdec", "FOL", {"first": "2999-01-01"}, "not over yet"),
         ("cdec", "FOL", {"first": "0001-01-01"}, "later period"),
-        ("usgs", "FOL", {}, "not an agency"),
+        ("noaa", "FOL", {}, "not an agency"),
         ("usace", "El Dorado", {}, "SWT/ELDR for El Dorado"),
         ("usace", "SWT/TES", {}, "unknown station"),
         ("usace", "SWT/T(*", {}, "unknown station"),
