@@ -1,9 +1,21 @@
 """Named columns of numbers against time, at whatever step their file has."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from datetime import datetime
 
+import numpy as np
+import pandas as pd
+
 from algorithms.problem import Floats
+from reservoirs.errors import InputError
+from reservoirs.records.files.headings import heading_unit
+from reservoirs.records.files.hours import daily_means
+from reservoirs.records.record import Record
+from reservoirs.records.roles import ROLES
+from reservoirs.records.units import SECONDS_PER_DAY
+from reservoirs.text import listed, quote
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,3 +34,48 @@ class TimedTable:
     units: dict[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     synthetic: bool = False
+
+    @classmethod
+    def of_record(cls, record: Record) -> TimedTable:
+        """A record's series, under names such as `inflow_cfs`, and its extra columns."""
+        held = {role.column: role.unit for role in ROLES.values()}
+        columns, units = {}, {}
+        for name, values in record.every_column.items():
+            unit, factor = heading_unit(str(name))
+            if name in held:
+                unit, factor = held[name] if held[name] in ("cfs", "af", "ft") else "", 1.0
+            columns[str(name)], units[str(name)] = values.to_numpy() * factor, unit
+        start = datetime.combine(record.first, datetime.min.time())
+        seconds = np.arange(len(record.frame), dtype=float) * SECONDS_PER_DAY
+        return cls(record.name, start, seconds, columns, units, record.notes, record.synthetic)
+
+    def column(self, name: str) -> str:
+        """The heading that `name` means, whatever its case and spacing."""
+        if name in self.columns:
+            return name
+        found = [heading for heading in self.columns if _folded(heading) == _folded(name)]
+        if len(found) == 1:
+            return found[0]
+        choices = listed([quote(heading) for heading in found or self.columns], "or", most=12)
+        raise InputError(f"{self.name} has no column {quote(name)}. Choose {choices}.")
+
+    def daily_flow_cfs(self, name: str) -> pd.Series:
+        """A column's mean on each day, with gaps as NaN. One without a unit counts as cfs."""
+        heading = self.column(name)
+        if self.units.get(heading, "") not in ("", "cfs"):
+            raise InputError(
+                f"{quote(heading)} in {self.name} is not a flow. Choose another column, or state "
+                "a flow's unit in its heading, such as cfs, m3/s or af/day."
+            )
+        if self.start is None:
+            raise InputError(
+                f"{self.name} gives elapsed time, and daily flows need dates. Add a column named "
+                "date, with dates such as 2024-01-31."
+            )
+        first = np.datetime64(self.start, "s").astype(np.int64)
+        minutes = (first + np.rint(self.seconds).astype(np.int64)) // 60
+        return daily_means(minutes, self.columns[heading]).rename(heading)
+
+
+def _folded(heading: str) -> str:
+    return "".join(heading.casefold().replace("_", " ").split())

@@ -163,6 +163,17 @@ def parse_heading(text: str) -> Heading:
     return replace(_parse_words(spelled_out), is_shortened=spelled_out != words)
 
 
+def heading_unit(text: str) -> tuple[str, float]:
+    """Return "cfs", "af" or "ft", and the factor to it, for a column of any meaning; else "", 1."""
+    written, _ = extract_units(_split_run_together(normalize_heading(text)))
+    if len(written) == 1:
+        name, period = written[0]
+        for unit in ("cfs",) if period else ("af", "cfs", "ft"):
+            if factor := unit_factor(name, unit):
+                return unit, factor * (24 if period == "hour" else 1)
+    return "", 1.0
+
+
 def _split_run_together(words: str) -> str:
     """The words, with those such as netinflow and storageaf taken apart."""
 

@@ -130,6 +130,14 @@ def daily_from_hours(
     return frame.set_axis(pd.DatetimeIndex(days.astype("datetime64[D]")))
 
 
+def daily_means(minutes: np.ndarray, values: np.ndarray) -> pd.Series:
+    """Each day's mean of rows in order of time; NaN on days that they do not cover."""
+    days = np.arange(minutes[0] // DAY_MINUTES, minutes[-1] // DAY_MINUTES + 1)
+    means = _by_day(pd.Series(values, minutes).dropna(), "mean", pd.Series(dtype=float))
+    dates = days.astype("datetime64[D]").astype("datetime64[us]")
+    return means.reindex(days).set_axis(pd.DatetimeIndex(dates, name="date", freq="D"))
+
+
 def _choose_zone(stamps: Timestamps, reading: ReadContext) -> str | None:
     """The zone whose days are to be cut, if not that of the times as written."""
     zone, offsets = reading.options.time_zone, stamps.utc_offsets

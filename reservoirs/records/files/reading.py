@@ -89,7 +89,7 @@ def read_files(files: Sequence[tuple[str, bytes]], options: ReadOptions | None =
         if not any(f"{wanted}:".startswith(f"{name}:") for name in named) and len(named) > 1:
             raise InputError(f"No file is named {wanted}. Use {listed(list(named), 'or')}.")
     for name, content in named.items():
-        _refuse_if_large(len(content), name)
+        refuse_if_large(len(content), name)
     levels = [(name, content) for name, content in named.items() if is_levels_reply(content)]
     if not levels:
         return _read_series(named, options)
@@ -158,16 +158,16 @@ def _as_file(source: object) -> tuple[str, bytes]:
     if isinstance(source, pd.DataFrame | pd.Series):
         return frame_as_file(source)
     if isinstance(source, str | PathLike):
-        return Path(source).name, _content(Path(source))
+        return Path(source).name, file_content(Path(source))
     raise InputError(
         f"A record cannot be read from a value of type {type(source).__name__}. Give a file's "
         "path, or a pandas DataFrame or Series with dates."
     )
 
 
-def _content(path: Path) -> bytes:
+def file_content(path: Path) -> bytes:
     try:
-        _refuse_if_large(path.stat().st_size, path.name)
+        refuse_if_large(path.stat().st_size, path.name)
         with path.open("rb") as file:
             return file.read(MAX_FILE_BYTES + 1)  # a pipe has no size to check beforehand
     except FileNotFoundError:
@@ -180,7 +180,7 @@ def _content(path: Path) -> bytes:
         ) from None
 
 
-def _refuse_if_large(size: int, filename: str) -> None:
+def refuse_if_large(size: int, filename: str) -> None:
     if size > MAX_FILE_BYTES:
         raise InputError(
             f"{filename} is over the limit of {MAX_FILE_BYTES // 10**6} MB. "
