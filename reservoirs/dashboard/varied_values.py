@@ -1,6 +1,5 @@
 """The settings that a form can vary, and the lists of values that are typed for them."""
 
-import re
 from typing import Any
 
 from reservoirs.dashboard import controls
@@ -10,12 +9,11 @@ from reservoirs.studies import study_kind
 from reservoirs.studies.common.settings.base import LABEL_SETTINGS
 from reservoirs.studies.common.settings.fields import Setting, optimizer_settings, settings_of
 from reservoirs.studies.common.settings.lake_fields import is_lake_setting, is_read, lake_fields
+from reservoirs.studies.common.settings.list_text import number_pieces
 from reservoirs.text import quote
 
 MAX_VALUES = 50  # of one setting
 _WORDED_DIGITS = 5  # of a converted value, so that one typed in SI shows as it was typed
-_WITH_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
-_UNCLEAR_COMMAS = "Put a space after each comma that parts two values, as in 1,500, 2,000."
 
 
 def variable_settings(form: FormValues) -> dict[str, list[Setting]]:
@@ -37,7 +35,8 @@ def variable_settings(form: FormValues) -> dict[str, list[Setting]]:
         heading: [
             s
             for s in form.in_use(group)
-            if (s.kind != "choices" or s.names_columns) and s.path not in fixed
+            if (s.kind not in ("choices", "rows", "document") or s.names_columns)
+            and s.path not in fixed
         ]
         for heading, group in groups.items()
     }
@@ -50,7 +49,8 @@ def is_ticked(setting: Setting) -> bool:
 
 def is_by_line(setting: Setting) -> bool:
     """Whether one value may hold commas and spaces, so that each takes a line."""
-    return setting.kind in ("text", "table", "table_or_choice") or setting.names_columns
+    kinds = ("text", "table", "table_or_choice", "list")
+    return setting.kind in kinds or setting.names_columns
 
 
 def read_values(setting: Setting, entry: Any, units: Units) -> list[Any]:
@@ -112,16 +112,6 @@ def _pieces(setting: Setting, entry: Any) -> list[str]:
     if isinstance(entry, list):
         return entry
     text = str(entry or "").strip()
-    if is_by_line(setting) or ";" in text:  # semicolons leave the comma free for decimals
-        parts = text.split("\n" if is_by_line(setting) else ";")
-        return [part.strip() for part in parts if part.strip()]
-    words = [word.strip(",") for word in text.split() if word.strip(",")]
-    if len(words) == 1 and _WITH_THOUSANDS.fullmatch(words[0]):  # 100,200 may be one or two
-        raise ValueError(f"{_UNCLEAR_COMMAS} Write a single value without commas.")
-    pieces: list[str] = []
-    for word in words:
-        parts = [word] if _WITH_THOUSANDS.fullmatch(word) else word.split(",")
-        if any(re.match(r"0\d", part) for part in parts[1:]):
-            raise ValueError(_UNCLEAR_COMMAS)
-        pieces += filter(None, parts)
-    return pieces
+    if is_by_line(setting):
+        return [line.strip() for line in text.split("\n") if line.strip()]
+    return number_pieces(text)

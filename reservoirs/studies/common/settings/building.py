@@ -26,8 +26,11 @@ from reservoirs.studies.common.settings.base import (
     UnsuitedOptimizer,
 )
 from reservoirs.studies.common.settings.fields import Setting, optimizer_settings, settings_of
+from reservoirs.studies.common.settings.rows import in_cell, read_rows
 
 _BOUND_WORDS = {"ge": "at least", "gt": "more than", "le": "at most", "lt": "less than"}
+
+Location = tuple[int | str, ...]  # of a fault, as pydantic gives it
 
 
 def default_values(kind: type[Study[Any]], record: Record | None) -> SettingValues:
@@ -69,7 +72,7 @@ def build_settings(
 
     def assign(setting: Setting, value: Any) -> None:
         try:
-            _put(values, setting.path, setting.parse(value) if isinstance(value, str) else value)
+            _put(values, setting.path, given_value(setting, value))
         except ValueError as error:
             problems[setting.path] = str(error)
 
@@ -119,6 +122,15 @@ def build_settings(
     return settings
 
 
+def given_value(setting: Setting, value: Any) -> Any:
+    """The value with its text read, or its cells' text. Raises ValueError with the remedy."""
+    if isinstance(value, str):
+        return setting.parse(value)
+    if setting.kind == "rows" and isinstance(value, list | tuple):
+        return read_rows(value, setting.columns)
+    return value
+
+
 def value_at(values: Mapping[str, Any], path: str) -> Any:
     head, _, rest = path.partition(".")
     return value_at(values[head], rest) if rest else values.get(head)
@@ -155,7 +167,10 @@ def in_us_units(
             continue
         try:
             number = found[0].parse(value) if isinstance(value, str) else value
-            converted[us_key] = scaled(number, factor)
+            if found[0].kind == "list" and isinstance(number, list | tuple):
+                converted[us_key] = [scaled(each, factor) for each in number]
+            else:
+                converted[us_key] = scaled(number, factor)
         except ValueError as error:
             problems[key] = str(error)
     return converted
@@ -223,9 +238,27 @@ def _validate(
         return model.model_validate(values)
     except ValidationError as error:
         for detail in error.errors():
-            path = prefix + ".".join(part for part in detail["loc"] if isinstance(part, str))
-            problems.setdefault(path.rstrip("."), in_plain_words(detail, model))
+            path, problem = located(detail, model)
+            problems.setdefault((prefix + path).rstrip("."), problem)
         return None
+
+
+def located(detail: ErrorDetails, model: type[BaseModel]) -> tuple[str, str]:
+    """The path of the setting that a fault is about, and the fault with its row and column."""
+    words = in_plain_words(detail, model)
+    setting, within = _setting_at(model, detail["loc"])
+    if setting is None or setting.kind not in ("list", "rows", "document"):
+        return ".".join(part for part in detail["loc"] if isinstance(part, str)), words
+    if not within:
+        return setting.path, words
+    if setting.kind == "document":
+        steps = (f"row {p + 1}" if isinstance(p, int) else p.replace("_", " ") for p in within)
+        place = ", ".join(steps)
+        return setting.path, Text(place[:1].upper(), place[1:], ": ", words)
+    number = int(within[0]) + 1
+    if setting.kind == "list":
+        return setting.path, Text(f"Value {number}: ", words)
+    return setting.path, in_cell(number, _column_at(setting, within), words)
 
 
 def in_plain_words(detail: ErrorDetails, model: type[BaseModel] = ReservoirDescription) -> str:
@@ -239,6 +272,8 @@ def in_plain_words(detail: ErrorDetails, model: type[BaseModel] = ReservoirDescr
             return f"Enter {words} {context[bound]:,.16g}."
     if detail["type"] == "string_too_long":
         return f"Use at most {context['max_length']} characters."
+    if detail["type"] == "too_long" and context["max_length"] > 2:  # not one row of a curve
+        return f"Give at most {context['max_length']:,}."
     if detail["type"] == "extra_forbidden":
         return "There is no such setting."
     if detail["type"] in ("missing", "too_short", "string_too_short"):
@@ -249,11 +284,25 @@ def in_plain_words(detail: ErrorDetails, model: type[BaseModel] = ReservoirDescr
     return f"{message[:1].upper()}{message[1:]}."
 
 
-def _unit_at(model: type[BaseModel], location: tuple[int | str, ...]) -> str:
+def _unit_at(model: type[BaseModel], location: Location) -> str:
     """The unit of the setting, or of the table's cell, that a validation error is about."""
-    path = ".".join(part for part in location if isinstance(part, str))
+    setting, within = _setting_at(model, location)
+    if setting and setting.kind == "rows":
+        setting, within = _column_at(setting, within), within[2:]
+    if setting is None:
+        return ""
+    is_cell = setting.kind.startswith("table") and sum(isinstance(p, int) for p in within) == 2
+    return setting.column_units[int(location[-1])] if is_cell else setting.unit
+
+
+def _setting_at(model: type[BaseModel], location: Location) -> tuple[Setting | None, Location]:
+    """The setting that holds this location, and the rest of the way within it."""
     for setting in settings_of(model):
-        if f"{path}.".startswith(f"{setting.path}."):
-            is_cell = sum(isinstance(part, int) for part in location) == 2
-            return setting.column_units[int(location[-1])] if is_cell else setting.unit
-    return ""
+        steps = tuple(setting.path.split("."))
+        if location[: len(steps)] == steps:
+            return setting, location[len(steps) :]
+    return None, location
+
+
+def _column_at(rows: Setting, within: Location) -> Setting | None:
+    return next((column for column in rows.columns if within[1:2] == (column.name,)), None)

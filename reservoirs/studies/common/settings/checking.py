@@ -9,14 +9,15 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 from algorithms.catalog import OPTIMIZERS
 from reservoirs.studies.common.settings.base import SettingsError, SettingValues
 from reservoirs.studies.common.settings.building import (
-    in_plain_words,
+    given_value,
     in_us_units,
+    located,
     matching_settings,
     unknown_setting,
 )
 from reservoirs.studies.common.settings.fields import Setting, optimizer_settings, settings_of
 
-_NUMBERS = ("integer", "number")
+_CHECKED_ALONE = ("integer", "number", "list", "rows", "document")
 
 
 def checked_values(model: type[BaseModel], given: Mapping[str, Any]) -> SettingValues:
@@ -45,22 +46,24 @@ def checked_values(model: type[BaseModel], given: Mapping[str, Any]) -> SettingV
 
 
 def _checked(model: type[BaseModel], setting: Setting, value: Any) -> Any:
-    value = setting.parse(value) if isinstance(value, str) else value
+    value = given_value(setting, value)
     if setting.kind == "choices" and setting.choices and isinstance(value, list | tuple):
         for name in value:
             if name not in setting.choices:
                 raise ValueError(f"There is no '{name}'. Choose from {', '.join(setting.choices)}.")
-    if setting.kind in _NUMBERS and (adapter := _adapter(model, setting.path)):
+    if setting.kind in _CHECKED_ALONE and (adapter := _adapter(model, setting.path)):
         try:
             return adapter.validate_python(value)
         except ValidationError as error:
-            raise ValueError(in_plain_words(error.errors()[0], model)) from None
+            detail = error.errors()[0]
+            detail["loc"] = (*setting.path.split("."), *detail["loc"])
+            raise ValueError(located(detail, model)[1]) from None
     return value
 
 
 @cache
 def _adapter(model: type[BaseModel], path: str) -> TypeAdapter[Any] | None:
-    """What checks a number's type and bounds."""
+    """What checks a value's type and bounds."""
     head, _, rest = path.partition(".")
     if head == "options":
         optimizer, _, rest = rest.partition(".")

@@ -1,5 +1,6 @@
 """A settings model as a flat list of fields, and a field's value as the text that people type."""
 
+import json
 import math
 import re
 import types
@@ -10,13 +11,22 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
+from pydantic_core import to_json
 
 from algorithms.catalog import CORE_LABELS, OPTIMIZERS
+from reservoirs.studies.common.settings.list_text import (
+    name_pieces,
+    number_pieces,
+    quoted,
+    read_json,
+)
+from reservoirs.studies.common.settings.rows import parse_rows
 from reservoirs.studies.common.settings.table_text import parse_days, table_cells
 
 Kind = Literal[
-    "integer", "number", "switch", "date", "text", "choice", "choices", "table", "table_or_choice"
-]
+    "integer", "number", "switch", "date", "text", "choice", "choices", "table", "table_or_choice",
+    "list", "rows", "document",
+]  # fmt: skip
 
 _SCALARS: dict[Any, Kind] = {
     int: "integer",
@@ -46,6 +56,9 @@ class Setting:
     families: dict[str, str]  # choice -> the heading that it stands under, if any
     meanings: dict[str, str]  # choice -> a sentence about it, if any
     names_columns: bool = False  # its choices are the record's own columns
+    # A row's cells, or the one setting that describes each value of a list.
+    columns: tuple["Setting", ...] = ()
+    editor: str = ""  # the name of the editor that holds a document on the page
 
     @property
     def name(self) -> str:
@@ -64,6 +77,13 @@ class Setting:
         if isinstance(value, str):
             return replace(self, kind="choice", unit="")
         return replace(self, kind="table")
+
+    def chosen(self, text: str) -> str:
+        """The choice that `text` names or labels, in any case. Other text stays as it is."""
+        if self.kind != "choice" or text in self.choices:
+            return text
+        words = self.choices.items()
+        return next((k for k, label in words if text.lower() in (k.lower(), label.lower())), text)
 
     def parse(self, text: str) -> Any:
         """The value that `text` spells. Raises ValueError with the remedy."""
@@ -93,6 +113,12 @@ class Setting:
                 return parse_date(text)
             case "table":
                 return parse_table(text, self.column_units)
+            case "list":
+                return self._parse_list(text)
+            case "rows":
+                return parse_rows(text, self.columns)
+            case "document":
+                return read_json(text)
             case "switch":
                 if text.lower() not in _SWITCH_WORDS:
                     raise ValueError("Enter yes or no.")
@@ -115,7 +141,34 @@ class Setting:
                 return ",".join(value)
             case "table":
                 return "\n".join(", ".join(map(_format_cell, row)) for row in value)
+            case "list":
+                return ", ".join(quoted(_format_cell(each)) for each in value)
+            case "rows":
+                return json.dumps([self.cells(row) for row in value], ensure_ascii=False)
+            case "document":
+                return to_json(value).decode()
         return str(value)
+
+    def cells(self, row: Any) -> dict[str, str]:
+        """One of its rows as text, by column."""
+        values = dict(row)
+        return {
+            column.name: column.format(values.get(column.name)).replace("\n", "; ")
+            for column in self.columns
+        }
+
+    def _parse_list(self, text: str) -> tuple[Any, ...]:
+        (item,) = self.columns
+        if text.startswith("[") and text.endswith("]"):
+            text = text[1:-1]
+        values = []
+        split = name_pieces if item.kind == "text" else number_pieces
+        for number, piece in enumerate(split(text), start=1):
+            try:
+                values.append(item.parse(piece.strip('"') if item.kind == "date" else piece))
+            except ValueError as error:
+                raise ValueError(f"Value {number}: {error}") from None
+        return tuple(values)
 
 
 def parse_number(text: str) -> float:
@@ -172,8 +225,8 @@ def parse_table(text: str, column_units: tuple[str, str]) -> tuple[tuple[Any, fl
     return tuple(sorted({(day, value) for day, (_, value) in zip(days, rows, strict=True)}))
 
 
-def _format_cell(cell: str | float) -> str:
-    return cell if isinstance(cell, str) else f"{cell:.12g}"
+def _format_cell(cell: str | float | date) -> str:
+    return f"{cell:.12g}" if isinstance(cell, float) else str(cell)
 
 
 @cache
@@ -185,7 +238,7 @@ def settings_of(model: type[BaseModel], prefix: str = "") -> tuple[Setting, ...]
         annotation, optional = _unwrap(info.annotation)
         if info.json_schema_extra == {"hidden": True}:
             continue
-        if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        if _is_model(annotation) and "editor" not in _extra(info):
             found += settings_of(annotation, f"{prefix}{name}.")
         elif info.title:
             found.append(_describe(prefix + name, info, annotation, optional))
@@ -207,21 +260,43 @@ def _unwrap(annotation: Any) -> tuple[Any, bool]:
     return annotation, optional
 
 
+def _is_model(annotation: Any) -> bool:
+    return isinstance(annotation, type) and issubclass(annotation, BaseModel)
+
+
+def _extra(info: FieldInfo) -> dict[str, Any]:
+    return info.json_schema_extra if isinstance(info.json_schema_extra, dict) else {}
+
+
+def _columns(row: type[BaseModel]) -> tuple[Setting, ...]:
+    """Every field of a row, so that none is lost on the page. An empty cell shows its default."""
+    columns = []
+    for name, info in row.model_fields.items():
+        column = _describe(name, info, *_unwrap(info.annotation))
+        hint = column.empty_means
+        if not (hint or info.is_required()):
+            hint = column.format(info.get_default(call_default_factory=True))
+        title = column.title or name.replace("_", " ").capitalize()
+        columns.append(replace(column, title=title, empty_means=hint))
+    return tuple(columns)
+
+
 def _choice_label(word: str) -> str:
     return CORE_LABELS.get(word) or word.replace("-", " ").capitalize()
 
 
 def _describe(path: str, info: FieldInfo, annotation: Any, optional: bool) -> Setting:
-    extra: dict[str, Any] = {}
-    if isinstance(info.json_schema_extra, dict):
-        extra = info.json_schema_extra
+    extra = _extra(info)
     many = get_origin(annotation) is tuple
-    item = get_args(annotation)[0] if many else annotation
+    item = _unwrap(get_args(annotation)[0])[0] if many else annotation
     choices = extra.get("choices") or {}
     if not choices and get_origin(item) is Literal:
         choices = {word: _choice_label(word) for word in get_args(item)}
     kind: Kind
-    if (
+    columns: tuple[Setting, ...] = ()
+    if "editor" in extra:
+        kind = "document"
+    elif (
         choices
         and any(get_origin(part) is tuple for part in get_args(info.annotation))
         and not many
@@ -229,6 +304,10 @@ def _describe(path: str, info: FieldInfo, annotation: Any, optional: bool) -> Se
         kind = "table_or_choice"
     elif choices or extra.get("names_columns"):
         kind = "choices" if many else "choice"
+    elif many and _is_model(item):
+        kind, columns = "rows", _columns(item)
+    elif many and item in _SCALARS:
+        kind, columns = "list", (_describe(path, info, item, False),)
     else:
         kind = "table" if many else _SCALARS[annotation]
     return Setting(
@@ -243,4 +322,6 @@ def _describe(path: str, info: FieldInfo, annotation: Any, optional: bool) -> Se
         extra.get("families", {}),
         extra.get("meanings", {}),
         extra.get("names_columns", False),
+        columns=columns,
+        editor=extra.get("editor", ""),
     )

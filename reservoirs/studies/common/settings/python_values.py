@@ -43,8 +43,15 @@ def setting_value(setting: Setting, value: Any) -> Any:
     """The value in a form that the setting takes. One that has none is left for it to refuse."""
     if isinstance(value, pd.Series) and _has_labels(value) and setting.kind.startswith("table"):
         value = value.to_dict()
+    if setting.kind == "document":
+        return value
+    if setting.kind == "rows" and isinstance(value, pd.DataFrame):
+        value = [row.dropna().to_dict() for _, row in value.astype(object).iterrows()]
     value = plain(value)
     match setting.kind:
+        case "list" if value is not None and not isinstance(value, str):
+            values = value if isinstance(value, list) else [value]
+            return [setting_value(setting.columns[0], each) for each in values]
         case "date" if isinstance(value, pd.Period):
             return (value.end_time if setting.name.endswith("last") else value.start_time).date()
         case "date" if isinstance(value, int | float):
