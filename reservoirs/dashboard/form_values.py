@@ -9,7 +9,7 @@ from dash import ALL, State, set_props
 from pydantic import ValidationError
 
 from reservoirs.dashboard import controls
-from reservoirs.dashboard.context import workspace
+from reservoirs.dashboard.context import page_source, workspace
 from reservoirs.dashboard.controls import field_id
 from reservoirs.dashboard.record_picker import is_excerpt, record_for
 from reservoirs.models.reservoir.description import ReservoirDescription
@@ -19,6 +19,7 @@ from reservoirs.plots.units import Units
 from reservoirs.records import Record
 from reservoirs.runs.page_settings import page_plant
 from reservoirs.runs.preparing import with_room
+from reservoirs.runs.sources import PageSource
 from reservoirs.studies import study_kind
 from reservoirs.studies.common.running.study import Study
 from reservoirs.studies.common.settings.base import SEARCH_SETTINGS, SettingsError, SettingValues
@@ -130,6 +131,11 @@ class FormValues:
         return record_for(self.record_key) if study_kind(self.kind).roles else None
 
     @property
+    def source(self) -> PageSource:
+        """Where the inputs that its fields name are found."""
+        return page_source(self.saved_id)
+
+    @property
     def searches(self) -> bool:
         """Whether anything is searched, and so whether the search's fields are shown and read."""
         settings = self.settings.items()
@@ -214,7 +220,7 @@ class FormValues:
     def study(self) -> Study[Any]:
         settings = self.checked()
         try:
-            return with_room(self.study_class(settings, self.record))
+            return with_room(self.study_class.build(settings, self.record, self.source))
         except SettingsError as error:
             error.problems = at_lake_fields(self.study_class, error.problems)
             raise

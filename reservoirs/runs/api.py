@@ -11,10 +11,12 @@ from reservoirs.destinations import check_destination
 from reservoirs.errors import InputError
 from reservoirs.records import ReadOptions, Record, read_record
 from reservoirs.records.files.reading import as_read_options
+from reservoirs.runs.given_inputs import given_in
 from reservoirs.runs.keywords import argument_setting, has_flag, script_settings
 from reservoirs.runs.library import DEMO_KEY
 from reservoirs.runs.preparing import prepare_study
 from reservoirs.runs.script_folders import Folder, remember_folder
+from reservoirs.runs.sources import FileSource
 from reservoirs.runs.workspace import Workspace
 from reservoirs.studies import study_kind
 from reservoirs.studies.common.running.external_model import ExternalModelStudy
@@ -118,7 +120,8 @@ def _find_and_prepare(
         record_key, record = workspace.library.find(
             str(record), read_options, study_kind(kind).roles
         )
-    return record_key, prepare_study(workspace.plants, study_class, record, given)
+    source = FileSource(workspace.holdings, given_in(given), read_options)
+    return record_key, prepare_study(workspace.plants, study_class, record, given, source)
 
 
 def _check_rules_out(kind: str, path: Path, record: object) -> None:

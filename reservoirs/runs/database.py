@@ -65,6 +65,12 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         """CREATE TABLE run_rows (
             study_id TEXT PRIMARY KEY REFERENCES studies ON DELETE CASCADE, rows BLOB NOT NULL)""",
     ),
+    (
+        """CREATE TABLE uploaded_inputs (
+            input_type TEXT NOT NULL, name TEXT NOT NULL COLLATE NOCASE, saved TEXT NOT NULL,
+            digest TEXT NOT NULL, content BLOB NOT NULL, PRIMARY KEY (input_type, name))""",
+        "ALTER TABLE batches ADD COLUMN inputs BLOB",  # those that its members' settings name
+    ),
 )
 _LOCK_WAIT_S = 30
 _MAX_LOG_BYTES = 4_000_000  # about SQLite's own 1,000 pages

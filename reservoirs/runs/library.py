@@ -43,7 +43,7 @@ class Library:
             rows = connection.execute("SELECT name FROM records ORDER BY saved DESC").fetchall()
         return (
             {SAVED + row["name"]: self._label(row["name"]) for row in rows}
-            | {FOLDER + name: name for name in self._folder_files()}
+            | {FOLDER + name: name for name in self.folder_files()}
             | {DEMO_KEY: demo_record().name, DEMO_CATCHMENT_KEY: DEMO_CATCHMENT_NAME}
         )
 
@@ -58,7 +58,7 @@ class Library:
 
     def folder_file(self, key: str) -> Path | None:
         """The listed file that has this key, if any."""
-        return self._folder_files().get(key[len(FOLDER) :]) if key.startswith(FOLDER) else None
+        return self.folder_files().get(key[len(FOLDER) :]) if key.startswith(FOLDER) else None
 
     def may_have(self, key: str, roles: tuple[str, ...]) -> bool:
         """False if the record lacks one of these series. A folder's files are too many to read."""
@@ -70,10 +70,14 @@ class Library:
             return False
 
     def saved(self, name: str) -> Record | None:
+        content = self.saved_bytes(name)
+        return None if content is None else Record.from_bytes(content)
+
+    def saved_bytes(self, name: str) -> bytes | None:
         with self._database.connect() as connection:
             query = "SELECT record FROM records WHERE name = ?"
             row = connection.execute(query, (name,)).fetchone()
-        return None if row is None else Record.from_bytes(row["record"])
+        return None if row is None else row["record"]
 
     def add(self, record: Record) -> str:
         """Save a record and return its key. A different one of the same name is kept too."""
@@ -191,7 +195,8 @@ class Library:
         is_bare_id = station and station.name != name and name.endswith(station.id)
         return f"{station.name} ({name})" if station and is_bare_id else name
 
-    def _folder_files(self) -> dict[str, Path]:
+    def folder_files(self, suffixes: tuple[str, ...] = RECORD_SUFFIXES) -> dict[str, Path]:
+        """The data folder's files, by the name under which they are listed."""
         if self._folder is None:
             return {}
         # One level of subfolders too, since people keep a folder for each source.
@@ -200,7 +205,7 @@ class Library:
         listed = [
             (name, path)
             for name, path in names.items()
-            if path.suffix.lower() in RECORD_SUFFIXES and "/." not in f"/{name}" and path.is_file()
+            if path.suffix.lower() in suffixes and "/." not in f"/{name}" and path.is_file()
         ]
         return dict(listed[:_MAX_FOLDER_FILES])
 

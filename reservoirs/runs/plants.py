@@ -107,6 +107,11 @@ class Plants:
         entry = self._entry(record, reference)
         return entry.plant if entry else read_plant_draft(reference)
 
+    def named(self, name: str, record: Record | None = None) -> ReservoirDescription | None:
+        """The shipped or saved plant with this name. No file is looked for."""
+        entry = self._listed_entry(record, name)
+        return entry.plant if entry else None
+
     def settings_with(self, record: Record, reference: str | None = None) -> dict[str, str]:
         """The settings saved with the plant that `find` gives, by default the record's own."""
         entry = self._entry(record, reference)
@@ -141,6 +146,9 @@ class Plants:
         """The record's own plant, or the one with this name. Of several, the record's own."""
         if reference is not None and is_file(reference):
             return None
+        return self._listed_entry(record, reference)
+
+    def _listed_entry(self, record: Record | None, reference: str | None) -> _Entry | None:
         entries = self._entries(record)
         linked = (label for sample, label in self._links() if record and _agrees(record, sample))
         own = entries.get(next(linked, ""))

@@ -13,6 +13,7 @@ from reservoirs.models.reservoir.si import us_spelling
 from reservoirs.records import Record
 from reservoirs.runs.page_settings import PAGE_LAKE, page_settings
 from reservoirs.runs.plants import Plants
+from reservoirs.studies.common.running.named_inputs import InputSource, NamedInputs
 from reservoirs.studies.common.running.search_study import SearchStudy
 from reservoirs.studies.common.running.study import Study
 from reservoirs.studies.common.settings.base import SettingsError
@@ -21,14 +22,19 @@ from reservoirs.studies.common.settings.fields import parse_number
 
 
 def prepare_study(
-    plants: Plants, kind: type[Study[Any]], record: Record | None, given: Mapping[str, Any]
+    plants: Plants,
+    kind: type[Study[Any]],
+    record: Record | None,
+    given: Mapping[str, Any],
+    source: InputSource | None = None,
 ) -> Study[Any]:
     """`given` has been through the kind's `read_files`. Raises InputError."""
+    source = source or NamedInputs()
     if PAGE_LAKE in given:
-        return with_room(kind(page_settings(plants, kind, record, given), record))
+        return with_room(kind.build(page_settings(plants, kind, record, given), record, source))
     if record and "plant" in kind.settings_model.model_fields:
         given = _with_plant(plants, kind, record, given)
-    return with_room(kind(build_settings(kind, record, given), record))
+    return with_room(kind.build(build_settings(kind, record, given), record, source))
 
 
 def with_room(study: Study[Any]) -> Study[Any]:

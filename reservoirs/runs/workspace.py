@@ -14,7 +14,9 @@ from reservoirs.runs.model_files import ModelFiles
 from reservoirs.runs.owners import Owners
 from reservoirs.runs.plants import Plants
 from reservoirs.runs.runner import Runner
+from reservoirs.runs.sources import Holdings
 from reservoirs.runs.store import Store
+from reservoirs.runs.uploaded_inputs import UploadedInputs
 
 
 class Workspace:
@@ -41,6 +43,8 @@ class Workspace:
         self.library = Library(database, data_folder)
         self.downloads = Downloads(self.library, self.folder / "cache")
         self.plants = Plants(database)
+        self.uploaded = UploadedInputs(database)
+        self.holdings = Holdings(self.library, self.plants, self.uploaded)
         self.model_files = ModelFiles(database)
         owners = Owners(self.folder / "locks")
         self.store = Store(database, owners)

@@ -5,7 +5,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar, cast
 
 import numpy as np
 
@@ -43,6 +43,7 @@ class PreparedStudy(Study[Settings], Generic[Settings, Inputs]):
     """Given its `inputs`, it neither prepares nor checks anything."""
 
     inputs_type: ClassVar[type[StudyInputs]]
+    needs_record: ClassVar[bool] = True
     record: Record
     _prepared_anew = False
 
@@ -51,9 +52,9 @@ class PreparedStudy(Study[Settings], Generic[Settings, Inputs]):
     ) -> None:
         if inputs is None:
             settings, record, inputs = self.prepare(settings, record)
-        if record is None:
+        if record is None and self.needs_record:
             raise ValueError("The study's record is missing.")
-        self.settings, self.record, self.inputs = settings, record, inputs
+        self.settings, self.record, self.inputs = settings, cast(Record, record), inputs
         self.notes, self.warnings = inputs.notes, inputs.warnings
 
     @staticmethod

@@ -15,6 +15,7 @@ from algorithms.progress import Progress
 from reservoirs.models.reservoir.description import ReservoirDescription
 from reservoirs.plots.labels import optimizer_label
 from reservoirs.records import Record
+from reservoirs.studies.common.running.input_types import InputSource
 from reservoirs.studies.common.running.journal import NO_JOURNAL, Evaluation, Journal
 from reservoirs.studies.common.running.lake import SimulatedLake
 from reservoirs.studies.common.settings.base import SettingValues, StudySettings
@@ -73,6 +74,11 @@ class Study(ABC, Generic[Settings]):
 
     @abstractmethod
     def __init__(self, settings: Settings, record: Record | None) -> None: ...
+
+    @classmethod
+    def build(cls, settings: Settings, record: Record | None, source: InputSource) -> Self:
+        """A new study. `source` has whatever further inputs its settings name."""
+        return cls(settings, record)
 
     @classmethod
     def reopen(cls, settings: Settings, record: Record | None) -> Self:

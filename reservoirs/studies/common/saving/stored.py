@@ -4,7 +4,7 @@ What is stored names no class. Restoring follows the type that the code asks for
 """
 
 from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 from datetime import date
 from functools import cache
 from types import NoneType, UnionType
@@ -15,6 +15,8 @@ import pandas as pd
 from pydantic import BaseModel, TypeAdapter
 
 from algorithms.problem import Floats, Integers
+from reservoirs.models.reservoir.file import plant_from_json, plant_json
+from reservoirs.studies.common.running.input_types import INPUT_TYPES, PLANT, NamedInput
 
 Value = TypeVar("Value")
 _DAYS = "datetime64[D]"
@@ -26,6 +28,10 @@ def to_stored(value: Any) -> Any:
     """Return the value with only JSON values and numeric arrays in it."""
     if isinstance(value, BaseModel):
         return value.model_dump(mode="json")
+    if isinstance(value, NamedInput) and value.input_type == PLANT:
+        value = replace(value, value=plant_json(value.value))  # which tells a draft from a plant
+    if isinstance(value, pd.DataFrame) and value.shape == (0, 0):
+        return {}
     if is_dataclass(value):
         return {field.name: to_stored(getattr(value, field.name)) for field in fields(value)}
     if isinstance(value, pd.DataFrame):
@@ -59,6 +65,10 @@ def _restore(hint: Any, stored: Any) -> Any:
     origin, arguments = get_origin(hint), get_args(hint)
     if origin in (Union, UnionType) and len(arguments) == 2 and NoneType in arguments:
         return None if stored is None else _restore(arguments[arguments[0] is NoneType], stored)
+    if hint is NamedInput:
+        return _named_input(**_mapping(stored))
+    if hint is pd.DataFrame and not _mapping(stored):
+        return pd.DataFrame()
     if is_dataclass(hint) or is_typeddict(hint):
         return _with_fields(hint, stored)
     if origin is np.ndarray:
@@ -86,6 +96,15 @@ def _restore(hint: Any, stored: Any) -> Any:
         hints = arguments[:1] * len(stored) if is_uniform else arguments
         return origin(_restore(*pair) for pair in zip(hints, stored, strict=True))
     return _adapter(hint).validate_python(stored)
+
+
+def _named_input(input_type: Any, name: Any, value: Any) -> NamedInput:
+    if input_type == PLANT:
+        return NamedInput(PLANT, _restore(str, name), plant_from_json(_restore(str, value)))
+    if input_type not in INPUT_TYPES:
+        raise ValueError("An input is of an unknown type.")
+    value = _restore(INPUT_TYPES[input_type].value_type, value)
+    return NamedInput(input_type, _restore(str, name), value)
 
 
 def _with_fields(cls: Any, stored: Any) -> Any:

@@ -1,0 +1,253 @@
+"""Where the inputs that a study names are found: for a page, and for a command or a script."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from reservoirs.errors import InputError
+from reservoirs.models.reservoir.description import ReservoirDescription
+from reservoirs.models.reservoir.file import read_plant_draft
+from reservoirs.paths import is_file
+from reservoirs.records import MAX_FILE_BYTES, AmbiguousFile, ReadOptions, Record, read_record
+from reservoirs.runs.given_inputs import GivenInput
+from reservoirs.runs.library import FOLDER, SAVED, Library
+from reservoirs.runs.plants import Plants
+from reservoirs.runs.uploaded_inputs import UploadedInputs
+from reservoirs.studies.common.running.input_types import INPUT_TYPES, PLANT, RECORD, label_of
+from reservoirs.studies.common.running.named_inputs import (
+    InputSource,
+    NamedInputs,
+    built_in,
+    digest,
+    own_plant_name,
+    with_plant,
+    with_records,
+)
+
+_UPLOADED, _BUILT_IN = "uploaded:", "built-in:"
+_PLACES = (_UPLOADED, SAVED, FOLDER, _BUILT_IN)  # in the order in which a bare name is sought
+_MOST_NAMES_SHOWN = 12
+
+
+@dataclass(frozen=True)
+class Holdings:
+    """What a workspace has by name. No name is ever used as a path.
+
+    A name that several places have means the first's. With a place's prefix, it means that one's.
+    """
+
+    library: Library
+    plants: Plants
+    uploaded: UploadedInputs
+
+    def listed(self, input_type: str) -> Iterator[tuple[str, str, str]]:
+        """The place, name and label of each input of this type."""
+        if input_type == PLANT:
+            yield from ((SAVED, name, name) for name in self.plants.by_name())
+            return
+        described = INPUT_TYPES[input_type]
+        for each in self.uploaded.entries():
+            if each.input_type == input_type:
+                yield _UPLOADED, each.name, each.name
+        built_ins = dict(described.built_ins)
+        if input_type == RECORD or described.of_record:
+            built_ins |= INPUT_TYPES[RECORD].built_ins
+            for key, label in self.library.labels().items():
+                if key.startswith(SAVED):
+                    yield SAVED, key.removeprefix(SAVED), label
+        yield from ((FOLDER, name, name) for name in self.library.folder_files(described.suffixes))
+        yield from ((_BUILT_IN, name, f"{name} (synthetic)") for name in built_ins)
+
+    def get(self, input_type: str, reference: str) -> tuple[str, Any] | None:
+        """The name to keep and the input, if there is one."""
+        asked = [(place, reference) for place in _PLACES]
+        asked += [(p, reference.removeprefix(p)) for p in _PLACES if reference.startswith(p)]
+        return next(filter(None, (self._at(*each, input_type) for each in asked)), None)
+
+    def plant(self, name: str, record: Record | None) -> tuple[str, ReservoirDescription] | None:
+        name = name.removeprefix(SAVED)
+        plant = self.plants.named(name, record)
+        return plant and (name, plant)
+
+    def names(self, input_type: str) -> str:
+        """Some of the names at hand, for a message."""
+        names = list(dict.fromkeys(name for _, name, _ in self.listed(input_type)))
+        more = ", ..." if len(names) > _MOST_NAMES_SHOWN else ""
+        return ", ".join(names[:_MOST_NAMES_SHOWN]) + more
+
+    def _at(self, place: str, name: str, input_type: str) -> tuple[str, Any] | None:
+        described = INPUT_TYPES[input_type]
+        if place == _UPLOADED:
+            return self.uploaded.get(input_type, name)
+        if place == FOLDER:
+            path = self.library.folder_files(described.suffixes).get(name)
+            return path and _read_file(input_type, path)
+        if place == _BUILT_IN:
+            value = with_records(built_in, input_type, name)
+            return None if value is None else (name.lower(), value)
+        if input_type != RECORD and not described.of_record:
+            return None
+        content = self.library.saved_bytes(name.encode(errors="replace").decode())
+        return None if content is None else _saved_record(input_type, content)
+
+
+@dataclass(frozen=True)
+class PageSource(InputSource):
+    """For text from a browser, which can name nothing but what is listed.
+
+    `earlier` are the inputs of the saved study that the form was filled from, and come first.
+    """
+
+    holdings: Holdings
+    earlier: NamedInputs = field(default_factory=NamedInputs)
+
+    def find(self, input_type: str, reference: str) -> tuple[str, Any]:
+        if (value := self.earlier.get(input_type, reference)) is not None:
+            return reference, value
+        stem, _, suffix = reference.rpartition(".")
+        found = self.holdings.get(input_type, reference)
+        if not found and f".{suffix.lower()}" in INPUT_TYPES[input_type].suffixes:
+            found = self.holdings.get(input_type, SAVED + stem)  # as its upload was named
+        if not found:
+            raise self._missing(input_type, reference, "Upload its file, or choose another.")
+        return found
+
+    def plant(
+        self, reference: str | None, record: Record | None
+    ) -> tuple[str | None, ReservoirDescription]:
+        if (plant := self.earlier.get(PLANT, reference or own_plant_name(record))) is not None:
+            return reference, plant
+        if reference is None:
+            return None, self.holdings.plants.draft_for_record(with_plant(record))
+        if found := self.holdings.plant(reference, record):
+            return found
+        raise self._missing(PLANT, reference, f"Choose one of: {self.holdings.names(PLANT)}.")
+
+    def choices(self, input_type: str) -> dict[str, str]:
+        """Reference -> label, of all that can be chosen. Each reference finds what it is for."""
+        kept = {e.name: e.value for e in self.earlier.chosen if e.input_type == input_type}
+        choices = {name: f"{name}, as saved with this study" for name in kept}
+        seen = {name.lower() for name in kept}
+        for place, name, label in self.holdings.listed(input_type):
+            if name in kept and self._is_unchanged(input_type, place + name, kept.pop(name)):
+                choices[name] = label
+            elif name.lower() in seen:
+                choices[place + name] = f"{label} ({_WHERE[place]})"
+            else:
+                choices[name] = label
+            seen.add(name.lower())
+        return choices
+
+    def _is_unchanged(self, input_type: str, key: str, kept: Any) -> bool:
+        try:
+            found = self.plant(key, None) if input_type == PLANT else self.find(input_type, key)
+        except InputError:
+            return False
+        return digest(found[1]) == digest(kept)
+
+    @staticmethod
+    def _missing(input_type: str, reference: str, remedy: str) -> InputError:
+        label = label_of(input_type)
+        return InputError(f"The workspace has no {label} called '{reference[:80]}'. {remedy}")
+
+
+_WHERE = {
+    _UPLOADED: "uploaded",
+    SAVED: "in the workspace",
+    FOLDER: "in the data folder",
+    _BUILT_IN: "built in",
+}
+
+
+@dataclass(frozen=True)
+class FileSource(InputSource):
+    """For commands and scripts: a script's own value, else a file, else a name in the workspace.
+
+    Paths start from `folder`. `read_options` answer what a record's file leaves open.
+    """
+
+    holdings: Holdings
+    given: Mapping[str, GivenInput] = field(default_factory=dict)
+    read_options: ReadOptions | None = None
+    folder: Path = Path()
+
+    def find(self, input_type: str, reference: str) -> tuple[str, Any]:
+        try:
+            return self._find(input_type, reference, None)
+        except AmbiguousFile:
+            if self.read_options is None:
+                raise
+            return self._find(input_type, reference, self.read_options)
+
+    def plant(
+        self, reference: str | None, record: Record | None
+    ) -> tuple[str | None, ReservoirDescription]:
+        if reference is None:
+            return None, self.holdings.plants.draft_for_record(with_plant(record))
+        if reference in self.given:
+            return self.given[reference].read(PLANT, None)
+        if is_file(path := self.folder / reference):
+            return _file_name(path), read_plant_draft(path)
+        if found := self.holdings.plant(reference, record):
+            return found
+        raise self._missing(PLANT, reference)
+
+    def _find(
+        self, input_type: str, reference: str, options: ReadOptions | None
+    ) -> tuple[str, Any]:
+        if reference in self.given:
+            return self.given[reference].read(input_type, options)
+        if is_file(path := self.folder / reference):
+            if options and input_type == RECORD:
+                return _file_name(path), read_record(path, options)
+            return _read_file(input_type, path)
+        if found := self.holdings.get(input_type, reference):
+            return found
+        raise self._missing(input_type, reference)
+
+    def _missing(self, input_type: str, reference: str) -> InputError:
+        names = self.holdings.names(input_type)
+        return InputError(
+            f"'{reference[:200]}' is neither a file nor a {label_of(input_type)} in the workspace. "
+            f"Give a file's path{f', or one of: {names}' if names else ''}."
+        )
+
+
+def _file_name(path: Path) -> str:
+    return path.name.encode(errors="replace").decode()
+
+
+def _read_file(input_type: str, path: Path) -> tuple[str, Any]:
+    try:
+        status = path.stat()
+        stamp = (status.st_mtime_ns, status.st_size)
+        return _file_name(path), _read_unless_unchanged(input_type, path.absolute(), stamp)
+    except OSError as error:
+        raise InputError(
+            f"{_file_name(path)} cannot be read ({error.strerror}). Check its permissions."
+        ) from error
+
+
+@lru_cache(maxsize=32)  # as a form asks at every edit
+def _saved_record(input_type: str, content: bytes) -> tuple[str, Any]:
+    record, of_record = Record.from_bytes(content), INPUT_TYPES[input_type].of_record
+    return record.name, of_record(record) if of_record else record
+
+
+@lru_cache(maxsize=32)
+def _read_unless_unchanged(input_type: str, path: Path, stamp: tuple[int, int]) -> Any:
+    if input_type == RECORD:
+        return read_record(path)
+    with path.open("rb") as file:
+        return read_input(input_type, file.read(MAX_FILE_BYTES + 1), _file_name(path))
+
+
+def read_input(input_type: str, content: bytes, filename: str) -> Any:
+    """The input that a file holds. Raises InputError."""
+    if len(content) > MAX_FILE_BYTES:
+        raise InputError(
+            f"{filename} is over {MAX_FILE_BYTES // 1_000_000} MB. Save fewer rows or columns."
+        )
+    return INPUT_TYPES[input_type].from_bytes(content, filename)
