@@ -1,7 +1,6 @@
 """The compiled daily operation. Every volume and flow here is in acre-feet, or acre-feet a day.
 
-`lake` is a flat array: a header, then the outlet, rating and tailwater tables. `days` has a row a
-day. A rule is a code and its `table()`.
+`lake` is what `pack_lake` gives, and `days` has a row a day. A rule is a code and its `table()`.
 """
 
 from typing import Any
@@ -12,26 +11,31 @@ from algorithms.compiling import compile_model, model_kernel
 from algorithms.libraries.compiler import numba
 from algorithms.problem import Floats
 from reservoirs.models.operations.rules import RULE_CODES
+from reservoirs.models.reservoir.kernels import (
+    DEAD,
+    FULL,
+    OUTLET,
+    RATING,
+    TAILWATER,
+    flood_release,
+    lake_power,
+    lake_water,
+    seasonal_losses,
+)
+from reservoirs.models.reservoir.kernels import fill_power as fill_power
+from reservoirs.models.reservoir.kernels import pack_lake as pack_lake
 from reservoirs.models.reservoir.resolved import Reservoir
 from reservoirs.models.water import calendar
 from reservoirs.models.water.calendar import MEAN_YEAR_DAYS
 from reservoirs.models.water.days import Days
 from reservoirs.models.water.kernels import (
-    area_acres,
     end_of_day,
     interpolate_table,
-    power_mw,
-    turbine_flow,
-    turbines_run,
-    water_at_hand,
     write_trace,
 )
-from reservoirs.models.water.power import HOURS_PER_DAY, MW_PER_CFS_FT
-from reservoirs.models.water.tables import table_segments
+from reservoirs.models.water.power import HOURS_PER_DAY
 from reservoirs.records import AF_PER_CFS_DAY
 
-FULL, DEAD, SAFE, DRAWDOWN, TURBINE_MAX, CAPACITY, MW_PER_AF_FT, POWER_POOL = range(8)
-OUTLET, RATING, TAILWATER, HEADER_SIZE = range(8, 12)
 DAY, SINE, COSINE, INFLOW, RECENT, DEMAND, CURVE, LEAST, LOSS, LOSS_FT, PRICE = range(11)
 RESTART, DAY_SIZE = range(11, 13)  # the morning's storage, where a day follows lost years
 RELEASE, STORAGE, LOST, SPILL, POWER, TRACE_ROWS = range(6)
@@ -44,36 +48,13 @@ _SMALLEST_RANGE_AF = 1e-9
 _SHARE_STEPS = 100
 
 
-def pack_lake(reservoir: Reservoir) -> Floats:
-    plant = reservoir.plant
-    outlet = tuple((af, cfs * AF_PER_CFS_DAY) for af, cfs in plant.outlet_capacity)
-    tailwater = tuple((cfs * AF_PER_CFS_DAY, ft) for cfs, ft in plant.tailwater)
-    level = ((0.0, 0.0),)
-    tables = (outlet or ((0.0, np.inf),), plant.rating or level, tailwater or level)
-    segments = [table_segments(table) for table in tables]
-    header = [
-        reservoir.full_pool_af,
-        plant.dead_pool_af,
-        (plant.safe_release_cfs or np.inf) * AF_PER_CFS_DAY,
-        plant.flood_drawdown,
-        (plant.turbine_max_cfs or 0.0) * AF_PER_CFS_DAY,
-        plant.capacity_mw if reservoir.has_turbines else 0.0,
-        plant.efficiency * MW_PER_CFS_FT / AF_PER_CFS_DAY,
-        plant.power_pool_af or 0.0,
-        *np.cumsum([HEADER_SIZE, segments[0].size, segments[1].size]),
-    ]
-    return np.concatenate([np.array(header, float), *segments])
-
-
 def pack_days(reservoir: Reservoir, days: Days) -> Floats:
     plant, index = reservoir.plant, calendar.day_index(days.dates)
     angle = 2 * np.pi * np.arange(calendar.YEAR_DAYS) / calendar.YEAR_DAYS
     year = np.zeros((calendar.YEAR_DAYS, DAY_SIZE))
     year[:, DAY], year[:, SINE], year[:, COSINE] = range(len(year)), np.sin(angle), np.cos(angle)
     year[:, LEAST] = calendar.stepped(plant.least_release_by_season) * AF_PER_CFS_DAY
-    year[:, LOSS] = calendar.by_month(reservoir.monthly_loss_cfs) * AF_PER_CFS_DAY
-    if not isinstance(plant.losses, str):
-        year[:, LOSS_FT] = calendar.stepped(plant.losses) / 12
+    year[:, LOSS], year[:, LOSS_FT] = seasonal_losses(reservoir)
     table = year[index]
     table[:, INFLOW] = days.inflow_cfs * AF_PER_CFS_DAY
     table[:, RECENT] = days.recent_inflow_cfs * AF_PER_CFS_DAY
@@ -130,16 +111,13 @@ def fill_shares(
 
 @numba.njit(inline="always")
 def _water(lake: Any, days: Any, day: int, storage: float) -> float:
-    gain = days[day, INFLOW] - days[day, LOSS]
-    if days[day, LOSS_FT] > 0:
-        gain -= days[day, LOSS_FT] * area_acres(lake, int(lake[RATING]), storage)
-    return water_at_hand(storage, gain)
+    return lake_water(lake, storage, days[day, INFLOW] - days[day, LOSS], days[day, LOSS_FT])
 
 
 @numba.njit(inline="always")
 def _required(lake: Any, days: Any, day: int, water: float) -> float:
     """What no rule may hold back: the least release, or the flood release if that is larger."""
-    return max(days[day, LEAST], min(lake[DRAWDOWN] * (water - days[day, CURVE]), lake[SAFE]))
+    return max(days[day, LEAST], flood_release(lake, water, days[day, CURVE]))
 
 
 @numba.njit(inline="always")
@@ -148,28 +126,6 @@ def _release(
 ) -> tuple[float, float, float]:
     asked = max(share * days[day, DEMAND], _required(lake, days, day, water))
     return end_of_day(water, asked, lake[DEAD], outlet, lake[FULL])
-
-
-@numba.njit(inline="always")
-def _power(
-    lake: Any, morning: float, evening: float, release: float, rating_at: int, river_at: int
-) -> tuple[float, int, int]:
-    """The day's power in MW, and the segments of the rating and the tailwater that it read."""
-    lake_ft, rating_at = interpolate_table(lake, rating_at, 0.5 * (morning + evening))
-    river_ft, river_at = interpolate_table(lake, river_at, release)
-    turbine = turbine_flow(release, lake[TURBINE_MAX])
-    power = power_mw(lake[MW_PER_AF_FT], turbine, lake_ft - river_ft, lake[CAPACITY])
-    return power if turbines_run(morning, evening, lake[POWER_POOL]) else 0.0, rating_at, river_at
-
-
-@model_kernel
-def fill_power(lake: Any, mornings: Any, evenings: Any, releases: Any, power: Any) -> None:
-    """Fill `power` for days whose storage and release are given."""
-    rating_at, river_at = int(lake[RATING]), int(lake[TAILWATER])
-    for day in range(len(power)):
-        power[day], rating_at, river_at = _power(
-            lake, mornings[day], evenings[day], releases[day], rating_at, river_at
-        )
 
 
 @model_kernel
@@ -200,7 +156,9 @@ def operate(
         squared += max(days[day, DEMAND] - release, 0.0) ** 2
         peak = max(peak, release)
         if with_power:
-            power, rating_at, river_at = _power(lake, before, storage, release, rating_at, river_at)
+            power, rating_at, river_at = lake_power(
+                lake, before, storage, release, rating_at, river_at
+            )
             mw_days, worth = mw_days + power, worth + power * days[day, PRICE]
             write_trace(trace, POWER, day, power)
         write_trace(trace, RELEASE, day, release)

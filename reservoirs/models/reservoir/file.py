@@ -1,9 +1,6 @@
 """Reads and writes a plant, as a TOML file or as JSON."""
 
-import codecs
 import json
-import re
-import tomllib
 import zlib
 from functools import cache
 from pathlib import Path
@@ -24,11 +21,11 @@ from reservoirs.models.reservoir.numbers import check_lake_numbers, check_number
 from reservoirs.models.reservoir.si import scaled, us_spelling, us_table
 from reservoirs.models.water.tables import MAX_TABLE_ROWS
 from reservoirs.resources import resource_folder
+from reservoirs.toml_files import read_toml
 
 MAX_FILE_BYTES = 200_000
 _MAX_POOL_AF = 5e8  # about three times the largest reservoirs
 _MOST_FAULTS = 20
-_TOO_MUCH = "a number is too long, or brackets are nested too deeply"
 _SETTINGS = (
     f" (they are units, {', '.join(Plant.model_fields)}; in SI, write mcm for af, m3s for cfs and "
     "m for ft)"
@@ -71,46 +68,27 @@ def _open_parameters(plant: ReservoirDescription) -> set[str]:
 
 def read_plant(path: str | Path) -> Plant:
     """Return the plant in a TOML file. Raises InputError, naming each faulty field."""
-    return _validated(Plant, _read_fields(Path(path)), Path(path))
+    return _validated(Plant, _read_fields(Path(path)), Path(path).name)
 
 
 def read_plant_draft(path: str | Path) -> ReservoirDescription:
     """Return a file's whole Plant if it has one, else the few parameters that it gives."""
     fields = _read_fields(Path(path))
     is_whole = set(WHOLE_PLANT_PARAMETERS) <= set(map(_parameter_of, fields))
-    return _validated(Plant if is_whole else ReservoirDescription, fields, Path(path))
+    return _validated(Plant if is_whole else ReservoirDescription, fields, Path(path).name)
 
 
 def _checksum(plant: ReservoirDescription, parameter: str) -> int:
     return zlib.crc32(repr(getattr(plant, parameter)).encode())
 
 
+def plant_from_fields(fields: dict[str, Any], where: str) -> ReservoirDescription:
+    """Return the description that a plant file's keys give. `where` leads any message."""
+    return _validated(ReservoirDescription, fields, where)
+
+
 def _read_fields(path: Path) -> dict[str, Any]:
-    try:
-        with path.open("rb") as file:
-            content = file.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(
-            f"The plant file {path} cannot be read ({error.strerror}). Check the path."
-        ) from error
-    if len(content) > MAX_FILE_BYTES:
-        raise InputError(
-            f"{path.name} is over {MAX_FILE_BYTES // 1000} kB, too large for a plant file. "
-            "Choose the TOML file that describes the plant."
-        )
-    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = content.decode("utf-16" if is_utf16 else "utf-8-sig")
-        # TOML takes neither a lone carriage return nor the no-break spaces of a web page.
-        return tomllib.loads(re.sub("\r\n?", "\n", text).replace("\u00a0", " "))
-    except UnicodeDecodeError as error:
-        raise InputError(f"{path.name} is not UTF-8 text. Save it as UTF-8.") from error
-    except (ValueError, RecursionError) as error:
-        is_syntax = isinstance(error, tomllib.TOMLDecodeError)
-        cause = str(error)[-200:] if is_syntax else _TOO_MUCH
-        raise InputError(
-            f"{path.name} is not valid TOML: {cause}. Mend it and try again."
-        ) from error
+    return read_toml(path, "plant", MAX_FILE_BYTES)
 
 
 def _parameter_of(key: str) -> str:
@@ -119,7 +97,7 @@ def _parameter_of(key: str) -> str:
     return parameter if parameter in PARAMETERS else key
 
 
-def _in_us_units(fields: dict[str, Any]) -> dict[str, Any]:
+def in_us_units(fields: dict[str, Any]) -> dict[str, Any]:
     """Raises ValueError if the units are unknown, or a parameter is given twice."""
     units = fields.get("units", "us")
     if not isinstance(units, str) or (units := units.strip().lower()) not in ("us", "si"):
@@ -140,17 +118,17 @@ def _in_us_units(fields: dict[str, Any]) -> dict[str, Any]:
     return converted
 
 
-def _validated(model: type[_Model], fields: dict[str, Any], path: Path) -> _Model:
+def _validated(model: type[_Model], fields: dict[str, Any], where: str) -> _Model:
     try:
         check_numbers({key: value for key, value in fields.items() if isinstance(value, bool)})
-        plant = model.model_validate(_in_us_units(fields))
+        plant = model.model_validate(in_us_units(fields))
         check_numbers(fields)
         check_lake_numbers(plant)
         _check_pools(plant)
     except ValueError as error:
         cause = _describe_faults(error, fields) if isinstance(error, ValidationError) else error
         raise InputError(
-            f"{path.name} does not describe a plant: {cause}. Mend it and try again."
+            f"{where} does not describe a plant: {cause}. Mend it and try again."
         ) from error
     unedited = {
         parameter: origin.model_copy(update={"checksum": None})
