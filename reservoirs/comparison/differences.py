@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from reservoirs.comparison.nested_differences import document_differences, row_differences
 from reservoirs.comparison.setting_text import idle_settings, setting_row, table_outline
 from reservoirs.models.reservoir.origins import is_same_value
 from reservoirs.plots.units import Units
@@ -12,6 +13,7 @@ from reservoirs.studies.common.settings.differences import differing_settings
 from reservoirs.studies.common.settings.fields import Setting
 
 _MOST_ROWS_IN_FULL = 2
+_WITH_ONE_UNIT = ("number", "integer", "list")
 
 Row = tuple[str, ...]  # what differs, and then its text in each study
 
@@ -44,6 +46,10 @@ def _settings(studies: Sequence[SavedStudy], units: Units) -> list[Row]:
         is_reordered = setting.kind == "choices" and len(set(map(frozenset, values))) == 1
         if is_reordered or setting.path.partition(".")[0] in idle:
             continue
+        if setting.kind in ("rows", "document"):
+            within = row_differences if setting.kind == "rows" else document_differences
+            rows += within(setting, values, units)
+            continue
         cells = [setting_row(setting, value, units) for value in values]
         texts = [
             _table_text(setting.holding(value), values[: place + 1], units) or cell.text
@@ -52,7 +58,7 @@ def _settings(studies: Sequence[SavedStudy], units: Units) -> list[Row]:
         title = setting.title
         if setting.path.startswith("options."):
             title = f"{cells[0].group}: {title}"
-        unit = max(cell.unit for cell in cells) if setting.kind in ("number", "integer") else ""
+        unit = max(cell.unit for cell in cells) if setting.kind in _WITH_ONE_UNIT else ""
         rows.append((f"{title} ({unit})" if unit else title, *texts))
     return rows
 

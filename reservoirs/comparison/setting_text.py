@@ -82,6 +82,15 @@ def setting_row(setting: Setting, value: Any, units: Units) -> SettingRow:
         if len(value) > _MOST_ROWS_IN_TEXT:
             outline = table_outline(setting, value, units)
             return SettingRow(group_of(setting), setting.title, text, outline, unit)
+    elif setting.kind == "list":
+        texts = [setting_row(setting.columns[0], each, units).text for each in value]
+        text = ("; " if any("," in each for each in texts) else ", ").join(texts)
+    elif setting.kind == "rows":
+        text = "; ".join(row_text(setting, row, units) for row in value)
+        if len(value) > _MOST_ROWS_IN_TEXT:
+            return SettingRow(group_of(setting), setting.title, text, f"{len(value):,} rows", "")
+    elif setting.kind == "document":
+        text = dict(value).get("name") or "As described"
     elif setting.kind in ("choice", "choices"):
         chosen = value if setting.kind == "choices" else [value]
         labels = setting.choices
@@ -95,6 +104,14 @@ def setting_row(setting: Setting, value: Any, units: Units) -> SettingRow:
     return SettingRow(
         group_of(setting), setting.title, text if number is None else number, text, unit
     )
+
+
+def row_text(setting: Setting, row: Any, units: Units) -> str:
+    """One of a setting's rows, as "Name: City, Flow: 20 cfs". Empty cells are left out."""
+    values = dict(row)
+    filled = (each for each in setting.columns if values.get(each.name) not in (None, "", ()))
+    cells = (setting_row(column, values[column.name], units) for column in filled)
+    return ", ".join(f"{cell.title}: {cell.text} {cell.unit}".rstrip() for cell in cells)
 
 
 def table_outline(setting: Setting, rows: Sequence[tuple[Any, float]], units: Units) -> str:

@@ -177,6 +177,9 @@ class BatchChoice:
         form = self.form
         entries = form.entries_in(Units.US)
         texts = {s.path: _text(entries[s.path]) for s in form.in_use(form.settings.values())}
+        for path, setting in form.settings.items():
+            if setting.kind == "document":  # its editor holds it in a notation of its own
+                texts[path] = setting.format(form.value(path))
         fields = {path: texts.pop(path) for path in list(texts) if is_lake_field(path)}
         is_followed = form.dates_record[:1] == (form.record_key,)
         if not (is_own_lake and is_followed):

@@ -1,11 +1,15 @@
 """A setting as a form control. A control holds text, in the units that the user has chosen."""
 
+import json
+from contextlib import suppress
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import html
 
 from reservoirs.dashboard.components import Component
+from reservoirs.dashboard.editors import editor_named
+from reservoirs.dashboard.row_editor import RowEditor, grid_column
 from reservoirs.plots.units import Units
 from reservoirs.studies.common.settings.fields import Setting
 
@@ -28,8 +32,12 @@ def control(setting: Setting, entry: Any, units: Units) -> Component:
         "label": label(setting, units),
         "description": setting.help or None,
         "value": entry,
-        **LAYOUT,
     }
+    if setting.kind == "rows":
+        return RowEditor(columns=row_columns(setting, units), **shared)
+    if setting.kind == "document":
+        return editor_named(setting.editor).control(shared, units)
+    shared |= LAYOUT
     options = [{"value": value, "label": text} for value, text in choices_of(setting).items()]
     match setting.kind:
         case "choices" if setting.names_columns:
@@ -46,6 +54,14 @@ def control(setting: Setting, entry: Any, units: Units) -> Component:
             return dmc.Textarea(autosize=True, minRows=2, maxRows=6, spellCheck=False, **shared)
     hint = "YYYY-MM-DD" if setting.kind == "date" else setting.empty_means
     return dmc.TextInput(placeholder=hint, autoComplete="off", **shared)
+
+
+def row_columns(setting: Setting, units: Units) -> list[dict[str, Any]]:
+    return [grid_column(column, units, _cell_options(column)) for column in setting.columns]
+
+
+def _cell_options(column: Setting) -> dict[str, str] | None:
+    return choices_of(column) if column.kind in ("choice", "switch") else None
 
 
 def choices_of(setting: Setting) -> dict[str, str]:
@@ -89,13 +105,33 @@ def show(setting: Setting, value: Any, units: Units, digits: int = SHOWN_DIGITS)
     """What a control holds for a setting's value. One that is converted keeps `digits`."""
     if setting.kind == "choices":
         return list(value or ())
+    if setting.kind == "document":
+        return editor_named(setting.editor).show(value, units)
     return setting.format(_rescale(setting, value, units, 1, digits))
 
 
 def read(setting: Setting, entry: Any, units: Units) -> Any:
     """The setting's value for what a control holds. Raises ValueError with the remedy."""
+    if setting.kind == "document":
+        return editor_named(setting.editor).read(entry, units)
     text = ",".join(entry) if isinstance(entry, list) else str(entry or "")
     return _rescale(setting, setting.parse(text), units, -1, _READ_DIGITS)
+
+
+def converted(setting: Setting, entry: Any, old: Units, new: Units) -> Any:
+    """What a control holds, in other units. Text that cannot be read stays as typed."""
+    if setting.kind == "document":
+        return editor_named(setting.editor).converted(entry, old, new)
+    with suppress(ValueError):
+        if setting.kind != "rows":
+            return show(setting, read(setting, entry, old), new)
+        rows = json.loads(entry)
+        for row in rows:  # by cell, so that one bad cell leaves no other in the old units
+            for column in setting.columns:
+                if column.unit and (text := row.get(column.name)):
+                    row[column.name] = converted(column, text, old, new).replace("\n", "; ")
+        return json.dumps(rows, ensure_ascii=False)
+    return entry
 
 
 def _rescale(setting: Setting, value: Any, units: Units, power: int, digits: int) -> Any:
@@ -103,6 +139,14 @@ def _rescale(setting: Setting, value: Any, units: Units, power: int, digits: int
         factor = units.factor(unit)
         return number if factor == 1 else float(f"{number * factor**power:.{digits}g}")
 
+    def within(column: Setting, cell: Any) -> Any:
+        return _rescale(column, cell, units, power, digits)
+
+    if value and setting.kind == "list":
+        return tuple(within(setting.columns[0], each) for each in value)
+    if value and setting.kind == "rows":
+        columns = {column.name: column for column in setting.columns}
+        return tuple({k: within(columns[k], v) for k, v in dict(row).items()} for row in value)
     if value is None or setting.holding(value).kind not in ("number", "table"):
         return value
     if setting.kind == "number":

@@ -1,7 +1,6 @@
 """A study's form as the browser holds it."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
@@ -202,9 +201,7 @@ class FormValues:
         entries = dict(self.entries)
         for path, setting in self.settings.items():
             if units is not self.units:
-                with suppress(ValueError):
-                    value = controls.read(setting, entries[path], self.units)
-                    entries[path] = controls.show(setting, value, units)
+                entries[path] = controls.converted(setting, entries[path], self.units, units)
         return entries
 
     def with_values(self, values: SettingValues) -> "FormValues":

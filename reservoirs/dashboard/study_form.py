@@ -237,6 +237,9 @@ def register(app: Dash) -> None:
         titles = {path: controls.label(each, units) for path, each in form.settings.items()}
         titles |= value_labels(form, units)
         labels = [titles.get(path, no_update) for path in entries]
+        for path, setting in form.settings.items():
+            if setting.kind == "rows":
+                set_props(field_id(path), {"columns": controls.row_columns(setting, units)})
         # Sending the others back would undo what has been typed in them since.
         values = [no_update if new == form.entries[p] else new for p, new in entries.items()]
         return replace(form, units=units).stored(), values, labels

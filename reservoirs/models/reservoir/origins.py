@@ -92,6 +92,8 @@ def is_same_value(one: object, other: object) -> bool:
     """Whether two values or tables are equal, but for a form's rounding."""
     if isinstance(one, tuple | list) and isinstance(other, tuple | list):
         return len(one) == len(other) and all(map(is_same_value, one, other))
+    if isinstance(one, dict) and isinstance(other, dict):
+        return one.keys() == other.keys() and all(is_same_value(one[k], other[k]) for k in one)
     if isinstance(one, float) and isinstance(other, float):
         return math.isclose(one, other, rel_tol=_ROUNDING)
     return one == other
