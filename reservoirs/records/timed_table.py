@@ -10,7 +10,8 @@ import pandas as pd
 
 from algorithms.problem import Floats
 from reservoirs.errors import InputError
-from reservoirs.records.files.headings import heading_unit
+from reservoirs.records.files.column_units import column_unit
+from reservoirs.records.files.headings import stated_units
 from reservoirs.records.files.hours import daily_means
 from reservoirs.records.record import Record
 from reservoirs.records.roles import ROLES
@@ -34,6 +35,7 @@ class TimedTable:
     units: dict[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     synthetic: bool = False
+    midnight_ends_day: bool = False  # a row at 00:00 counts towards the day before
 
     @classmethod
     def of_record(cls, record: Record) -> TimedTable:
@@ -41,7 +43,7 @@ class TimedTable:
         held = {role.column: role.unit for role in ROLES.values()}
         columns, units = {}, {}
         for name, values in record.every_column.items():
-            unit, factor = heading_unit(str(name))
+            unit, factor, _ = column_unit(str(name), stated_units(str(name)), is_daily=True)
             if name in held:
                 unit, factor = held[name] if held[name] in ("cfs", "af", "ft") else "", 1.0
             columns[str(name)], units[str(name)] = values.to_numpy() * factor, unit
@@ -62,19 +64,25 @@ class TimedTable:
     def daily_flow_cfs(self, name: str) -> pd.Series:
         """A column's mean on each day, with gaps as NaN. One without a unit counts as cfs."""
         heading = self.column(name)
-        if self.units.get(heading, "") not in ("", "cfs"):
+        unit = self.units.get(heading, "")
+        if unit != "cfs" and (unit or stated_units(heading)):
             raise InputError(
-                f"{quote(heading)} in {self.name} is not a flow. Choose another column, or state "
-                "a flow's unit in its heading, such as cfs, m3/s or af/day."
+                f"{quote(heading)} in {self.name} is not in a unit of flow. Choose another column, "
+                "or state the unit in its heading, such as cfs, m3/s or af/day."
             )
         if self.start is None:
             raise InputError(
                 f"{self.name} gives elapsed time, and daily flows need dates. Add a column named "
                 "date, with dates such as 2024-01-31."
             )
+        if len(steps := np.diff(self.seconds) / SECONDS_PER_DAY) > 2 and np.median(steps) >= 7:
+            raise InputError(
+                f"The rows of {self.name} are about {np.median(steps):.0f} days apart. Give one "
+                "row a day, or several."
+            )
         first = np.datetime64(self.start, "s").astype(np.int64)
         minutes = (first + np.rint(self.seconds).astype(np.int64)) // 60
-        return daily_means(minutes, self.columns[heading]).rename(heading)
+        return daily_means(minutes - self.midnight_ends_day, self.columns[heading]).rename(heading)
 
 
 def _folded(heading: str) -> str:

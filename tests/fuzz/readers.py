@@ -17,7 +17,8 @@ from reservoirs.models.scenarios.operator import Replay
 from reservoirs.models.scenarios.reading import read_rules_content, rules_from
 from reservoirs.models.water.tables import table_segments
 from reservoirs.records import demo_record
-from reservoirs.records.options import AmbiguousFile
+from reservoirs.records.files.timed import read_timed_table
+from reservoirs.records.options import AmbiguousFile, ReadOptions
 from reservoirs.reports.export import import_zip
 from reservoirs.runs.workspace import Workspace
 from tests.fuzz import mutating as m
@@ -86,18 +87,37 @@ def reply_seeds():
     ]
 
 
-def read_answering(path):
-    """Read a record, taking the first choice of each question."""
+def answering(read, path):
+    """Read a file, taking the first choice of each question."""
     answers = {}
     for _ in range(3):
         try:
-            record = read_record(path, answers)
+            return read(path, ReadOptions().answered(answers))
         except AmbiguousFile as asked:
             answers |= {each.key: each.choices[0].value for each in asked.questions if each.choices}
-        else:
-            assert not np.isinf(record.frame.to_numpy(float)).any()
-            return
-    read_record(path, answers)
+    return read(path, ReadOptions().answered(answers))
+
+
+def read_answering(path):
+    assert not np.isinf(answering(read_record, path).frame.to_numpy(float)).any()
+
+
+def timed_seeds():
+    return [
+        *text_seeds()[:-1],  # monthly rows give no daily flow
+        lines("hours,inflow_cfs,Level (m)", "{q},{s},{q}.5"),
+        lines("Time;Upper;Lower\nmin;m3/s;af/day", "{s};{q},5;{q}"),
+    ]
+
+
+def read_timed(path):
+    table = answering(read_timed_table, path)
+    assert (np.diff(table.seconds) > 0).all()
+    for name, values in table.columns.items():
+        assert len(values) == len(table.seconds)
+        assert not np.isinf(values).any()
+        if table.start and table.units[name] == "cfs":
+            table.daily_flow_cfs(name)
 
 
 def plant_seeds():
@@ -144,6 +164,9 @@ STUDIES = files("runs/formats/2/studies.zip", "runs/formats/3/studies.zip")
 READERS = {
     "text": Reader(
         read_answering, text_seeds, (*TEXT, *[m.spoil_table] * 3, m.invent_table), ".csv", 60
+    ),
+    "timed": Reader(
+        read_timed, timed_seeds, (*TEXT, *[m.spoil_table] * 3, m.invent_table), ".csv", 60
     ),
     "workbook": Reader(read_answering, workbook_seeds, (*ZIP, *[spoil_cells] * 4), ".xlsx", 25),
     "reply": Reader(read_answering, reply_seeds, (*TEXT, m.spoil_json, m.spoil_table), ".txt", 50),

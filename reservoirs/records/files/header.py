@@ -8,6 +8,7 @@ from itertools import pairwise, zip_longest
 from reservoirs.records.files.dates import MONTHS, is_date, is_day_number, month_start
 from reservoirs.records.files.grid import Grid, Row
 from reservoirs.records.files.headings import (
+    elapsed_seconds,
     is_date_heading,
     may_scale,
     normalize_heading,
@@ -56,7 +57,9 @@ def find_header(grid: Grid, reading: ReadContext) -> Header:
     text_rows = _from_header_on(rows, text_rows)
     name_rows = [index for index in text_rows if not _is_unit_row(rows[index])]
     name_rows = name_rows or [
-        index for index in text_rows if any(map(is_date_heading, rows[index]))
+        index
+        for index in text_rows
+        if any(map(is_date_heading, rows[index])) or elapsed_seconds(rows[index][0])
     ]
     sample = [rows[index] for index in non_empty[start : start + 40] if _is_data_row(rows[index])]
     if not text_rows and all(len(row) == 2 and is_date(row[0]) for row in sample):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import lru_cache
 
-from reservoirs.records.files.unit_words import extract_units
+from reservoirs.records.files.unit_words import WrittenUnit, extract_units
 from reservoirs.records.roles import BALANCE_ROLES
 from reservoirs.records.units import is_volume, unit_factor
 
@@ -74,6 +74,14 @@ _DAY_COUNT = re.compile(
 )
 _DOTTED = re.compile(r"(?<![a-z])[a-z](?:\.[a-z]){2,}(?![a-z])", re.IGNORECASE)  # c.f.s.
 _DATE = re.compile(r"\b(?:date|dates|datetime|timestamp|datum|fecha)\b|^(?:day|time)$")
+_ELAPSED = re.compile(
+    r"(?:(?:elapsed|time|t|in) )*(?P<unit>seconds?|secs?|s|minutes?|mins?|hours?|hrs?|h|days?|d)"
+    r"(?: elapsed| (?:from|since|after) .+| hrs?| h)?"
+)
+_SECONDS = {"s": 1, "m": 60, "h": 3_600, "d": 86_400}
+_STEP = re.compile(r"hourly|weekly|monthly|annual")
+# Mill Creek and node 103 are places: nobody counts a flow in millions.
+_NAME_LIKE_A_SCALE = re.compile(r"\b(?:mill?|mn?|10[36]|e\d) (?=cfs|cms|m3 ?s)")
 
 
 @dataclass(frozen=True)
@@ -163,15 +171,29 @@ def parse_heading(text: str) -> Heading:
     return replace(_parse_words(spelled_out), is_shortened=spelled_out != words)
 
 
-def heading_unit(text: str) -> tuple[str, float]:
-    """Return "cfs", "af" or "ft", and the factor to it, for a column of any meaning; else "", 1."""
-    written, _ = extract_units(_split_run_together(normalize_heading(text)))
-    if len(written) == 1:
-        name, period = written[0]
-        for unit in ("cfs",) if period else ("af", "cfs", "ft"):
-            if factor := unit_factor(name, unit):
-                return unit, factor * (24 if period == "hour" else 1)
-    return "", 1.0
+def elapsed_seconds(text: str) -> int | None:
+    """The seconds in one unit of a heading such as "hours" or "Elapsed time (min)"."""
+    found = _ELAPSED.fullmatch(normalize_heading(text))
+    return _SECONDS[found["unit"][0]] if found else None
+
+
+def stated_units(text: str) -> list[WrittenUnit]:
+    """The units in the heading of a column that may be named after anything.
+
+    One that other words could scale, as in "af a month", has an empty name.
+    """
+    roles, words = _extract_matches(_ROLE_PATTERNS, _split_run_together(normalize_heading(text)))
+    if not roles:
+        words = _NAME_LIKE_A_SCALE.sub("", words).removesuffix(" in")
+    written, rest = extract_units(words)
+    ending = re.search(r"[_(\[]([^_(\[]+)$", text)
+    if len(written) > 1 and not roles and ending and parse_unit(ending[1]):  # as in ft_peck_cfs
+        written = extract_units(normalize_heading(ending[1]))[0]
+    is_rate = all(unit.period or not is_volume(unit.name) for unit in written)
+    others = [w for w in rest.split() if not (w.isdigit() or (is_rate and _STEP.fullmatch(w)))]
+    if may_scale(" ".join(others)) or re.search(r"(?:\bx|\|) 10+\b", rest):
+        return [WrittenUnit("", None) for _ in written]
+    return written
 
 
 def _split_run_together(words: str) -> str:

@@ -62,17 +62,24 @@ def find_timestamps(table: Table, days: np.ndarray) -> Timestamps | None:
     day_count = len(pd.unique(days.view("i8")))
     if len(days) < min(1.5 * day_count, day_count + _MIN_TIMES - 1):
         return None
-    clock = _minutes_of_day(table.dates, _TIME_IN_DATE)
-    for index, name in enumerate(table.names):
-        if not clock.any() and is_time_heading(name):
-            clock = _time_column(table.column(index), days)
+    time_columns = [index for index, name in enumerate(table.names) if is_time_heading(name)]
+    clock = clock_minutes(table, days, time_columns)
     minutes = days.astype("datetime64[m]").astype(np.int64) + clock
     times = pd.unique(minutes)
     most_times = np.bincount((times - times.min()) // DAY_MINUTES).max()
     if clock.max() > DAY_MINUTES or (len(times) < 1.5 * day_count and most_times < _MIN_TIMES):
         return None
-    offsets = utc_offsets(table, [i for i, name in enumerate(table.names) if is_time_heading(name)])
+    offsets = utc_offsets(table, time_columns)
     return Timestamps(minutes, days.astype("datetime64[D]").astype(np.int64), offsets)
+
+
+def clock_minutes(table: Table, days: np.ndarray, time_columns: list[int]) -> np.ndarray:
+    """Each row's minutes into its day: from its date, or else from a column of times."""
+    clock = _minutes_of_day(table.dates, _TIME_IN_DATE)
+    for index in time_columns:
+        if not clock.any():
+            clock = _time_column(table.column(index), days)
+    return clock
 
 
 def daily_from_hours(
@@ -92,7 +99,7 @@ def daily_from_hours(
     is_daily = _daily_rows(written_days, clock)
     whole_days, rows = rows[is_daily].set_axis(written_days[is_daily]), rows[~is_daily]
     has_hour_24 = bool((clock[~is_daily] == DAY_MINUTES).any())
-    midnight = reading.options.midnight or _midnight_convention(minutes[~is_daily], has_hour_24)
+    midnight = reading.options.midnight or midnight_convention(minutes[~is_daily], has_hour_24)
     zone = _choose_zone(stamps, reading)
     if zone and stamps.utc_offsets is not None:
         rows = rows.set_axis(rows.index - stamps.utc_offsets[order][~is_daily]).sort_index()
@@ -132,8 +139,13 @@ def daily_from_hours(
 
 def daily_means(minutes: np.ndarray, values: np.ndarray) -> pd.Series:
     """Each day's mean of rows in order of time; NaN on days that they do not cover."""
-    days = np.arange(minutes[0] // DAY_MINUTES, minutes[-1] // DAY_MINUTES + 1)
-    means = _by_day(pd.Series(values, minutes).dropna(), "mean", pd.Series(dtype=float))
+    written_days, clock = np.divmod(minutes, DAY_MINUTES)
+    is_daily = _daily_rows(written_days, clock)
+    means = pd.Series(values[is_daily], written_days[is_daily])
+    readings = pd.Series(values[~is_daily], minutes[~is_daily]).dropna().groupby(level=0).mean()
+    if len(readings):
+        means = means.combine_first(_by_day(readings, "mean", pd.Series(dtype=float)))
+    days = np.arange(written_days[0], written_days[-1] + 1)
     dates = days.astype("datetime64[D]").astype("datetime64[us]")
     return means.reindex(days).set_axis(pd.DatetimeIndex(dates, name="date", freq="D"))
 
@@ -226,7 +238,7 @@ def _minutes_of_day(cells: Column, patterns: tuple[re.Pattern[str], ...]) -> np.
     return minutes
 
 
-def _midnight_convention(minutes: np.ndarray, has_hour_24: bool) -> str:
+def midnight_convention(minutes: np.ndarray, has_hour_24: bool) -> str:
     """Return whether 00:00 "starts" its day or "ends" the day before.
 
     A file that stops at midnight, and did not start at one, stamps the ends of periods.

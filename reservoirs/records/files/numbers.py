@@ -48,6 +48,14 @@ def is_number(cell: str) -> bool:
     return any(m and (not m["unit"] or parse_unit(text[m.start("unit") :])) for m in matches)
 
 
+def number_mask(cells: Column) -> np.ndarray:
+    """Which cells are spelled like numbers."""
+    found = np.zeros(len(cells), dtype=bool)
+    for rows in cells.rows_by_pattern.values():
+        found[rows] = is_number(cells[rows[0]])
+    return found
+
+
 class NumberColumn:
     """A column's cells, grouped by digit pattern, before its decimal mark is known."""
 

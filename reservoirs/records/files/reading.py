@@ -83,7 +83,7 @@ def read_files(files: Sequence[tuple[str, bytes]], options: ReadOptions | None =
     """
     if not files:
         raise InputError("No file was given. Choose one or more.")
-    named = _by_distinct_name(files)
+    named = by_distinct_name(files)
     options = options or ReadOptions()
     for wanted in options.files:
         if not any(f"{wanted}:".startswith(f"{name}:") for name in named) and len(named) > 1:
@@ -140,7 +140,7 @@ def _read_file(content: bytes, reading: ReadContext) -> Record:
     return record_from_grid(split_cells(text, reading), reading)
 
 
-def _by_distinct_name(files: Sequence[tuple[str, bytes]]) -> dict[str, bytes]:
+def by_distinct_name(files: Sequence[tuple[str, bytes]]) -> dict[str, bytes]:
     named: dict[str, bytes] = {}
     for filename, content in files:
         # A Windows path splits on both kinds of slash, and some browsers send one.

@@ -8,6 +8,7 @@ import numpy as np
 from reservoirs.records.files.dates import date_mask, month_start
 from reservoirs.records.files.grid import Column, Grid, Row
 from reservoirs.records.files.header import (
+    Header,
     find_date_columns,
     find_header,
     has_content,
@@ -18,7 +19,7 @@ from reservoirs.records.files.header import (
 )
 from reservoirs.records.files.headings import normalize_heading, parse_heading
 from reservoirs.records.files.legend import explained_names
-from reservoirs.records.files.numbers import is_number
+from reservoirs.records.files.numbers import is_number, number_mask
 from reservoirs.records.files.uneven import usable_rows
 from reservoirs.records.options import ReadContext
 from reservoirs.text import counted, quote
@@ -38,6 +39,7 @@ class Table:
     grid: Grid
     rows: np.ndarray  # the rows of the grid that are days
     by_month: bool = False  # its dates name no day
+    is_elapsed: bool = False  # its date column holds numbers of hours, or the like
 
     def column(self, index: int) -> Column:
         return self.grid.column(index, self.rows)
@@ -58,13 +60,19 @@ class Table:
 
 def find_table(grid: Grid, reading: ReadContext) -> Table:
     """Return the table in a grid, with a note on each kind of line that is skipped."""
-    header = find_header(grid, reading)
+    return table_under(find_header(grid, reading), grid, reading)
+
+
+def table_under(
+    header: Header, grid: Grid, reading: ReadContext, elapsed: int | None = None
+) -> Table:
+    """Return the table under a header. `elapsed` is a column of time that stands in for dates."""
     names = header.names
     reading.preview = [
         [cell[:_PREVIEW_CHARACTERS] for cell in row]
         for row in [names, *header.sample[:_PREVIEW_ROWS]]
     ]
-    date_columns = find_date_columns(header, reading)
+    date_columns = find_date_columns(header, reading) if elapsed is None else [elapsed]
     titles = [
         " ".join(row).strip() for row in map(grid.row, range(header.first_row)) if has_content(row)
     ]
@@ -77,9 +85,9 @@ def find_table(grid: Grid, reading: ReadContext) -> Table:
     names = explained_names(names, titles, reading)
     below = np.arange(header.last_row + 1, len(grid))
     by_month = len(date_columns) == 2 or holds_months(header, date_columns[0])
-    table = Table(names, labels, date_columns, titles, grid, below, by_month)
+    table = Table(names, labels, date_columns, titles, grid, below, by_month, elapsed is not None)
     dates = table.dates
-    is_dated = date_mask(dates)
+    is_dated = number_mask(dates) if table.is_elapsed else date_mask(dates)
     if not is_dated.any():
         raise reading.error("the date column holds no dates. Write them as 2024-01-31.")
     header_rows = [grid.row(index) for index in range(header.first_row, header.last_row + 1)]
@@ -118,10 +126,12 @@ def _check_undated_rows(
         if not dates[index].strip():
             unlabelled_at_foot += 1
         if index < last_day or has_lost_date or unlabelled_at_foot > 5:
-            found = f"{quote(dates[index])} is not a date" if dates[index] else "there is no date"
+            noun, example = ("time", "1.5") if table.is_elapsed else ("date", "2024-01-31")
+            cell = dates[index]
+            found = f"{quote(cell)} is not a {noun}" if cell else f"there is no {noun}"
             raise reading.error(
-                f"line {lines[index]:,} has values, but {found} in the date column. "
-                "Give it a date such as 2024-01-31, or remove the line."
+                f"line {lines[index]:,} has values, but {found} in the {noun} column. "
+                f"Give it a {noun} such as {example}, or remove the line."
             )
     if skipped:
         reading.notes.append(

@@ -3,7 +3,7 @@
 import io
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
@@ -37,9 +37,8 @@ def is_workbook(content: bytes) -> bool:
 def read_workbook(content: bytes, reading: ReadContext) -> Record:
     """Return the record in one sheet of a workbook, or in several joined."""
     grids = _grids(content, reading)
-    chosen = _choose_sheets(grids, reading)
-    if others := [quote(name) for name in grids if name not in chosen]:
-        reading.notes.append(f"Sheets not read: {listed(others)}.")
+    chosen = _choose_sheets(grids, reading, holds_dated_rows, may_join=True)
+    _note_other_sheets(grids, chosen, reading)
     if len(chosen) == 1:
         reading.sheet = chosen[0]
         return record_from_grid(grids[chosen[0]], reading)
@@ -50,32 +49,52 @@ def read_workbook(content: bytes, reading: ReadContext) -> Record:
     return replace(record, name=PureWindowsPath(reading.filename).stem)
 
 
+def one_sheet(content: bytes, reading: ReadContext, holds_table: Callable[[Grid], bool]) -> Grid:
+    """Return the sheet that holds a table, or the one that the user names."""
+    grids = _grids(content, reading)
+    [chosen, *_] = _choose_sheets(grids, reading, holds_table, may_join=False)
+    _note_other_sheets(grids, [chosen], reading)
+    return grids[chosen]
+
+
+def _note_other_sheets(grids: dict[str, Grid], chosen: list[str], reading: ReadContext) -> None:
+    if others := [quote(name) for name in grids if name not in chosen]:
+        reading.notes.append(f"Sheets not read: {listed(others)}.")
+
+
 def _read_sheet(grid: Grid, reading: ReadContext) -> Record:
     reading.sheet = reading.filename
     return record_from_grid(grid, reading)
 
 
-def _choose_sheets(grids: dict[str, Grid], reading: ReadContext) -> list[str]:
+def _choose_sheets(
+    grids: dict[str, Grid],
+    reading: ReadContext,
+    holds_table: Callable[[Grid], bool],
+    may_join: bool,
+) -> list[str]:
     if not grids:
         raise reading.error("the workbook has no values. Save it again from Excel, with its data.")
     wanted = (reading.options.sheet or "").strip().casefold()
     if named := [name for name in grids if name.strip().casefold() == wanted]:
         return named
-    if wanted not in ("", _ALL_SHEETS):
+    if wanted and not (may_join and wanted == _ALL_SHEETS):
         choices = listed(list(map(quote, grids)), "or", most=12)
         raise reading.error(f"there is no sheet {quote(wanted)} with values. Choose {choices}.")
-    tables = [name for name, grid in grids.items() if _holds_dated_rows(grid)]
+    tables = [name for name, grid in grids.items() if holds_table(grid)]
     tables = [name for name in tables if not _is_cover_sheet(name, grids[name])] or tables
     if len(tables) > 1 and not wanted:
         first = grids[tables[0]]
         reading.preview = [[c[:80] for c in first.row(i)[:20]] for i in range(min(len(first), 9))]
-        sheets = {name: name for name in tables} | {_ALL_SHEETS: "All of them, joined"}
+        sheets = {name: name for name in tables}
+        if may_join:
+            sheets[_ALL_SHEETS] = "All of them, joined"
         reading.ask("sheet", "Several sheets hold dated rows. Which is to be read?", sheets)
         reading.raise_if_ambiguous()
     return tables or [max(grids, key=lambda name: len(grids[name]))]
 
 
-def _holds_dated_rows(grid: Grid) -> bool:
+def holds_dated_rows(grid: Grid) -> bool:
     scratch = ReadContext("")
     try:
         find_date_columns(find_header(with_a_row_a_month(grid, scratch), scratch), scratch)
