@@ -207,7 +207,7 @@ def _time_column(cells: Column, days: np.ndarray) -> np.ndarray:
     clock[texts.isin(list(filter(_DAY_ONE.fullmatch, distinct)))] = DAY_MINUTES
     # Shown as a time of day, 24:00 is 0:00, and only its place after the evening tells.
     midnights = np.flatnonzero((clock == 0) & (texts.str.strip() != ""))
-    is_rising = np.median(np.diff(clock)) > 0 or days[-1] > days[0]
+    is_rising = (len(clock) > 1 and np.median(np.diff(clock)) > 0) or days[-1] > days[0]
     follows = (midnights > 0) & (days[midnights - 1] == days[midnights])
     if is_rising and (follows & (clock[midnights - 1] >= DAY_MINUTES / 2)).all():
         clock[midnights] = DAY_MINUTES
