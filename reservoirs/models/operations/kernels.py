@@ -43,7 +43,7 @@ ZONES, HEDGING, TREE = (RULE_CODES[kind] for kind in ("zones", "hedging", "tree"
 GIVEN = -1  # the code for a table with each day's share
 FEATURE, THRESHOLD, LEFT, RIGHT, INTERCEPT = range(5)
 SHORTAGE, ENERGY, REVENUE, PEAK = range(4)
-_TUNING_HEADER = 14
+_TUNING_HEADER = 15
 _SMALLEST_RANGE_AF = 1e-9
 _SHARE_STEPS = 100
 
@@ -235,24 +235,29 @@ def tuning_data(
     start_af: float,
     greatest_af: float,
     objectives: list[int],
+    drier_days: Floats | None = None,
 ) -> Floats:
     """Return the flat array that `tuning_model` reads.
 
-    The rule's table is `base`, plus each variable times its table in `slopes`.
+    The rule's table is `base`, plus each variable times its table in `slopes`. With `drier_days`,
+    each objective is its mean over both sets of days. `greatest_af` limits only the first.
     """
     variables, cells = np.nonzero(slopes.reshape(len(slopes), -1))
     terms = np.column_stack([variables, cells, slopes.reshape(len(slopes), -1)[variables, cells]])
     header = [lake.size, len(days), *base.shape, len(terms), code, start_af, greatest_af]
     with_power = ENERGY in objectives or REVENUE in objectives
     header += [with_power, len(objectives), *objectives, *[0] * (4 - len(objectives))]
-    return np.concatenate([np.ravel(part) for part in (header, lake, days, base, base, terms)])
+    copies = [days] if drier_days is None else [days, drier_days]
+    parts = (header, len(copies), lake, *copies, base, base, terms)
+    return np.concatenate([np.ravel(part) for part in parts])
 
 
 def _tuning_model(x: Any, dimension: int, pointer: Any, out: Any) -> None:
     header = numba.carray(pointer, _TUNING_HEADER)
     day_count, rows, columns = int(header[1]), int(header[2]), int(header[3])
     at_days = _TUNING_HEADER + int(header[0])
-    at_base = at_days + day_count * DAY_SIZE
+    count, copies = int(header[9]), int(header[14])
+    at_base = at_days + copies * day_count * DAY_SIZE
     at_rule = at_base + rows * columns
     at_terms = at_rule + rows * columns
     data = numba.carray(pointer, at_terms + 3 * int(header[4]))
@@ -261,26 +266,30 @@ def _tuning_model(x: Any, dimension: int, pointer: Any, out: Any) -> None:
         rule[cell] = data[at_base + cell]
     for term in range(at_terms, len(data), 3):
         rule[int(data[term + 1])] += x[int(data[term])] * data[term + 2]
-    squared, mw_days, worth, peak = operate(
-        data[_TUNING_HEADER:at_days],
-        data[at_days:at_base].reshape(day_count, DAY_SIZE),
-        int(header[5]),
-        rule.reshape(rows, columns),
-        header[6],
-        header[8] > 0,
-        None,
-    )
+    days = data[at_days:at_base].reshape(copies, day_count, DAY_SIZE)
     hours_a_year = HOURS_PER_DAY * MEAN_YEAR_DAYS / day_count
-    values = (
-        np.sqrt(squared / day_count) / AF_PER_CFS_DAY,
-        mw_days * hours_a_year / 1e3,
-        worth * hours_a_year,
-        peak / AF_PER_CFS_DAY,
-    )
-    count = int(header[9])
     for objective in range(count):
-        out[objective] = values[int(header[10 + objective])]
-    out[count] = max(peak / header[7] - 1, 0.0)
+        out[objective] = 0.0
+    for copy in range(copies):
+        squared, mw_days, worth, peak = operate(
+            data[_TUNING_HEADER:at_days],
+            days[copy],
+            int(header[5]),
+            rule.reshape(rows, columns),
+            header[6],
+            header[8] > 0,
+            None,
+        )
+        values = (
+            np.sqrt(squared / day_count) / AF_PER_CFS_DAY,
+            mw_days * hours_a_year / 1e3,
+            worth * hours_a_year,
+            peak / AF_PER_CFS_DAY,
+        )
+        for objective in range(count):
+            out[objective] += values[int(header[10 + objective])] / copies
+        if copy == 0:
+            out[count] = max(peak / header[7] - 1, 0.0)
 
 
 def tuning_model() -> Any:

@@ -144,8 +144,12 @@ def tuning_problem(
     start_storage_af: float,
     objectives: Sequence[str] = ("shortage",),
     reference: Sequence[float] | None = None,
+    drier_percent: float = 0.0,
 ) -> Problem:
-    """Return the Problem whose values are `OperationScores`' figures for these objectives."""
+    """Return the Problem whose values are `OperationScores`' figures for these objectives.
+
+    With `drier_percent`, each is the mean over the days and a copy with that much less inflow.
+    """
     from reservoirs.models.operations import kernels
 
     lower, span = tunable.lower, tunable.upper - tunable.lower
@@ -166,6 +170,7 @@ def tuning_problem(
         start_storage_af,
         limit_cfs * AF_PER_CFS_DAY,
         [list(OBJECTIVES).index(name) for name in objectives],
+        kernels.pack_days(reservoir, days.drier(drier_percent)) if drier_percent else None,
     )
     model = CompiledModel(kernels.tuning_model(), data, len(objectives))
     return Problem(

@@ -48,6 +48,13 @@ class Days:
     def with_inflow(self, inflow_cfs: Floats) -> "Days":
         return replace(self, inflow_cfs=np.asarray(inflow_cfs, float))
 
+    def drier(self, percent: float) -> "Days":
+        """The same days with this much less inflow, on each of them and before the first."""
+        share = 1 - percent / 100
+        return replace(
+            self, inflow_cfs=self.inflow_cfs * share, start_recent_cfs=self.start_recent_cfs * share
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Operation:

@@ -45,7 +45,7 @@ from reservoirs.studies.operations.plots import PeriodPlots
 from reservoirs.studies.operations.run_rules import kept_rule, named_variables, split_method
 from reservoirs.studies.operations.settings import GOALS
 from reservoirs.studies.operations.simulation_period import objective_of
-from reservoirs.studies.operations.study import WHOLE, OperationsStudy
+from reservoirs.studies.operations.study import DRIER, WHOLE, OperationsStudy
 from reservoirs.studies.operations.tables import periods_table, scores_table
 from reservoirs.studies.operations.wall_chart import CAPTION, INFLOW, TITLE, wall_figure, wall_table
 
@@ -54,7 +54,7 @@ _DrawPeriod = Callable[[PeriodPlots], go.Figure]
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 _CAPTIONS = {
     "storage": "Storage at the end of each day under each rule. A tuned rule is its best run on "
-    "the training years.",
+    "{years}.",
     "drought": "Storage and shortage around the standard rule's worst twelve months, or around its "
     "lowest storage if it is never short.",
     "flood": "Storage and release around the day of greatest inflow.",
@@ -74,14 +74,17 @@ class _RuleVariant(MethodVariant):
 
 
 class OperationsPresenter(SearchPresenter):
-    convergence_caption = "The best result so far on the training years, within the safe release."
-
     def __init__(self, saved: SavedStudy, view: View | None = None) -> None:
         super().__init__(saved, view)
         self.study = cast(OperationsStudy, saved.study)
         self.goal = GOALS[self.study.objective]
         self.maximize = self.goal.maximize
-        self.periods = self.study.summarized_periods(saved.summary or {})
+        self.every_period = self.study.summarized_periods(saved.summary or {})
+        self.periods = {key: self.every_period[key] for key in self.study.periods}
+        self.convergence_caption = (
+            f"The best {'mean ' * self.study.tunes_drier}result so far on "
+            f"{self.study.tuning_years}, within the safe release."
+        )
         self._judged_on = next(iter(self.periods))  # the unseen years, if there are any
         self._outcomes_of: dict[str, dict[str, Outcome]] = {}
 
@@ -90,7 +93,8 @@ class OperationsPresenter(SearchPresenter):
         def dated(
             key: str, title: str, height_px: int, draw: _DrawPeriod, wide: bool = True
         ) -> Panel:
-            switches, caption = (YEARS,) if self.study.test else (), _CAPTIONS[key]
+            switches = (self._years_switch,) if len(self.every_period) > 1 else ()
+            caption = _CAPTIONS[key].format(years=self.study.tuning_years)
             return Panel(
                 key, title, height_px, wide, switches, caption=caption,
                 draw=lambda: draw(self._plots),
@@ -116,6 +120,15 @@ class OperationsPresenter(SearchPresenter):
             dated("shortages", "How deep, and how often", 300, PeriodPlots.shortages),
             *(self.spread_panels if is_tuned else ()),
         )
+
+    @property
+    def _years_switch(self) -> Switch:
+        """The periods, and the drier copy of the one that rules are judged on."""
+        options = dict(YEARS.options) if self.study.test else {"training": "As recorded"}
+        if percent := self.study.settings.drier_percent:
+            name = f"{percent:g}% drier"
+            options[DRIER + self._judged_on] = f"Unseen, {name}" if self.study.test else name
+        return replace(YEARS, options=options)
 
     @property
     def _wall_switches(self) -> tuple[Switch, ...]:
@@ -173,7 +186,7 @@ class OperationsPresenter(SearchPresenter):
         """The rules, then the standard rule, the record and perfect foresight."""
         if years in self._outcomes_of:
             return self._outcomes_of[years]
-        period, found = self.periods[years], {}
+        period, found = self.every_period[years], {}
         rules = {name: rule for name, rule in self.rules.items() if name != "standard"}
         for name, rule in (rules | {"standard": StandardRule()}).items():
             days = period.run(rule)
@@ -191,8 +204,8 @@ class OperationsPresenter(SearchPresenter):
 
     @property
     def _plots(self) -> PeriodPlots:
-        years = self.view.chosen(YEARS) if self.study.test else self._judged_on
-        period = self.periods[years]
+        years = self.view.chosen(self._years_switch)
+        period = self.every_period[years]
         return PeriodPlots(period, self.outcomes(years), self.units, self.subtitle)
 
     def wall(self) -> go.Figure:
@@ -218,11 +231,14 @@ class OperationsPresenter(SearchPresenter):
         return _RuleVariant(method, number, name=self.method_label(method))
 
     def measure(self) -> ObjectiveAxis:
-        standard = objective_of(self.periods["training"].standard, self.study.objective)
-        levels = {STANDARD: standard}
-        if self.study.objective == "shortage" and self.saved.summary:
-            levels[FORESIGHT] = self.saved.summary["training"]["scores"]["shortage_rms_cfs"]
-        title = self.units.titled(self.goal.label, self.goal.unit)
+        study, summary = self.study, self.saved.summary
+        standard = {key: self.every_period[key].standard for key in study.tuned_on}
+        levels = {STANDARD: study.tuning_value(standard, study.objective)}
+        if study.objective == "shortage" and summary:
+            ideal = {key: summary[key]["scores"] for key in study.tuned_on}
+            levels[FORESIGHT] = study.tuning_value(ideal, "shortage")
+        label = f"Mean {self.goal.in_a_sentence}" if study.tunes_drier else self.goal.label
+        title = self.units.titled(label, self.goal.unit)
         return ObjectiveAxis(title, lambda v: self.units.convert(v, self.goal.unit), levels)
 
     def score(self) -> Score:
@@ -255,10 +271,18 @@ class OperationsPresenter(SearchPresenter):
     def result_columns(self) -> tuple[Column, ...]:
         meaning = f"The run's {self.goal.in_a_sentence} on the years that it was tuned on."
         training = Column("Training", unit=self.goal.unit, meaning=meaning)
-        return (self._judged_column, training)[: len(self.periods)]
+        if self.study.tunes_drier:
+            meaning = f"The mean of the run's results on {self.study.tuning_years}."
+            training = Column("Training and drier", unit=self.goal.unit, meaning=meaning)
+        return (self._judged_column, training)[: self._result_count]
 
     def result_cells(self, run: Run, search: Progress) -> tuple[Any, ...]:
-        return (self._judged(run), search.best)[: len(self.periods)]
+        return (self._judged(run), search.best)[: self._result_count]
+
+    @property
+    def _result_count(self) -> int:
+        """Tuning's own value has a column wherever it is not the one that a run is judged by."""
+        return 2 if self.study.test or self.study.tunes_drier else 1
 
     def days_of(self, run: Run) -> list[pd.DataFrame]:
         x = self.best_x(run)
@@ -274,9 +298,12 @@ class OperationsPresenter(SearchPresenter):
 
     @property
     def _headlines(self) -> Headlines:
-        years, whole = self._judged_on, self._scores.get(self._shown, {}).get(WHOLE)
-        label = RULE_LABELS[self._shown]
-        return Headlines(self.study, label, self.periods[years], self.outcomes(years), whole)
+        years, scores = self._judged_on, self._scores.get(self._shown, {})
+        label, key = RULE_LABELS[self._shown], DRIER + years
+        drier = (self.every_period[key], scores[key]) if key in scores else None
+        return Headlines(
+            self.study, label, self.periods[years], self.outcomes(years), scores.get(WHOLE), drier
+        )
 
     def method_meanings(self) -> dict[str, str]:
         methods = [split_method(run.spec.method) for run in self.saved.runs]
@@ -314,11 +341,12 @@ class OperationsPresenter(SearchPresenter):
         values = [objective_of(scores, name) if scores else np.nan for name in names]
         standard = [objective_of(self.periods["test"].standard, name) for name in names]
         labels = [f"Unseen {goal.in_a_sentence}" for goal in self.study.goals]
-        return Unseen(labels, "on the training years", values, standard)
+        return Unseen(labels, f"on {self.study.tuning_years}", values, standard)
 
     def point_tables(self) -> list[Table]:
         tables = [
-            scores_table(period, self.outcomes(years)) for years, period in self.periods.items()
+            scores_table(period, self.outcomes(years))
+            for years, period in self.every_period.items()
         ]
         if not self.saved.status.active and (rules := self._shown_rules):
             days = pd.concat(period.daily(rules.rule) for period in self.periods.values())
@@ -333,5 +361,5 @@ class OperationsPresenter(SearchPresenter):
         return self.point_tables() + [replace(t, columns=first + t.columns[1:]) for t in runs]
 
     def assumption_tables(self) -> list[Table]:
-        periods = periods_table(self.periods.values())
+        periods = periods_table(self.every_period.values())
         return [plant_table(self.study.reservoir.plant), periods]

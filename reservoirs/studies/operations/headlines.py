@@ -30,6 +30,7 @@ class Headlines:
     period: SimulationPeriod
     outcomes: Mapping[str, Outcome]
     whole: OperationScores | None  # the rule's, over all the periods
+    drier: tuple[SimulationPeriod, OperationScores] | None = None  # a copy of `period`, and its own
 
     def tiles(self, why_no_foresight: str) -> list[Tile]:
         """Shortage as a volume comes before its RMS. Another objective comes first of all."""
@@ -50,9 +51,9 @@ class Headlines:
         return [*supply, self._tile(goal.label, self._objective, goal.meaning, bound)]
 
     def finding(self) -> list[str]:
-        """The shortage and the objective, how the cuts fall, and the peak release."""
+        """The shortage and the objective, how the cuts fall, the peak release, and drier years."""
         own = self.outcomes[self.label].scores
-        return [self._result(own), self._cuts(own), self._peak(own)]
+        return [self._result(own), self._cuts(own), self._peak(own), *self._when_drier()]
 
     def _tile(
         self, title: str, of: Callable[[OperationScores], Amount], meaning: str, more: str = ""
@@ -92,6 +93,21 @@ class Headlines:
             verdict = "beats" if beats_standard(own, self.period, objective) else "does not beat"
             result += Text(f", which {verdict} the standard rule's ", self._objective(standard))
         return Text(supply, ". ", result, ".")
+
+    def _when_drier(self) -> list[Text]:
+        if self.drier is None:
+            return []
+        (period, own), objective = self.drier, self.study.objective
+        result = Text(
+            f"With {self.study.settings.drier_percent:g}% less inflow in the {self.period.name} ",
+            Text("years, it is short by ", _shortage(own)),
+            Text(f", and its {GOALS[objective].in_a_sentence} is ", self._objective(own)),
+        )
+        if self.label != STANDARD:
+            verdict = "beats" if beats_standard(own, period, objective) else "does not beat"
+            standard = self._objective(period.standard)
+            result += Text(f", which {verdict} the standard rule's ", standard)
+        return [Text(result, ".")]
 
     def _cuts(self, own: OperationScores) -> Text:
         standard, whole = self.period.standard, self.whole

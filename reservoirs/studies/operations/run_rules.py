@@ -28,6 +28,7 @@ class RuleDetails(TypedDict):
     x: NotRequired[Floats]
     slopes: NotRequired[Floats]
     standard: NotRequired[OperationScores]  # in training; this and `points` come at its end
+    drier_standard: NotRequired[OperationScores]  # in the drier copy of those years
     points: NotRequired[list[Any]]  # see `keep_points`
 
 

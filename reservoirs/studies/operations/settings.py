@@ -1,7 +1,7 @@
 """What a user chooses for an operations study."""
 
 from datetime import date
-from typing import Literal
+from typing import ClassVar, Literal
 
 from pydantic import Field, ValidationInfo, field_validator
 
@@ -39,6 +39,7 @@ _GOAL_CHOICES = {name: name.replace("_", " ").capitalize() for name in GOALS}
 
 
 class OperationsSettings(SearchSettings):
+    former_settings: ClassVar = {"drier_percent": 0.0}
     kept_with_plant = ("zones",)
 
     optimizers: tuple[str, ...] = optimizers_field("sc-sahel-plus")
@@ -66,6 +67,14 @@ class OperationsSettings(SearchSettings):
     )
     test_first: date | None = Field(None, title="Test from")
     test_last: date | None = Field(None, title="Test to")
+    drier_percent: float = Field(
+        0.0,
+        title="Drier copy (% less inflow)",
+        description="Rules are tuned on the training years and a copy this much drier, and tested "
+        "on drier years too. With 0, only the recorded inflow is used.",
+        ge=0,
+        le=90,
+    )
     objectives: tuple[str, ...] = objectives_field(_GOAL_CHOICES)
     plant: ReservoirDescription = ReservoirDescription(name="New reservoir")
     zones: str = Field(

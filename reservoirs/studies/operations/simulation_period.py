@@ -74,6 +74,16 @@ class SimulationPeriod:
     def years(self) -> float:
         return len(self.days) / MEAN_YEAR_DAYS
 
+    def drier(self, percent: float) -> Self:
+        """The period with this much less inflow, of which nothing was recorded."""
+        return replace(
+            self,
+            name=f"{percent:g}% drier {self.name}",
+            observed=self.observed * np.nan,
+            days=self.days.drier(percent),
+            saved=None,
+        )
+
     def run(self, rule: SupplyRule) -> Operation:
         return simulate(self.reservoir, rule, self.days, self.start_af)
 

@@ -60,6 +60,7 @@ if TYPE_CHECKING:
     from reservoirs.models.scenarios.fitted import FittedRules
 
 WHOLE = "whole_record"  # the scores of all the periods together
+DRIER = "drier_"  # before a period's key, that of its drier copy
 _MOST_TREE_VARIABLES = 20
 
 
@@ -87,6 +88,13 @@ class OperationsStudy(
         self.periods = self.inputs.periods
         self.reservoir, self.zones = self.training.reservoir, self.inputs.zones
         self.objective, self.tuned_rules = settings.objectives[0], settings.tuned_rules
+        self.every_period: dict[str, SimulationPeriod] = {}  # each before its drier copy
+        for key, period in self.periods.items():
+            self.every_period[key] = period
+            if settings.drier_percent:
+                self.every_period[DRIER + key] = period.drier(settings.drier_percent)
+        self.tunes_drier = bool(settings.drier_percent and self.tuned_rules)
+        self.tuned_on = ("training", DRIER + "training") if self.tunes_drier else ("training",)
         self._tunables: dict[str, tuning.TunableRule] = {}
         self._fitting = Lock()
 
@@ -168,6 +176,16 @@ class OperationsStudy(
         )
         return max(sizes, default=1)
 
+    @property
+    def tuning_years(self) -> str:
+        """What tuning's objective is taken over, in words."""
+        copy = f" and a copy {self.settings.drier_percent:g}% drier" if self.tunes_drier else ""
+        return f"the training years{copy}"
+
+    def tuning_value(self, scores: Mapping[str, OperationScores], objective: str) -> float:
+        """What tuning optimizes, from each period's scores: the mean of those that it reads."""
+        return float(np.mean([objective_of(scores[key], objective) for key in self.tuned_on]))
+
     def is_searched(self, method: str) -> bool:
         return bool(split_method(method)[1])
 
@@ -180,6 +198,8 @@ class OperationsStudy(
             "period": [getattr(self.settings, name) for name in DATES],
             "the record's values": fingerprint(*series, self.reservoir.monthly_loss_cfs),
             "prices": fingerprint(*(d.price_usd_per_mwh for d in days)) if has_revenue else None,
+            # Runs are ranked on recorded inflow, but a front holds the values that were tuned.
+            "the drier copy": self.settings.drier_percent if self.goals and self.tunes_drier else 0,
             "starting storage": tuple(period.start_af for period in self.periods.values()),
             "plant": self.reservoir.plant.model_dump(exclude={"name", "origins"}),
         }
@@ -187,6 +207,8 @@ class OperationsStudy(
     def method_settings(self, method: str) -> SettingValues:
         rule, optimizer = split_method(method)
         searching = super().method_settings(optimizer) if optimizer else {}
+        if optimizer and self.tunes_drier:
+            searching["drier_percent"] = self.settings.drier_percent
         return searching | ({"zones": self.settings.zones} if rule == "zones" else {})
 
     def method_text(self) -> str:
@@ -195,10 +217,17 @@ class OperationsStudy(
         if self.tuned_rules:
             years = f"Tuned rules are chosen for {aims} on the {self.training.label}, keeping to "
             years += "the safe release. "
+        if self.tunes_drier:
+            years += "Tuning takes the mean result of those years and a drier copy of them. "
         if self.test:
             years += (
                 f"They are then run unchanged through the {self.test.label}. Nothing from those "
                 "reaches tuning, proposed values or losses. "
+            )
+        if percent := self.settings.drier_percent:
+            years += (
+                f"A drier copy of a period has {percent:g}% less inflow on every day, and the same "
+                "demand, losses and starting storage. "
             )
         return (
             "Each day a rule gives a share of demand from the date, the storage and earlier "
@@ -237,12 +266,16 @@ class OperationsStudy(
             self.training.start_af,
             self.settings.objectives,
             self.reference_point(case, [])[1].tolist() if self.goals else None,
+            self.settings.drier_percent,
         )
 
     def reference_point(self, case: str, results: Sequence[RunResult]) -> tuple[str, Floats]:
-        kept = next((r.details["standard"] for r in results if "standard" in r.details), None)
-        standard = kept or self.training.standard
-        values = [objective_of(standard, name) for name in self.settings.objectives]
+        kept = next((r.details for r in results if "standard" in r.details), {})
+        standard = {
+            key: kept.get(_standard_key(key)) or self.every_period[key].standard
+            for key in self.tuned_on
+        }
+        values = [self.tuning_value(standard, name) for name in self.settings.objectives]
         return "The standard rule", np.array(values)
 
     def execute(
@@ -250,7 +283,8 @@ class OperationsStudy(
     ) -> RunResult:
         result = self._find_rule(spec, report, stop, journal)
         if result.details:  # a front, and an untuned rule's peak, are judged by the standard rule
-            result = replace(result, details={**result.details, "standard": self.training.standard})
+            standard = {_standard_key(k): self.every_period[k].standard for k in self.tuned_on}
+            result = replace(result, details={**result.details, **standard})
         return keep_points(result, self.goals, lambda x: self.scores_at(spec, result, x))
 
     def _find_rule(
@@ -290,12 +324,13 @@ class OperationsStudy(
         rule = run_rules.kept_rule(result.details)
         if x is not None and result.search:
             rule = self.rule_at(spec, result, x)
-        operations = {key: period.run(rule) for key, period in self.periods.items()}
-        scores = {key: self.periods[key].score(each) for key, each in operations.items()}
-        return scores | {WHOLE: self.training.score(join_operations([*operations.values()]))}
+        operations = {key: period.run(rule) for key, period in self.every_period.items()}
+        scores = {key: self.every_period[key].score(each) for key, each in operations.items()}
+        whole = join_operations([operations[key] for key in self.periods])
+        return scores | {WHOLE: self.training.score(whole)}
 
     def best_runs(self, runs: Runs) -> dict[str, tuple[RunSpec, RunResult]]:
-        """Each rule's best run on the training years, feasible ones first."""
+        """Each rule's best run by what tuning optimizes, feasible ones first."""
         sign = -1 if GOALS[self.objective].maximize else 1
         found = sorted(
             (run for run in runs if run[1].details),
@@ -335,21 +370,22 @@ class OperationsStudy(
         return {name: fitted.get(name) for name in self.settings.rules}
 
     def summarize(self) -> dict[str, PeriodSummary]:
-        return {key: period.summarize() for key, period in self.periods.items()}
+        return {key: period.summarize() for key, period in self.every_period.items()}
 
     def summarized_periods(self, summary: Any) -> dict[str, SimulationPeriod]:
-        """The periods, with the references' scores that `summary` keeps."""
-        return {key: each.with_saved_scores(summary.get(key)) for key, each in self.periods.items()}
+        """The periods and their drier copies, with the references' scores that `summary` keeps."""
+        periods = self.every_period.items()
+        return {key: each.with_saved_scores(summary.get(key)) for key, each in periods}
 
     def saved_values(self, runs: Runs, summary: Any) -> Iterator[SavedValue]:
         goal = GOALS[self.objective]
         for name, (spec, result) in self.best_runs(runs).items():
             if result.search and result.search.feasible:
-                rebuilt = objective_of(self.scores_at(spec, result)["training"], self.objective)
+                rebuilt = self.tuning_value(self.scores_at(spec, result), self.objective)
                 what = f"{RULE_LABELS[name].lower()} rule's {goal.in_a_sentence} in training"
                 yield SavedValue(what, result.search.best, rebuilt, goal.unit)
         for key, ideal in summary.items():
-            period, saved_cfs = self.periods[key], ideal["scores"]["shortage_rms_cfs"]
+            period, saved_cfs = self.every_period[key], ideal["scores"]["shortage_rms_cfs"]
             shortage_cfs = np.maximum(period.days.demand_cfs - ideal["release_cfs"], 0)
             what = f"RMS shortage of perfect foresight in the {period.name} years"
             yield SavedValue(what, saved_cfs, float(np.sqrt(np.mean(shortage_cfs**2))), "cfs")
@@ -370,6 +406,9 @@ class OperationsStudy(
     def result_warnings(self, runs: Runs, summary: Any) -> list[str]:
         periods = self.summarized_periods(summary)
         training, test = periods["training"], periods.get("test")
+        driest = periods[self.tuned_on[-1]]
+        if test:  # the drier test says whether limits would hold
+            periods.pop(DRIER + "training", None)
         warnings = []
         if self.tuned_rules:
             warnings = search_warnings(runs, training, self.method_label, self.remedy)
@@ -383,7 +422,7 @@ class OperationsStudy(
                 results += [RuleInPeriod(label, p, scores[key], rule) for key, p in periods.items()]
                 if test and name in self.tuned_rules and not self.goals:
                     tuned[label] = scores["test"]
-            warnings += tuning_warnings(tuned, training, test, self.objective) if test else []
+            warnings += tuning_warnings(tuned, driest, test, self.objective) if test else []
             for group in [[each] for each in results] if self.is_former else [results]:
                 warnings += limit_warnings(group)
         return warnings
@@ -392,11 +431,15 @@ class OperationsStudy(
         name, optimizer = split_method(spec.method)
         run = {**super().describe_run(spec, result), "optimizer": optimizer or None, "rule": name}
         if not result.details:
-            return run | {"training": None, "test": None, WHOLE: None}
+            return run | dict.fromkeys(("training", "test", *self.every_period, WHOLE))
         scores = self.scores_at(spec, result)
         training = scores["training"]
         if not optimizer:
             limit_cfs = self.training.with_saved_scores(result.details).limit_cfs
             run["feasible"] = training["peak_release_cfs"] <= limit_cfs
-        best = objective_of(training, self.objective)
-        return run | {"best": best, "test": None} | scores
+        return run | {"best": self.tuning_value(scores, self.objective), "test": None} | scores
+
+
+def _standard_key(period: str) -> str:
+    """Where a run's details keep the standard rule's scores in a period that tuning reads."""
+    return period.replace("training", "standard")
