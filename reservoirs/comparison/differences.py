@@ -7,6 +7,8 @@ from reservoirs.comparison.nested_differences import document_differences, row_d
 from reservoirs.comparison.setting_text import idle_settings, setting_row, table_outline
 from reservoirs.models.reservoir.origins import is_same_value
 from reservoirs.plots.units import Units
+from reservoirs.studies.common.running.input_types import label_of
+from reservoirs.studies.common.running.named_inputs import digest, named_inputs_of
 from reservoirs.studies.common.saving.saved import SavedStudy
 from reservoirs.studies.common.settings.building import value_at
 from reservoirs.studies.common.settings.differences import differing_settings
@@ -19,7 +21,9 @@ Row = tuple[str, ...]  # what differs, and then its text in each study
 
 
 def differences(studies: Sequence[SavedStudy], units: Units) -> list[Row]:
-    return _records(studies) + _settings(studies, units) or _problems(studies)
+    return _records(studies) + _named_inputs(studies) + _settings(studies, units) or _problems(
+        studies
+    )
 
 
 def _records(studies: Sequence[SavedStudy]) -> list[Row]:
@@ -35,6 +39,21 @@ def _records(studies: Sequence[SavedStudy]) -> list[Row]:
         same.append(days.empty or first.loc[days].equals(record.frame.loc[days]))
     cells = ("As in study 1" if each else "Other values" for each in same)
     return [] if all(same) else [("The record's values", *cells)]
+
+
+def _named_inputs(studies: Sequence[SavedStudy]) -> list[Row]:
+    """Inputs that have one name and differ. Where the names differ, the settings say so."""
+    every = [
+        {(e.input_type, e.name): e.value for e in named_inputs_of(saved.study).chosen}
+        for saved in studies
+    ]
+    rows = []
+    for key in dict.fromkeys(key for inputs in every for key in inputs):
+        digests = [digest(inputs[key]) if key in inputs else "" for inputs in every]
+        if len(set(digests) - {""}) > 1:
+            cells = (f"As in study {digests.index(d) + 1}" if d else "Not used" for d in digests)
+            rows.append((f"The {label_of(key[0])} {key[1]}", *cells))
+    return rows
 
 
 def _settings(studies: Sequence[SavedStudy], units: Units) -> list[Row]:

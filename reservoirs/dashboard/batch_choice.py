@@ -204,7 +204,9 @@ class BatchChoice:
             try:
                 given = _with_varied(typed, chosen)
                 settings = page_settings(workspace().plants, kind, record, given)
-                return None if is_between else len(kind(settings, record).plan())
+                if is_between:
+                    return None
+                return len(kind.build(settings, record, self.form.source).plan())
             except InputError as error:
                 errors.append(error)
         raise errors[0]
@@ -227,7 +229,8 @@ def start_batch(form: FormValues) -> str:
     choice, study = BatchChoice.of(form), form.study()
     choice.checked_runs(len(study.plan()))
     name = study.settings.name.strip() or choice.name
-    return workspace().batches.start(form.kind, choice.cases(), name, from_page=True)
+    cases, earlier = choice.cases(), form.source.earlier
+    return workspace().batches.start(form.kind, cases, name, from_page=True, earlier=earlier)
 
 
 def _with_varied(typed: dict[str, Any], chosen: _Combination) -> dict[str, Any]:

@@ -65,7 +65,7 @@ def with_code(text: str) -> list[Component]:
     return [html.Code(part) if index % 2 else part for index, part in enumerate(parts)]
 
 
-def dialog(name: str, title: str, body: list[Component], action: Component) -> Component:
+def dialog(name: Any, title: str, body: list[Component], action: Component) -> Component:
     """A dialog, kept on the page while closed so that callbacks can reach what it holds."""
     return dmc.Modal(
         html.Div([*body, html.Div(action, className="dialog-actions")], className="stack"),

@@ -53,7 +53,7 @@ def _time_zone_id(use: object) -> dict[str, object]:
     return {"type": "time-zone", "for": use}
 
 
-def _mark_bad_answers(ids: list[dict[str, str]], values: list[str | None]) -> bool:
+def mark_bad_answers(ids: list[dict[str, str]], values: list[str | None]) -> bool:
     """Explain each mistyped answer beside its field, and return whether there was one."""
     found = False
     for field, value in zip(ids, values, strict=True):
@@ -63,6 +63,11 @@ def _mark_bad_answers(ids: list[dict[str, str]], values: list[str | None]) -> bo
             set_props(field, {"error": str(error)})
             found = True
     return found
+
+
+def decoded(content: str) -> bytes:
+    """The file that an upload holds."""
+    return base64.b64decode(content.partition(",")[2])
 
 
 def register(app: Dash) -> None:
@@ -94,10 +99,9 @@ def register(app: Dash) -> None:
         answers = {"time_zone": zone} if zone else {}
         if ctx.triggered_id == "answer":
             answers = earlier | {i["key"]: v for i, v in zip(ids, values, strict=True) if v}
-            if _mark_bad_answers(ids, values):
+            if mark_bad_answers(ids, values):
                 return
-        decoded = (base64.b64decode(content.partition(",")[2]) for content in contents)
-        files = list(zip(filenames, decoded, strict=True))
+        files = list(zip(filenames, map(decoded, contents), strict=True))
         message = None
         try:
             record = read_files(files, ReadOptions().answered(answers))
@@ -106,7 +110,8 @@ def register(app: Dash) -> None:
             skipped = ctx.triggered_id == "answer" and not all(values)
             set_props("answers", {"data": answers})
             whole = with_later_questions(doubt, files, ReadOptions().answered(answers))
-            set_props("questions-body", {"children": _questions(whole, skipped)})
+            body = questions_body(whole, skipped, {"type": "answer"})
+            set_props("questions-body", {"children": body})
             set_props("questions", {"opened": True, "size": "64rem"})
             return
         except InputError as error:
@@ -123,7 +128,10 @@ def register(app: Dash) -> None:
     )
 
 
-def _questions(doubt: AmbiguousFile, skipped: bool) -> list[Component]:
+def questions_body(
+    doubt: AmbiguousFile, skipped: bool, answer_id: dict[str, object]
+) -> list[Component]:
+    """The file's preview and questions. Each answer's id is `answer_id` with its `key`."""
     body: list[Component] = [
         html.P(f"{doubt.filename} can be read in more than one way. It begins:", className="hint")
     ]
@@ -134,16 +142,16 @@ def _questions(doubt: AmbiguousFile, skipped: bool) -> list[Component]:
             html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in rows]),
         ]
         body.append(html.Div(html.Table(table, className="table"), className="preview", tabIndex=0))
-    asked = [_question(question, skipped) for question in doubt.questions]
+    asked = [_question(question, skipped, answer_id) for question in doubt.questions]
     sides = [html.Div(side, className="stack") for side in (body, asked)]
     return [dmc.SimpleGrid(sides, cols={"base": 1, "sm": 2}, spacing="xl")]
 
 
-def _question(question: Question, skipped: bool) -> Component:
+def _question(question: Question, skipped: bool, answer_id: dict[str, object]) -> Component:
     """Nothing is chosen beforehand: a default would be a guess."""
     options = [{"value": choice.value, "label": choice.label} for choice in question.choices]
     shared: dict[str, Any] = {
-        "id": {"type": "answer", "key": question.key},
+        "id": answer_id | {"key": question.key},
         "label": question.prompt,
         "value": None,
         "error": "Choose an answer." if skipped else None,

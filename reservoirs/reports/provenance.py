@@ -14,6 +14,8 @@ from reservoirs.comparison.setting_text import (
 from reservoirs.models.reservoir.description import TURBINE_PARAMETERS
 from reservoirs.plots.labels import labelled
 from reservoirs.plots.units import Units
+from reservoirs.studies.common.running.input_types import PLANT
+from reservoirs.studies.common.running.named_inputs import named_inputs_of
 from reservoirs.studies.common.saving.saved import SavedStudy
 from reservoirs.studies.common.settings.base import LABEL_SETTINGS
 from reservoirs.studies.common.settings.building import value_at
@@ -39,9 +41,13 @@ def shared_details(studies: Sequence[SavedStudy]) -> dict[str, str]:
 
 
 def data_details(saved: SavedStudy) -> dict[str, str]:
-    if (record := saved.study.record) is None:
-        return {}
-    return {"Data source": labelled(record.source, record.synthetic)}
+    record = saved.study.record
+    sources = [labelled(record.source, record.synthetic)] if record else []
+    for each in named_inputs_of(saved.study).chosen:
+        if each.input_type != PLANT:
+            source = getattr(each.value, "source", each.name)
+            sources.append(labelled(source, getattr(each.value, "synthetic", False)))
+    return {"Data source": "; ".join(dict.fromkeys(sources))} if sources else {}
 
 
 def run_details(saved: SavedStudy) -> dict[str, str]:

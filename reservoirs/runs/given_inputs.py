@@ -32,7 +32,7 @@ class GivenInput(str):
         if described and isinstance(value, pd.DataFrame | pd.Series):
             if input_type == RECORD:
                 return self.name, read_record(value, options)
-            return self.name, described.from_bytes(_csv(value).encode(), f"{self.name}.csv")
+            return self.name, described.read(_csv(value).encode(), f"{self.name}.csv", options)
         if described and described.of_record and isinstance(value, Record):
             return self.name, described.of_record(value)
         if not isinstance(value, described.value_type if described else ReservoirDescription):

@@ -9,6 +9,7 @@ import click
 
 from algorithms.catalog import OPTIMIZERS
 from reservoirs.errors import InputError
+from reservoirs.runs.given_inputs import as_given
 from reservoirs.studies import study_kind
 from reservoirs.studies.common.settings.base import SettingValues
 from reservoirs.studies.common.settings.building import matching_settings
@@ -112,6 +113,8 @@ def _converted(settings: tuple[Setting, ...], path: str, value: Any) -> Any:
     if path == YEAR:
         return listed_text(plain(value))
     if found := matching_settings(settings, path):
+        if found[0].input_type or found[0].kind in ("rows", "document"):
+            value = as_given(value, found[0].input_type)
         return setting_value(found[0], value)
     if isinstance(value, Mapping):  # a group, such as a plant's parameters
         return {key: _converted(settings, f"{path}.{key}", item) for key, item in value.items()}

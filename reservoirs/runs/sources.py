@@ -25,6 +25,7 @@ from reservoirs.studies.common.running.named_inputs import (
     with_plant,
     with_records,
 )
+from reservoirs.studies.common.settings.base import MAX_NAME_LENGTH
 
 _UPLOADED, _BUILT_IN = "uploaded:", "built-in:"
 _PLACES = (_UPLOADED, SAVED, FOLDER, _BUILT_IN)  # in the order in which a bare name is sought
@@ -70,6 +71,13 @@ class Holdings:
         name = name.removeprefix(SAVED)
         plant = self.plants.named(name, record)
         return plant and (name, plant)
+
+    def add(self, input_type: str, filename: str, value: Any) -> str:
+        """Keep an upload, and return its name after its place's prefix."""
+        if input_type == RECORD:
+            return self.library.add(value)
+        name = filename.replace("\\", "/").rpartition("/")[2].strip() or label_of(input_type)
+        return _UPLOADED + self.uploaded.add(input_type, name[-MAX_NAME_LENGTH:], value)
 
     def names(self, input_type: str) -> str:
         """Some of the names at hand, for a message."""
@@ -140,6 +148,10 @@ class PageSource(InputSource):
             seen.add(name.lower())
         return choices
 
+    def reference(self, input_type: str, key: str) -> str:
+        """The choice for what `Holdings.add` returned."""
+        return key if key in self.choices(input_type) else key.partition(":")[2]
+
     def _is_unchanged(self, input_type: str, key: str, kept: Any) -> bool:
         try:
             found = self.plant(key, None) if input_type == PLANT else self.find(input_type, key)
@@ -165,19 +177,26 @@ _WHERE = {
 class FileSource(InputSource):
     """For commands and scripts: a script's own value, else a file, else a name in the workspace.
 
-    Paths start from `folder`. `read_options` answer what a record's file leaves open.
+    Paths start from `folder`. `read_options` are meant for the main record, so they reach another
+    file only if it leaves something open, or with `options_for_all`.
     """
 
     holdings: Holdings
     given: Mapping[str, GivenInput] = field(default_factory=dict)
     read_options: ReadOptions | None = None
+    options_for_all: bool = False
     folder: Path = Path()
+
+    def holds(self, reference: str) -> bool:
+        """Whether this is a script's value or a file, and not a name in the workspace."""
+        return reference in self.given or is_file(self.folder / reference)
 
     def find(self, input_type: str, reference: str) -> tuple[str, Any]:
         try:
-            return self._find(input_type, reference, None)
+            options = self.read_options if self.options_for_all else None
+            return self._find(input_type, reference, options)
         except AmbiguousFile:
-            if self.read_options is None:
+            if self.read_options is None or self.options_for_all:
                 raise
             return self._find(input_type, reference, self.read_options)
 
@@ -200,9 +219,7 @@ class FileSource(InputSource):
         if reference in self.given:
             return self.given[reference].read(input_type, options)
         if is_file(path := self.folder / reference):
-            if options and input_type == RECORD:
-                return _file_name(path), read_record(path, options)
-            return _read_file(input_type, path)
+            return _read_file(input_type, path, options)
         if found := self.holdings.get(input_type, reference):
             return found
         raise self._missing(input_type, reference)
@@ -219,8 +236,10 @@ def _file_name(path: Path) -> str:
     return path.name.encode(errors="replace").decode()
 
 
-def _read_file(input_type: str, path: Path) -> tuple[str, Any]:
+def _read_file(input_type: str, path: Path, options: ReadOptions | None = None) -> tuple[str, Any]:
     try:
+        if options:
+            return _file_name(path), _read(input_type, path, options)
         status = path.stat()
         stamp = (status.st_mtime_ns, status.st_size)
         return _file_name(path), _read_unless_unchanged(input_type, path.absolute(), stamp)
@@ -238,16 +257,20 @@ def _saved_record(input_type: str, content: bytes) -> tuple[str, Any]:
 
 @lru_cache(maxsize=32)
 def _read_unless_unchanged(input_type: str, path: Path, stamp: tuple[int, int]) -> Any:
+    return _read(input_type, path, None)
+
+
+def _read(input_type: str, path: Path, options: ReadOptions | None) -> Any:
     if input_type == RECORD:
-        return read_record(path)
+        return read_record(path, options)
     with path.open("rb") as file:
-        return read_input(input_type, file.read(MAX_FILE_BYTES + 1), _file_name(path))
+        return read_input(input_type, file.read(MAX_FILE_BYTES + 1), _file_name(path), options)
 
 
-def read_input(input_type: str, content: bytes, filename: str) -> Any:
+def read_input(input_type: str, content: bytes, filename: str, options: ReadOptions | None) -> Any:
     """The input that a file holds. Raises InputError."""
     if len(content) > MAX_FILE_BYTES:
         raise InputError(
             f"{filename} is over {MAX_FILE_BYTES // 1_000_000} MB. Save fewer rows or columns."
         )
-    return INPUT_TYPES[input_type].from_bytes(content, filename)
+    return INPUT_TYPES[input_type].read(content, filename, options)

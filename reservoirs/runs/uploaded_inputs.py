@@ -1,7 +1,6 @@
 """The tables and other inputs that were uploaded to the workspace. Records have the library."""
 
 import zlib
-from collections.abc import Collection
 from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -39,10 +38,10 @@ class UploadedInputs:
         row = self._row("name, digest", input_type, name)
         return row and (row["name"], self._loaded(input_type, row["name"], row["digest"]))
 
-    def add(self, input_type: str, name: str, value: Any, taken: Collection[str] = ()) -> str:
+    def add(self, input_type: str, name: str, value: Any) -> str:
         """Save an input and return its name. A different one of the same name is kept too."""
         content, its_digest = zlib.compress(pack(to_stored(value)), 1), digest(value)
-        reserved = {each.lower() for each in (*taken, *INPUT_TYPES[input_type].built_ins)}
+        reserved = INPUT_TYPES[input_type].built_ins
 
         def is_free(candidate: str) -> bool:
             row = self._row("digest", input_type, candidate)

@@ -50,5 +50,5 @@ class Workspace:
         self.store = Store(database, owners)
         self.runner = Runner(self.store, threads, scheduler)
         self.batches = Batches(
-            BatchStore(database, owners), self.runner, self.library, self.plants, self.model_files
+            BatchStore(database, owners), self.runner, self.holdings, self.model_files
         )

@@ -7,7 +7,7 @@ from urllib.parse import unquote
 import dash_mantine_components as dmc
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
 
-from reservoirs.dashboard import components, lake_overview
+from reservoirs.dashboard import components, lake_overview, uploaded_list
 from reservoirs.dashboard.components import Component, alert, aria, dialog, go_to, icon
 from reservoirs.dashboard.context import workspace
 from reservoirs.dashboard.downloads import (
@@ -74,6 +74,7 @@ def layout(item: str) -> Component:
         time_zone_field(),
         html.H2("At hand", className="list-title"),
         html.Div(links, className="rows"),
+        uploaded_list.uploaded_list(),
     ]
     try:
         detail = _detail(key, library.get(key))
@@ -88,6 +89,7 @@ def layout(item: str) -> Component:
 
 def register(app: Dash) -> None:
     lake_overview.register(app)
+    uploaded_list.register(app)
 
     @app.callback(
         Output("stations", "children"),

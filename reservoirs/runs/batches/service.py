@@ -3,25 +3,31 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
+from pathlib import Path
 from typing import Any
 
 from reservoirs.errors import InputError
 from reservoirs.records import ReadOptions, Record
 from reservoirs.runs.batches.feeder import Feeder
+from reservoirs.runs.batches.inputs import BatchInputs
 from reservoirs.runs.batches.plan import Case, check_cases
 from reservoirs.runs.batches.saved import BatchEntry, Member, SavedBatch
-from reservoirs.runs.batches.sources import Lake, lakes_of, pack_settings
+from reservoirs.runs.batches.sources import Lake, lakes_of, pack_settings, unpack_settings
 from reservoirs.runs.batches.store import BatchStore, NewMember
-from reservoirs.runs.library import Library
 from reservoirs.runs.model_files import ModelFiles
-from reservoirs.runs.plants import Plants
 from reservoirs.runs.preparing import prepare_study
 from reservoirs.runs.run_table import run_rows
 from reservoirs.runs.runner import Runner
+from reservoirs.runs.sources import Holdings
 from reservoirs.runs.store import checked_name
 from reservoirs.studies import study_kind
 from reservoirs.studies.common.running.external_model import ExternalModelStudy
+from reservoirs.studies.common.running.named_inputs import (
+    InputSource,
+    NamedInputs,
+    NamedInputsStudy,
+)
 from reservoirs.studies.common.running.study import Study
 from reservoirs.studies.common.saving.saved import Status
 from reservoirs.studies.common.settings.base import MAX_NAME_LENGTH, SettingValues
@@ -37,12 +43,12 @@ class Batches:
         self,
         store: BatchStore,
         runner: Runner,
-        library: Library,
-        plants: Plants,
+        holdings: Holdings,
         model_files: ModelFiles,
     ) -> None:
         self._store, self._runner = store, runner
-        self._library, self._plants, self._model_files = library, plants, model_files
+        self._holdings, self._model_files = holdings, model_files
+        self._library, self._plants = holdings.library, holdings.plants
         self._feeders: dict[str, Feeder] = {}
         runner.before_closing(self._close)
 
@@ -54,10 +60,12 @@ class Batches:
         experiment: str = "",
         from_page: bool = False,
         read_options: ReadOptions | None = None,
+        earlier: NamedInputs | None = None,
     ) -> str:
         """Save a batch, start on its members in the background, and return its id.
 
         `from_page` says that records are the library's keys, and that no setting names a file.
+        `earlier` are the inputs of the study that the page's form was filled from.
         """
         if not cases:
             raise InputError("A batch needs at least one lake or value.")
@@ -70,7 +78,19 @@ class Batches:
         ]
         name = name.strip() or str(cases[0].settings.get("name") or "").strip()
         name = checked_name(name) if name else _default_name(kind, lakes, cases)
-        batch_id = self._store.add(kind, name, experiment, lakes, members, read_options)
+        kept = None
+        if issubclass(study_class, NamedInputsStudy):
+            folder, has_lakes = None if from_page else str(Path.cwd()), study_kind(kind).roles
+            inputs = BatchInputs(folder, earlier or NamedInputs(), read_options, not has_lakes)
+
+            def prepare(position: int, source: InputSource) -> object:
+                record = lakes[places[position]].read(read_options)
+                given = unpack_settings(members[position].settings or b"")
+                return prepare_study(self._plants, study_class, record, given, source)
+
+            inputs.fetch(self._holdings, cases, prepare)
+            kept = inputs.to_bytes()
+        batch_id = self._store.add(kind, name, experiment, lakes, members, read_options, kept)
         self._feed(batch_id)
         return batch_id
 
@@ -133,16 +153,24 @@ class Batches:
             self._store.delete(batch_id)
 
     def _feed(self, batch_id: str) -> None:
+        def source() -> InputSource | None:
+            kept = self._store.inputs(batch_id)
+            return BatchInputs.from_bytes(kept).source(self._holdings) if kept else None
+
         batch = self._store.load(batch_id)
-        prepare = partial(self._prepare, study_kind(batch.kind).study())
+        prepare = partial(self._prepare, study_kind(batch.kind).study(), cache(source))
         feeder = Feeder(batch, self._store, self._runner, prepare, self._with_results)
         feeder.start()
         self._feeders[batch_id] = feeder
 
     def _prepare(
-        self, kind: type[Study[Any]], record: Record | None, given: SettingValues
+        self,
+        kind: type[Study[Any]],
+        source: Callable[[], InputSource | None],
+        record: Record | None,
+        given: SettingValues,
     ) -> Study[Any]:
-        study = prepare_study(self._plants, kind, record, given)
+        study = prepare_study(self._plants, kind, record, given, source())
         if isinstance(study, ExternalModelStudy):
             self._model_files.remember(study.model)
         return study

@@ -29,6 +29,7 @@ from reservoirs.runs.run_table import RunRow
 from reservoirs.runs.store import NoSuchStudy, checked_name
 from reservoirs.studies.common.saving.saved import Status
 
+_BATCHES = "SELECT id, kind, name, created, experiment, owner, stop_requested FROM batches"
 _MEMBERS = """
     SELECT m.batch_id, m.position, m.varied, m.error, l.label, s.id AS study_id, s.owner,
         (SELECT group_concat(DISTINCT status) FROM runs WHERE study_id = s.id) AS statuses {more}
@@ -72,13 +73,15 @@ class BatchStore:
         lakes: Sequence[Lake],
         members: Sequence[NewMember],
         read_options: ReadOptions | None,
+        inputs: bytes | None = None,
     ) -> str:
+        options = read_options and read_options.model_dump_json()
         batch = SavedBatch(secrets.token_hex(4), kind, name, datetime.now(UTC), experiment, ())
         with self._database.connect() as connection:
             insert_batch(connection, batch, lakes, members)
             connection.execute(
-                "UPDATE batches SET owner = ?, read_options = ? WHERE id = ?",
-                (self._owners.claim(), read_options and read_options.model_dump_json(), batch.id),
+                "UPDATE batches SET owner = ?, read_options = ?, inputs = ? WHERE id = ?",
+                (self._owners.claim(), options, inputs, batch.id),
             )
         return batch.id
 
@@ -111,7 +114,7 @@ class BatchStore:
         with self._database.connect() as connection:
             connection.execute("BEGIN")
             read_any_text(connection)
-            rows = connection.execute("SELECT * FROM batches ORDER BY created DESC").fetchall()
+            rows = connection.execute(f"{_BATCHES} ORDER BY created DESC").fetchall()
             member_rows = connection.execute(_MEMBERS.format(more="")).fetchall()
         members = defaultdict(list)
         for each in member_rows:
@@ -142,6 +145,12 @@ class BatchStore:
         lake = Lake(row["label"], row["record_key"], path, row["record"], row["refusal"])
         options = row["read_options"] and ReadOptions.model_validate_json(row["read_options"])
         return MemberSource(lake, options, row["settings"])
+
+    def inputs(self, batch_id: str) -> bytes | None:
+        """What its members' settings name, for a kind that has named inputs."""
+        with self._database.connect() as connection:
+            row = connection.execute("SELECT inputs FROM batches WHERE id = ?", (batch_id,))
+            return next((each["inputs"] for each in row), None)
 
     def save_error(self, batch_id: str, position: int, error: str) -> None:
         self._write(
@@ -237,7 +246,7 @@ def insert_batch(
 
 
 def _batch_row(connection: sqlite3.Connection, batch_id: str) -> sqlite3.Row:
-    row = connection.execute("SELECT * FROM batches WHERE id = ?", (batch_id,)).fetchone()
+    row = connection.execute(f"{_BATCHES} WHERE id = ?", (batch_id,)).fetchone()
     if row is None:
         raise NoSuchStudy(
             f"This workspace has no batch '{batch_id}'. It may have been deleted: "

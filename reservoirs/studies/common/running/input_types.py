@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 from reservoirs.models.catchment import demo_catchment
 from reservoirs.models.reservoir.description import ReservoirDescription
-from reservoirs.records import RECORD_SUFFIXES, Record, demo_record, read_bytes
+from reservoirs.records import RECORD_SUFFIXES, ReadOptions, Record, demo_record, read_bytes
 from reservoirs.records.files.timed import timed_table_from_bytes
 from reservoirs.records.timed_table import TimedTable
 
@@ -20,10 +20,14 @@ class InputType:
 
     label: str  # in lower case, as a sentence has it
     value_type: type
-    from_bytes: Callable[[bytes, str], Any]  # a file's content and name; raises InputError
+    from_bytes: Callable[..., Any]  # of a file's content and name; raises InputError
     suffixes: tuple[str, ...] = RECORD_SUFFIXES  # of the files that a data folder offers
     built_ins: Mapping[str, Callable[[], Any]] = field(default_factory=dict)  # synthetic ones
     of_record: Callable[[Record], Any] | None = None  # if a record can serve as one
+    takes_read_options: bool = False  # as a third argument, to answer an AmbiguousFile
+
+    def read(self, content: bytes, filename: str, options: ReadOptions | None = None) -> Any:
+        return self.from_bytes(content, filename, *([options] if self.takes_read_options else []))
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,8 +68,15 @@ INPUT_TYPES: dict[str, InputType] = {
         Record,
         read_bytes,
         built_ins={"demo": demo_record, "demo-catchment": demo_catchment},
+        takes_read_options=True,
     ),
-    TABLE: InputType("table", TimedTable, timed_table_from_bytes, of_record=TimedTable.of_record),
+    TABLE: InputType(
+        "table",
+        TimedTable,
+        timed_table_from_bytes,
+        of_record=TimedTable.of_record,
+        takes_read_options=True,
+    ),
 }
 
 

@@ -3,6 +3,7 @@
 import hashlib
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import chain, count
 from typing import Any, Self, TypeVar
@@ -10,6 +11,7 @@ from typing import Any, Self, TypeVar
 import numpy as np
 from pydantic import Field
 
+from reservoirs.amounts import Text
 from reservoirs.errors import InputError
 from reservoirs.models.reservoir.catalog import draft_for
 from reservoirs.models.reservoir.description import ReservoirDescription
@@ -25,6 +27,7 @@ from reservoirs.studies.common.running.input_types import InputSource as InputSo
 from reservoirs.studies.common.running.prepared import PreparedStudy, StudyInputs
 from reservoirs.studies.common.running.study import Settings
 from reservoirs.studies.common.saving.stored import to_stored
+from reservoirs.studies.common.settings.base import SettingsError
 
 MAX_REFERENCE_LENGTH = 4_096
 
@@ -199,6 +202,17 @@ class NamedInputsStudy(PreparedStudy[Settings, Inputs]):
 def named_inputs_of(study: object) -> NamedInputs:
     """Empty for a kind that names none."""
     return study.inputs.named if isinstance(study, NamedInputsStudy) else NamedInputs()
+
+
+@contextmanager
+def for_setting(path: str, place: str = "") -> Iterator[None]:
+    """Shows an InputError at this setting's field. `place`, such as "Row 2: ", goes before it."""
+    try:
+        yield
+    except SettingsError:
+        raise
+    except InputError as error:
+        raise SettingsError({path: Text(place, str(error))}) from error
 
 
 def input_field(input_type: str, title: str, description: str, default: str = "") -> Any:

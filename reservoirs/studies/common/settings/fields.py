@@ -59,6 +59,7 @@ class Setting:
     # A row's cells, or the one setting that describes each value of a list.
     columns: tuple["Setting", ...] = ()
     editor: str = ""  # the name of the editor that holds a document on the page
+    input_type: str = ""  # of the input that its text names, if any
 
     @property
     def name(self) -> str:
@@ -324,4 +325,5 @@ def _describe(path: str, info: FieldInfo, annotation: Any, optional: bool) -> Se
         extra.get("names_columns", False),
         columns=columns,
         editor=extra.get("editor", ""),
+        input_type=extra.get("input_type", ""),
     )
