@@ -9,6 +9,7 @@ from dash import html
 
 from reservoirs.dashboard.components import Component
 from reservoirs.dashboard.editors import editor_named
+from reservoirs.dashboard.input_picker import input_choices, input_picker, with_uploads
 from reservoirs.dashboard.row_editor import RowEditor, grid_column
 from reservoirs.plots.units import Units
 from reservoirs.studies.common.settings.fields import Setting
@@ -25,8 +26,11 @@ def field_id(path: Any) -> dict[str, object]:
     return {"type": "field", "path": path}
 
 
-def control(setting: Setting, entry: Any, units: Units) -> Component:
-    """The control for a setting, holding what `show` gave."""
+def control(setting: Setting, entry: Any, units: Units, saved_id: str = "") -> Component:
+    """The control for a setting, holding what `show` gave.
+
+    `saved_id` is the study that the form is filled from, whose named inputs can be chosen.
+    """
     shared: dict[str, Any] = {
         "id": field_id(setting.path),
         "label": label(setting, units),
@@ -34,10 +38,13 @@ def control(setting: Setting, entry: Any, units: Units) -> Component:
         "value": entry,
     }
     if setting.kind == "rows":
-        return RowEditor(columns=row_columns(setting, units), **shared)
+        rows = RowEditor(columns=row_columns(setting, units, saved_id), **shared)
+        return with_uploads(rows, setting.path, [column.input_type for column in setting.columns])
     if setting.kind == "document":
         return editor_named(setting.editor).control(shared, units)
     shared |= LAYOUT
+    if setting.input_type:
+        return input_picker(setting.input_type, setting.path, shared, saved_id)
     options = [{"value": value, "label": text} for value, text in choices_of(setting).items()]
     match setting.kind:
         case "choices" if setting.names_columns:
@@ -56,11 +63,13 @@ def control(setting: Setting, entry: Any, units: Units) -> Component:
     return dmc.TextInput(placeholder=hint, autoComplete="off", **shared)
 
 
-def row_columns(setting: Setting, units: Units) -> list[dict[str, Any]]:
-    return [grid_column(column, units, _cell_options(column)) for column in setting.columns]
+def row_columns(setting: Setting, units: Units, saved_id: str = "") -> list[dict[str, Any]]:
+    return [grid_column(each, units, _cell_options(each, saved_id)) for each in setting.columns]
 
 
-def _cell_options(column: Setting) -> dict[str, str] | None:
+def _cell_options(column: Setting, saved_id: str) -> dict[str, str] | None:
+    if column.input_type:
+        return input_choices(column.input_type, saved_id)
     return choices_of(column) if column.kind in ("choice", "switch") else None
 
 

@@ -1,6 +1,6 @@
 """The choice of a named input, and a button that uploads one to the workspace."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -69,6 +69,16 @@ def input_upload(input_type: str, key: str, label: str = "Upload") -> Component:
     stores = [dcc.Store(id=part("pending")), dcc.Store(id=part("uploaded"))]
     message = html.Div(id=part("message"), className="input-message")
     return html.Div([upload, message, questions, *stores], className="input-upload")
+
+
+def with_uploads(control: Component, key: str, input_types: Iterable[str]) -> Component:
+    """A control, such as a table of rows, above a button for each type of input that it names."""
+    buttons = [
+        input_upload(each, key, f"Upload a {label_of(each)}")
+        for each in dict.fromkeys(input_types)
+        if each in INPUT_TYPES
+    ]
+    return html.Div([control, html.Div(buttons, className="input-uploads")]) if buttons else control
 
 
 def uploaded_id(input_type: Any, key: Any) -> dict[str, object]:

@@ -77,7 +77,7 @@ def study_form(
     state = replace(state, entries=usual | state.entries)
 
     def take(path: str) -> Component:
-        return controls.control(left.pop(path), state.entries[path], units)
+        return controls.control(left.pop(path), state.entries[path], units, state.saved_id)
 
     def take_all(prefix: str | tuple[str, ...]) -> list[Component]:
         return [take(path) for path in list(left) if path.startswith(prefix)]
@@ -239,7 +239,8 @@ def register(app: Dash) -> None:
         labels = [titles.get(path, no_update) for path in entries]
         for path, setting in form.settings.items():
             if setting.kind == "rows":
-                set_props(field_id(path), {"columns": controls.row_columns(setting, units)})
+                columns = controls.row_columns(setting, units, form.saved_id)
+                set_props(field_id(path), {"columns": columns})
         # Sending the others back would undo what has been typed in them since.
         values = [no_update if new == form.entries[p] else new for p, new in entries.items()]
         return replace(form, units=units).stored(), values, labels
@@ -267,7 +268,8 @@ def _fails_unedited(form: FormValues) -> bool:
     try:
         record = form.record
         offered = study_kind(form.kind).form().defaults
-        form.study_class(build_settings(form.study_class, record, offered), record)
+        settings = build_settings(form.study_class, record, offered)
+        form.study_class.build(settings, record, form.source)
     except InputError:
         return True
     return False

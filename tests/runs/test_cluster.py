@@ -24,6 +24,8 @@ from reservoirs.runs.batches.api import run_batch
 from reservoirs.runs.cluster import Cluster
 from reservoirs.runs.workspace import Workspace
 from reservoirs.studies.common.saving.saved import Status
+from tests.studies.blend import SHARE, register_blend
+from tests.studies.blend import blend as blend
 
 distributed = pytest.importorskip("distributed")
 
@@ -121,6 +123,13 @@ def write_model(folder, parallel=True, seconds=0.05, company=1):
 def test_results_equal_those_of_threads(cluster, kind, record, settings):
     there = run_study(kind, record, scheduler=cluster.address, **settings)
     assert outcomes(there) == outcomes(run_study(kind, record, **settings))
+
+
+def test_named_inputs_reach_workers_that_cannot_see_their_files(cluster, blend):
+    cluster.client.run(register_blend)
+    there = run_study("blend", scheduler=cluster.address, **blend)
+    assert there["runs"][0]["x"] == pytest.approx([SHARE], abs=1e-3)
+    assert outcomes(there) == outcomes(run_study("blend", **blend))
 
 
 def test_a_batch_s_members_equal_those_run_singly(cluster):

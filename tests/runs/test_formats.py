@@ -68,3 +68,10 @@ def test_a_workspace_that_cannot_be_written_opens_whole(folder, tmp_path, monkey
     with pytest.raises(WorkspaceError, match="read-only"):
         store.rename(store.entries()[0].id, "Another name")
     assert (tmp_path / "headrace.db").read_bytes() == (folder / "headrace.db").read_bytes()
+
+
+@pytest.mark.parametrize("folder", FORMATS[4:], ids=lambda folder: folder.name)
+def test_an_uploaded_table_opens(folder, tmp_path):
+    shutil.copy(folder / "headrace.db", tmp_path)
+    table = Workspace(tmp_path).uploaded.get("table", "synthetic.csv")[1]
+    assert table.daily_flow_cfs("canal_cfs").tolist() == [1, 2, 4]

@@ -28,7 +28,7 @@ class BatchInputs:
     """What was fetched, by type and reference, and how to look for anything else."""
 
     folder: str | None  # from which paths start; None if a page started the batch
-    earlier: NamedInputs = NamedInputs()  # of the study that the page's form was filled from
+    earlier: NamedInputs = field(default_factory=NamedInputs)  # as a `PageSource` has them
     read_options: ReadOptions | None = None
     options_for_all: bool = False
     fetched: dict[str, NamedInput] = field(default_factory=dict)
