@@ -248,7 +248,7 @@ def tuning_data(
     with_power = ENERGY in objectives or REVENUE in objectives
     header += [with_power, len(objectives), *objectives, *[0] * (4 - len(objectives))]
     copies = [days] if drier_days is None else [days, drier_days]
-    parts = (header, len(copies), lake, *copies, base, base, terms)
+    parts = [np.array([*header, len(copies)], float), lake, *copies, base, base, terms]
     return np.concatenate([np.ravel(part) for part in parts])
 
 
