@@ -5,9 +5,9 @@ from contextlib import suppress
 from flask import current_app
 
 from reservoirs.errors import InputError
-from reservoirs.runs.sources import PageSource
+from reservoirs.runs.sources import PageSource, earlier_inputs
 from reservoirs.runs.workspace import Workspace
-from reservoirs.studies.common.running.named_inputs import NamedInputs, named_inputs_of
+from reservoirs.studies.common.running.named_inputs import NamedInputs
 
 WORKSPACE_KEY = "HEADRACE_WORKSPACE"
 
@@ -18,8 +18,8 @@ def workspace() -> Workspace:
 
 def page_source(saved_id: str = "") -> PageSource:
     """The inputs that a form can name, given the saved study that it was filled from, if any."""
-    earlier = NamedInputs()
+    holdings, earlier = workspace().holdings, NamedInputs()
     if saved_id:
         with suppress(InputError):  # it may have been deleted since
-            earlier = named_inputs_of(workspace().store.load(saved_id).study)
-    return PageSource(workspace().holdings, earlier)
+            earlier = earlier_inputs(holdings.plants, workspace().store.load(saved_id))
+    return PageSource(holdings, earlier)

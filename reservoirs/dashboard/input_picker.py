@@ -136,7 +136,7 @@ def register(app: Dash) -> None:
             value = read_input(input_type, decoded(content), filename, options)
             saved = workspace().holdings.add(input_type, filename, value)
             source = page_source((form or {}).get("saved_id", ""))
-            outcome = None, {"reference": source.reference(input_type, saved)}
+            outcome: tuple[Any, Any] = None, {"reference": source.reference(input_type, saved)}
         except AmbiguousFile as doubt:
             skipped = is_answer and not all(values)
             update("pending", data={"content": content, "answers": answers})

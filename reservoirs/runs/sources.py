@@ -21,10 +21,12 @@ from reservoirs.studies.common.running.named_inputs import (
     NamedInputs,
     built_in,
     digest,
+    named_inputs_of,
     own_plant_name,
     with_plant,
     with_records,
 )
+from reservoirs.studies.common.saving.saved import SavedStudy
 from reservoirs.studies.common.settings.base import MAX_NAME_LENGTH
 
 _UPLOADED, _BUILT_IN = "uploaded:", "built-in:"
@@ -70,7 +72,7 @@ class Holdings:
     def plant(self, name: str, record: Record | None) -> tuple[str, ReservoirDescription] | None:
         name = name.removeprefix(SAVED)
         plant = self.plants.named(name, record)
-        return plant and (name, plant)
+        return (name, plant) if plant else None
 
     def add(self, input_type: str, filename: str, value: Any) -> str:
         """Keep an upload, and return its name after its place's prefix."""
@@ -91,7 +93,7 @@ class Holdings:
             return self.uploaded.get(input_type, name)
         if place == FOLDER:
             path = self.library.folder_files(described.suffixes).get(name)
-            return path and _read_file(input_type, path)
+            return _read_file(input_type, path) if path else None
         if place == _BUILT_IN:
             value = with_records(built_in, input_type, name)
             return None if value is None else (name.lower(), value)
@@ -163,6 +165,18 @@ class PageSource(InputSource):
     def _missing(input_type: str, reference: str, remedy: str) -> InputError:
         label = label_of(input_type)
         return InputError(f"The workspace has no {label} called '{reference[:80]}'. {remedy}")
+
+
+def earlier_inputs(plants: Plants, saved: SavedStudy) -> NamedInputs:
+    """A study's inputs for its form, less any record's own plant that has been edited since."""
+    named = named_inputs_of(saved.study)
+    records = [saved.study.record, *(each.value for each in named if each.input_type == RECORD)]
+    edited = {
+        own_plant_name(record)
+        for record in records
+        if named.entries and record and (plants.saved_at(record) or saved.created) > saved.created
+    }
+    return NamedInputs(tuple(each for each in named if each.name not in edited))
 
 
 _WHERE = {

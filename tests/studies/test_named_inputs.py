@@ -20,6 +20,7 @@ from reservoirs.dashboard.context import WORKSPACE_KEY
 from reservoirs.dashboard.controls import show
 from reservoirs.dashboard.form_values import FormValues
 from reservoirs.errors import InputError
+from reservoirs.models.reservoir.description import ReservoirDescription
 from reservoirs.plots.units import Units
 from reservoirs.records import demo_record
 from reservoirs.reports.export import import_zip
@@ -156,6 +157,19 @@ def test_a_form_takes_uploads_and_a_study_outlasts_them(blend, workspace):
     assert share(run(workspace, form)) == 0.3
     newer = form.entries | {"gauge": form.source.reference("table", key)}
     assert share(run(workspace, replace(form, entries=newer))) == 0.5
+
+
+def test_a_saved_study_s_form_follows_a_plant_that_was_edited_since(blend, workspace):
+    def full_pool_af():
+        return form.study().inputs.named.plant(None, north)[1].full_pool_af
+
+    north = read_record("north/flows.csv")
+    workspace.plants.save(ReservoirDescription(name="Fork", full_pool_af=100), north)
+    study_id = run_study("blend", **blend | {"lake": ""})["id"]
+    form = form_of(workspace.store.load(study_id).study.settings, study_id)
+    assert full_pool_af() == 100
+    workspace.plants.save(ReservoirDescription(name="Fork", full_pool_af=200), north)
+    assert full_pool_af() == 200
 
 
 @pytest.mark.parametrize("field", ["north", "gauge", "lake"])
