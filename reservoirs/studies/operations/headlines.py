@@ -45,10 +45,11 @@ class Headlines:
             detail = "The least RMS shortage, knowing all inflow" if ideal else why_no_foresight
             objective = self._tile(goal.label, self._objective, goal.meaning)
             return [*supply, objective, Tile(FORESIGHT, least, detail, MEANINGS[FORESIGHT])]
+        drier = [self._drier_tile()] if self.study.settings.drier_percent else []
         if self.study.objective != "shortage":
-            return [self._tile(goal.label, self._objective, goal.meaning), *supply]
+            return [self._tile(goal.label, self._objective, goal.meaning), *supply, *drier]
         bound = Text("; ", least, " with perfect foresight") if least else ""
-        return [*supply, self._tile(goal.label, self._objective, goal.meaning, bound)]
+        return [*supply, self._tile(goal.label, self._objective, goal.meaning, bound), *drier]
 
     def finding(self) -> list[str]:
         """The shortage and the objective, how the cuts fall, the peak release, and drier years."""
@@ -70,6 +71,18 @@ class Headlines:
         if self.label != STANDARD:
             detail = Text(detail, ", against ", _shortage(self.period.standard), " for Standard")
         return Tile("Shortage", _volume_short(own.scores) if own else None, detail, _SHORTAGE)
+
+    def _drier_tile(self) -> Tile:
+        goal, less = GOALS[self.study.objective], f"{self.study.settings.drier_percent:g}%"
+        value, detail = None, f"{goal.label} on the {self.period.name} years"
+        if self.drier:
+            period, own = self.drier
+            value = self._objective(own)
+            if self.label != STANDARD:
+                against = self._objective(period.standard)
+                detail = Text(detail, ", against ", against, " for Standard")
+        meaning = f"The rule's {goal.in_a_sentence} with {less} less inflow on every day."
+        return Tile(f"If {less} drier", value, detail, meaning)
 
     def _worst_year_tile(self) -> Tile:
         if self.study.is_former:

@@ -52,6 +52,7 @@ def test_best_is_the_mean_of_two_simulations_and_the_drier_test_is_shown():
     assert saved.runs[-1].result.search.best == pytest.approx(shown["best"])
     page = present(saved, View())
     assert "With 20% less inflow in the unseen years" in page.finding()[-1]
+    assert page.tiles()[-1].result.value == shown["drier_test"]["shortage_rms_cfs"]
     assert "20% drier unseen years" in page.tables()[1].title
     standard = mean_of_both(study.training, StandardRule())[0]
     assert page.measure().levels["Standard"] == pytest.approx(standard)
