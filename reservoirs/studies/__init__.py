@@ -14,6 +14,7 @@ from reservoirs.studies import (
     own_model,
     releases,
     stress,
+    system,
     testbed,
 )
 from reservoirs.studies.common.kind import StudyKind
@@ -77,6 +78,7 @@ register(hydropower.KIND)
 register(releases.KIND)
 register(operations.KIND)
 register(firm_yield.KIND)
+register(system.KIND)
 register(calibration.KIND)
 register(cascade.KIND)
 register(testbed.KIND)

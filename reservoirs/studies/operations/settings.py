@@ -15,7 +15,7 @@ from reservoirs.studies.common.settings.base import (
     optimizers_field,
     start_storage_field,
 )
-from reservoirs.studies.common.settings.prices import parse_prices
+from reservoirs.studies.common.settings.prices import prices_text
 from reservoirs.studies.common.settings.zones import parse_zones
 
 GOALS = {
@@ -124,10 +124,7 @@ class OperationsSettings(SearchSettings):
     @field_validator("monthly_prices", mode="before")
     @classmethod
     def _readable_prices(cls, prices: object) -> str:
-        """A script may give a number or a list."""
-        text = ", ".join(map(str, prices)) if isinstance(prices, list | tuple) else str(prices)
-        parse_prices(text)
-        return text
+        return prices_text(prices)
 
     @property
     def tuned_rules(self) -> list[str]:

@@ -6,6 +6,7 @@ from typing import Any, Protocol
 
 from reservoirs.models.catchment import demo_catchment
 from reservoirs.models.reservoir.description import ReservoirDescription
+from reservoirs.models.system.starting import DEMO_SERIES, demo_rivers
 from reservoirs.records import RECORD_SUFFIXES, ReadOptions, Record, demo_record, read_bytes
 from reservoirs.records.files.timed import timed_table_from_bytes
 from reservoirs.records.timed_table import TimedTable
@@ -74,6 +75,7 @@ INPUT_TYPES: dict[str, InputType] = {
         "table",
         TimedTable,
         timed_table_from_bytes,
+        built_ins={DEMO_SERIES: demo_rivers},
         of_record=TimedTable.of_record,
         takes_read_options=True,
     ),

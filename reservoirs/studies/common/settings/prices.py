@@ -18,3 +18,10 @@ def parse_prices(text: str) -> list[float]:
     if any(abs(price) > _MAX_PRICE_USD_PER_MWH for price in prices):
         raise ValueError(f"Enter prices within {_MAX_PRICE_USD_PER_MWH:,.0f} $/MWh of zero.")
     return prices * 12 if len(prices) == 1 else prices
+
+
+def prices_text(prices: object) -> str:
+    """Readable prices as text. A script may give a number or a list."""
+    text = ", ".join(map(str, prices)) if isinstance(prices, list | tuple) else str(prices)
+    parse_prices(text)
+    return text
