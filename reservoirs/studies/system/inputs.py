@@ -21,8 +21,8 @@ from reservoirs.studies.common.settings.base import SettingsError
 from reservoirs.studies.common.settings.periods import Period
 from reservoirs.studies.common.settings.prices import parse_prices
 from reservoirs.studies.common.settings.unseen_years import check_dates, training_and_test
-from reservoirs.studies.system.flows import Flows, with_kept_names
-from reservoirs.studies.system.resolving import resolve
+from reservoirs.studies.common.systems.flows import Flows, with_kept_names
+from reservoirs.studies.common.systems.resolving import resolve
 from reservoirs.studies.system.settings import SystemSettings
 from reservoirs.text import listed, quote
 

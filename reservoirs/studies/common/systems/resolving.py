@@ -19,8 +19,8 @@ from reservoirs.records.findings import Findings
 from reservoirs.records.prepare import prepare_record
 from reservoirs.studies.common.running.named_inputs import InputSource
 from reservoirs.studies.common.settings.periods import Period
-from reservoirs.studies.system.flows import DEMAND, INFLOW, Flows, row_of
-from reservoirs.studies.system.lakes import resolve_lake
+from reservoirs.studies.common.systems.flows import DEMAND, INFLOW, Flows, row_of
+from reservoirs.studies.common.systems.lakes import resolve_lake
 from reservoirs.text import listed, quote
 
 _HOLDS_SHARE, _HOLDS_DAYS = 0.8, 0.85  # of the release above, and of the days with both

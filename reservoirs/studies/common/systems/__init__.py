@@ -1,0 +1,1 @@
+"""Reads the inputs that a river system names, for every kind that runs one."""
