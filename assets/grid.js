@@ -25,7 +25,7 @@
   function withPasted({ rows, columns, newRow }, cells, top, left) {
     const headed = cells[0].map((cell) => columns.find((c) => [c.name, c.title, c.heading].map(plain).includes(plain(cell))));
     const hasHeadings = cells.length > 1 && headed.every(Boolean);
-    const targets = hasHeadings ? headed : columns.slice(left);
+    const targets = hasHeadings ? headed : columns.slice(left).filter((column) => !column.draw);
     const body = cells.slice(hasHeadings ? 1 : 0);
     if (body.some((row) => row.slice(targets.length).some(Boolean))) return null;
     const changed = [...rows];
@@ -85,7 +85,8 @@
   }
 
   // `fault` is {row, column}, counted from 0 and by name. Keys of a row that no column shows are kept.
-  function Grid({ label, noun = "row", columns, rows, onChange, fault, mostRows = 1000, newRow = () => ({}), adders }) {
+  // With `rowNames` the rows are fixed, and only their cells change.
+  function Grid({ label, noun = "row", columns, rows, onChange, fault, rowNames, mostRows = rowNames?.length ?? 1000, newRow = () => ({}), adders }) {
     const root = React.useRef();
     const nextFocus = React.useRef();
     const id = React.useId();
@@ -140,7 +141,7 @@
       const down = { ArrowDown: 1, ArrowUp: -1, Enter: shiftKey ? -1 : 1 }[key];
       if (!down || ctrlKey || metaKey || !target.matches(key === "Enter" ? "input" : "input:not([list])")) return;
       event.preventDefault();
-      if (altKey && target.value === (rows[row][columns[target.dataset.part].name] ?? "")) move(row, row + down, target.dataset.part);
+      if (altKey && !rowNames && target.value === (rows[row][columns[target.dataset.part].name] ?? "")) move(row, row + down, target.dataset.part);
       else focus(row + down, target.dataset.part);
     }
 
@@ -149,7 +150,7 @@
       const props = {
         column: { ...column, listId: `${id}-${part}`, ...column.forRow?.(row) },
         value: row[column.name] ?? "",
-        shared: { "data-part": part, "aria-label": `${column.title}, ${noun} ${at + 1}`, "aria-invalid": isWrong || undefined },
+        shared: { "data-part": part, "aria-label": `${column.title}, ${rowNames?.[at] ?? `${noun} ${at + 1}`}`, "aria-invalid": isWrong || undefined },
         onCommit: (text) => change(rows.with(at, { ...row, [column.name]: text }), "", null, "edit"),
       };
       const content = column.draw ? column.draw(row, at) : h(column.options ? ChoiceCell : TextCell, props);
@@ -161,9 +162,9 @@
       h(
         "tr",
         { key: at, "data-row": at, className: fault?.row === at ? "wrong" : "", onKeyDown: (event) => step(event, at) },
-        h("th", { scope: "row" }, at + 1),
+        h("th", { scope: "row" }, rowNames?.[at] ?? at + 1),
         columns.map((column, part) => cell(column, part, row, at)),
-        h(
+        !rowNames && h(
           "td",
           { className: "grid-tools" },
           button("up", "↑", `Move ${noun} ${at + 1} up`, () => move(at, at - 1, "up"), at === 0),
@@ -174,7 +175,7 @@
     const heading = (column) =>
       h("th", { key: column.name, scope: "col", title: column.help || undefined, className: column.isNumber ? "number" : "", style: { minWidth: column.width ?? 72, width: column.width } }, column.heading ?? column.title);
     const unseen = (words) => h("th", { scope: "col", className: "grid-edge" }, h("span", { className: "unseen" }, words));
-    const table = h("table", { "aria-label": label }, h("thead", null, h("tr", null, unseen("Row"), columns.map(heading), unseen("Actions"))), h("tbody", null, rows.map(line)));
+    const table = h("table", { "aria-label": label }, h("thead", null, h("tr", null, unseen("Row"), columns.map(heading), !rowNames && unseen("Actions"))), h("tbody", null, rows.map(line)));
     const adder = ([words, made]) =>
       h("button", { key: words, type: "button", className: "grid-add", disabled: rows.length >= mostRows, onClick: () => add(made(rows)) }, words);
     return h(
@@ -182,7 +183,7 @@
       { className: "grid", ref: root },
       rows.length > 0 && h("div", { className: "grid-scroll" }, table),
       columns.map((column, part) => column.suggestions && h("datalist", { key: part, id: `${id}-${part}` }, column.suggestions.map((value) => h("option", { key: value, value })))),
-      h("div", { className: "grid-footer" }, (adders ?? [[`Add ${noun}`, newRow]]).map(adder), h("span", { role: "status", className: news.isBad ? "field-error" : "hint" }, news.text)),
+      h("div", { className: "grid-footer" }, (adders ?? (rowNames ? [] : [[`Add ${noun}`, newRow]])).map(adder), h("span", { role: "status", className: news.isBad ? "field-error" : "hint" }, news.text)),
     );
   }
 
@@ -200,5 +201,6 @@
     );
   }
 
+  Object.assign(Grid, { TextCell, ChoiceCell });
   window.headrace = { ...window.headrace, Grid, RowEditor };
 })();

@@ -22,6 +22,8 @@ def imports():
 
 
 def kind_of(module):
+    """The package of the kind that a module belongs to. The editor of its name does too."""
+    module = module.replace("reservoirs.dashboard.editors.", "reservoirs.studies.")
     return next((name for name in KIND_PACKAGES if f"{module}.".startswith(f"{name}.")), None)
 
 

@@ -181,7 +181,9 @@ def register(app: Dash) -> None:
             if _fails_unedited(form):
                 notice = alert(message, "info")
         problems = {field: form.units.worded(text) for field, text in problems.items()}
-        errors = [problems.get(field) for field in form.entries]
+        # An editor covers the form's own message, so it shows that too.
+        shown = dict.fromkeys(_documents(form), message or None) | problems
+        errors = [shown.get(field) for field in form.entries]
         searches = int("optimizers" in form.entries)  # how many such sections the form has
         search = [advised] * searches, [shown_if(form.searches)] * searches
         footer = [alert(message, "error"), remedy] if message else None
@@ -292,9 +294,15 @@ def _start_batch(form: FormValues) -> None:
     go_to(batch_address(start_batch(form)))
 
 
+def _documents(form: FormValues) -> list[str]:
+    """The paths of the settings that an editor holds, out of sight until it is opened."""
+    return [path for path, setting in form.settings.items() if setting.kind == "document"]
+
+
 def _summary(error: SettingsError, form: FormValues) -> str:
     """Names the bad fields, which may be folded away, and states problems that have no field."""
     names = {path: setting.title for path, setting in form.settings.items()} | batch_titles(form)
+    names = {path: title for path, title in names.items() if path not in _documents(form)}
     titles = [f"“{names[path]}”" for path in error.problems if path in names]
     loose = [text for path, text in error.problems.items() if path not in names]
     request = [f"Correct {' and '.join(titles)} to run."] if titles else []

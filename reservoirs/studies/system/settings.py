@@ -10,11 +10,12 @@ from reservoirs.models.system.file import system_from_fields
 from reservoirs.models.system.starting import demo_system
 from reservoirs.studies.common.settings.base import SearchSettings, budget_field, optimizers_field
 from reservoirs.studies.common.settings.prices import prices_text
+from reservoirs.studies.system.name import NAME
 
 
 class SystemSettings(SearchSettings):
     system: SystemDescription = Field(
-        default_factory=demo_system, title="System", json_schema_extra={"editor": "river-system"}
+        default_factory=demo_system, title="System", json_schema_extra={"editor": NAME}
     )
     optimizers: tuple[str, ...] = optimizers_field("sc-sahel-plus")
     budget: int = budget_field(3_000)
