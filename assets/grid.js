@@ -3,6 +3,7 @@
 (() => {
   const h = (...parts) => React.createElement(...parts);
   const PAUSE_MS = 500;
+  const LONG_LIST = 40;
   const DAY = /^(\d{1,2}[-/]\d{1,2}|\d{4}-\d\d-\d\d|\d{1,2}[- ][a-z]{3}|(jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)[a-z]*\.?([- ]\d|$))/i;
   const plain = (text) => String(text ?? "").trim().replace(/\s+/g, " ").toLowerCase();
 
@@ -39,6 +40,24 @@
     return { changed, count: body.length };
   }
 
+  // Dash hands an edit back a moment later, and the next edit must not start from before it.
+  // Returns the newest value, a function that sets it, and how often the server has replaced it.
+  function useHeld(value, setProps) {
+    const state = React.useRef({ given: value, held: value, sent: [], replaced: 0 }).current;
+    const [, redraw] = React.useReducer((count) => count + 1, 0);
+    if (value !== state.given) {
+      const at = state.sent.indexOf(value);
+      Object.assign(state, at < 0 ? { held: value, sent: [], replaced: state.replaced + 1 } : { sent: state.sent.slice(at + 1) }, { given: value });
+    }
+    function hold(text) {
+      if (text === state.held) return;
+      Object.assign(state, { held: text, sent: [...state.sent, text] });
+      redraw();
+      setProps({ value: text });
+    }
+    return [state.held, hold, state.replaced];
+  }
+
   // Text reaches its row after a pause, or on leaving the cell if others refer to it by name.
   function TextCell({ column, value, onCommit, shared }) {
     const [typed, setTyped] = React.useState(null);
@@ -69,24 +88,28 @@
         });
     if (!column.holdsRows) return field;
     const toggle = { type: "button", "aria-expanded": isOpen, "aria-label": `${shared["aria-label"]}, as lines`, title: "Show as lines, to type or paste a curve" };
-    return h("div", { className: "grid-curve" }, field, h("button", { ...toggle, onClick: () => setOpen(!isOpen) }, isOpen ? "▴" : "▾"));
+    return h("div", { className: "grid-curve" }, field, h("button", { ...toggle, onClick: () => setOpen(!isOpen) }, isOpen ? "–" : "≡"));
   }
 
   // A value that is not on offer stays in view, so that its message makes sense.
   function ChoiceCell({ column, value, onCommit, shared }) {
     const options = [{ value: "", label: column.hint || "" }, ...column.options];
     if (!options.some((option) => option.value === value)) options.push({ value, label: value });
-    const title = options.find((option) => option.value === value).label;
+    const chosen = options.find((option) => option.value === value);
+    // A long list in every row would stall the page, so it waits until its cell is used.
+    const [isUsed, setUsed] = React.useState(false);
+    const listed = isUsed || options.length <= LONG_LIST ? options : [chosen];
+    const use = () => setUsed(true);
     return h(
       "select",
-      { ...shared, value, title, className: value ? "" : "unset", onChange: (e) => onCommit(e.target.value) },
-      options.map((option) => h("option", { key: option.value, value: option.value }, option.label)),
+      { ...shared, value, title: chosen.label, onFocus: use, onPointerDown: use, className: value ? "" : "unset", onChange: (e) => onCommit(e.target.value) },
+      listed.map((option) => h("option", { key: option.value, value: option.value }, option.label)),
     );
   }
 
   // `fault` is {row, column}, counted from 0 and by name. Keys of a row that no column shows are kept.
   // With `rowNames` the rows are fixed, and only their cells change.
-  function Grid({ label, noun = "row", columns, rows, onChange, fault, rowNames, mostRows = rowNames?.length ?? 1000, newRow = () => ({}), adders }) {
+  function Grid({ label, noun = "row", columns, rows, onChange, fault, rowNames, isOrdered = !rowNames, mostRows = rowNames?.length ?? 1000, newRow = () => ({}), adders }) {
     const root = React.useRef();
     const nextFocus = React.useRef();
     const id = React.useId();
@@ -99,6 +122,7 @@
       if (row < 0) return root.current.querySelector(".grid-add").focus();
       focus(row, 0);
       focus(row, part);
+      document.activeElement.select?.();
     });
 
     function change(changed, text, place, how) {
@@ -141,7 +165,7 @@
       const down = { ArrowDown: 1, ArrowUp: -1, Enter: shiftKey ? -1 : 1 }[key];
       if (!down || ctrlKey || metaKey || !target.matches(key === "Enter" ? "input" : "input:not([list])")) return;
       event.preventDefault();
-      if (altKey && !rowNames && target.value === (rows[row][columns[target.dataset.part].name] ?? "")) move(row, row + down, target.dataset.part);
+      if (altKey && isOrdered && target.value === (rows[row][columns[target.dataset.part].name] ?? "")) move(row, row + down, target.dataset.part);
       else focus(row + down, target.dataset.part);
     }
 
@@ -167,8 +191,8 @@
         !rowNames && h(
           "td",
           { className: "grid-tools" },
-          button("up", "↑", `Move ${noun} ${at + 1} up`, () => move(at, at - 1, "up"), at === 0),
-          button("down", "↓", `Move ${noun} ${at + 1} down`, () => move(at, at + 1, "down"), at === rows.length - 1),
+          isOrdered && button("up", "↑", `Move ${noun} ${at + 1} up`, () => move(at, at - 1, "up"), at === 0),
+          isOrdered && button("down", "↓", `Move ${noun} ${at + 1} down`, () => move(at, at + 1, "down"), at === rows.length - 1),
           button("remove", "×", `Remove ${noun} ${at + 1}`, () => remove(at)),
         ),
       );
@@ -190,17 +214,18 @@
   function RowEditor({ id, label, description, error, style, value, columns, mostRows, setProps }) {
     const [, number, title] = /^Row (\d+)(?:, (.+?))?: /.exec(error ?? "") ?? [];
     const fault = number && { row: number - 1, column: columns.find((column) => column.title === title)?.name };
-    const onChange = (rows) => setProps({ value: JSON.stringify(rows) });
+    const [held, hold] = useHeld(value, setProps);
+    const onChange = (rows) => hold(JSON.stringify(rows));
     return h(
       "fieldset",
       { id: window.dash_component_api.stringifyId(id), className: "row-editor", style },
       h("legend", null, label),
-      h(Grid, { label, columns, rows: JSON.parse(value || "[]"), onChange, fault, mostRows }),
+      h(Grid, { label, columns, rows: JSON.parse(held || "[]"), onChange, fault, mostRows }),
       error && h("div", { className: "field-error", role: "alert" }, error),
       description && h("p", { className: "hint" }, description),
     );
   }
 
   Object.assign(Grid, { TextCell, ChoiceCell });
-  window.headrace = { ...window.headrace, Grid, RowEditor };
+  window.headrace = { ...window.headrace, Grid, RowEditor, useHeld };
 })();

@@ -33,9 +33,10 @@
       const [, row, heading] = new RegExp(`^${title}, row (\\d+), (.+?): `).exec(error) ?? [];
       if (row) return { table, row: row - 1, column: columns.us.find((column) => column.title === heading)?.name };
     }
-    const [, noun, name] = /(reservoir|junction|demand|minimum flow|stage|alternative) "(.+?)"/i.exec(error) ?? [];
-    const [table] = entries.find(([, each]) => each.noun === noun?.toLowerCase()) ?? [];
-    return table && { table, row: draft[table].findIndex((row) => window.headrace.drafts.tidy(row.name) === name) };
+    const [, noun, name] = /(reservoir|junction|demand|minimum flow|claim|stage|alternative) "(.+?)"/i.exec(error) ?? [];
+    const { CLAIMS, tidy } = window.headrace.drafts;
+    const named = noun?.toLowerCase() === "claim" ? CLAIMS : Object.keys(tables).filter((table) => tables[table].noun === noun?.toLowerCase());
+    return named.map((table) => ({ table, row: draft[table].findIndex((row) => tidy(row.name) === name) })).find(({ row }) => row >= 0);
   }
 
   function listsOf(draft, offers) {
@@ -59,7 +60,7 @@
   // An empty cell shows what applies in its place.
   function hintFor(column, row, offers) {
     const brought = broughtTo(row, offers);
-    if (column.name === "inflow" && row.record) return "The record's";
+    if (column.name === "inflow" && row.record) return "As recorded";
     if (column.name === "plant") return row.record ? (broughtTo({ record: row.record }, offers)?.name ?? "The record's") : column.hint;
     if (!column.name.endsWith("pool_af")) return column.hint;
     if (brought?.[column.name] !== undefined) return number(brought[column.name]);
@@ -177,16 +178,17 @@
     ];
   }
 
-  function SystemTables({ id, value, error, tables, offers: offered, setProps }) {
-    const { Grid, drafts } = window.headrace;
+  function SystemTables({ id, value: given, error, tables, offers: offered, setProps }) {
+    const { Grid, drafts, useHeld } = window.headrace;
+    const [value, setValue, replaced] = useHeld(given, setProps);
     const draft = React.useMemo(() => JSON.parse(value), [value]);
     const offers = offered ?? {};
     const [tab, setTab] = React.useState(Object.keys(TABS)[0]);
-    const history = React.useRef({ values: [], latest: value });
-    if (history.current.latest !== value) history.current = { values: [], latest: value }; // from the server
+    const history = React.useRef({ values: [], replaced });
+    if (history.current.replaced !== replaced) history.current = { values: [], replaced };
     function hold(text, values) {
-      history.current = { values, latest: text };
-      setProps({ value: text });
+      history.current.values = values;
+      setValue(text);
     }
     const change = (changed) => hold(JSON.stringify(changed), [...history.current.values.slice(-MOST_UNDONE), value]);
     const undo = () => hold(history.current.values.at(-1), history.current.values.slice(0, -1));
@@ -209,7 +211,8 @@
         return { name: drafts.freeName(rows.map((row) => row.name), stem, `${stem} ${rows.length + 1}`) };
       }
       const adders = table === "alternative" ? alternativeAdders(draft, offers, draft.units === "si") : undefined;
-      const grid = { label: title, noun, mostRows, columns, newRow, adders, rows: draft[table], onChange: setRows, fault: fault?.table === table ? fault : null };
+      const isOrdered = !drafts.CLAIMS.includes(table); // or moving a row would pass for a change of priority
+      const grid = { label: title, isOrdered, noun, mostRows, columns, newRow, adders, rows: draft[table], onChange: setRows, fault: fault?.table === table ? fault : null };
       return h(Section, { key: table, title, about: ABOUT[table] }, h(Grid, grid));
     }
 

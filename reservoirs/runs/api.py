@@ -116,7 +116,8 @@ def _find_and_prepare(
     """The record's key in the library, if it has one, and the study."""
     study_class = study_kind(kind).study()
     source = FileSource(workspace.holdings, given_in(given), read_options, record is None)
-    given, record_key = study_class.read_files(study_class.spelled_out(given)), ""
+    given = study_class.find_saved(study_class.spelled_out(given), workspace.folder)
+    given, record_key = study_class.read_files(given), ""
     if isinstance(record, str | Path):
         record_key, record = workspace.library.find(
             str(record), read_options, study_kind(kind).roles

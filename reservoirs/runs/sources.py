@@ -44,6 +44,7 @@ class Holdings:
     library: Library
     plants: Plants
     uploaded: UploadedInputs
+    folder: Path  # the workspace's own
 
     def listed(self, input_type: str) -> Iterator[tuple[str, str, str]]:
         """The place, name and label of each input of this type."""

@@ -44,7 +44,7 @@ class Workspace:
         self.downloads = Downloads(self.library, self.folder / "cache")
         self.plants = Plants(database)
         self.uploaded = UploadedInputs(database)
-        self.holdings = Holdings(self.library, self.plants, self.uploaded)
+        self.holdings = Holdings(self.library, self.plants, self.uploaded, self.folder)
         self.model_files = ModelFiles(database)
         owners = Owners(self.folder / "locks")
         self.store = Store(database, owners)

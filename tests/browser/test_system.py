@@ -31,7 +31,7 @@ def test_a_system_is_built_from_a_record_with_no_file(open_dashboard):
     press(page, "Users", "tab")
     expect(field(page, "Flow, demand 1")).to_have_value("Lake.demand_cfs")
     press(page, "Add demand")
-    field(page, "Name, demand 2").evaluate(PASTE, "City\t1,200\tlake\r\nFarm\tmuch\tWeir\r\n")
+    field(page, "Name, demand 2").evaluate(PASTE, "City\t1,200\tlake\r\nFarm\t-5\tWeir\r\n")
     expect(page.locator(".system-status")).to_contain_text("Demands, row 3, Flow")
     field(page, "Flow, demand 3").evaluate(PASTE, "Apr 1\t900\nOct 1\t100\n")
     expect(page.locator("#system-schematic")).to_contain_text("Farm")

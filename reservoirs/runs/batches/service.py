@@ -73,7 +73,9 @@ class Batches:
         study_class = study_kind(kind).study()
         lakes, places = lakes_of(self._library, cases, study_kind(kind).roles, from_page)
         members = [
-            NewMember(place, case.varied, pack_settings(self._plants, study_class, case, from_page))
+            NewMember(
+                place, case.varied, pack_settings(self._holdings, study_class, case, from_page)
+            )
             for case, place in zip(cases, places, strict=True)
         ]
         name = name.strip() or str(cases[0].settings.get("name") or "").strip()

@@ -18,7 +18,7 @@ from reservoirs.paths import is_file
 from reservoirs.records import ReadOptions, Record, read_record
 from reservoirs.runs.batches.plan import Case, LakeSource, lake_identity
 from reservoirs.runs.library import Library
-from reservoirs.runs.plants import Plants
+from reservoirs.runs.sources import Holdings
 from reservoirs.studies.common.running.study import Study
 from reservoirs.studies.common.settings.base import SettingsError, SettingValues
 
@@ -102,12 +102,12 @@ def _valid(text: str) -> str:
     return text.encode(errors="replace").decode()
 
 
-def pack_settings(plants: Plants, kind: type[Study[Any]], case: Case, from_page: bool) -> bytes:
+def pack_settings(holdings: Holdings, kind: type[Study[Any]], case: Case, from_page: bool) -> bytes:
     """The case's settings, with the content of any file that they name. A page names none."""
-    given = kind.spelled_out(case.settings)
+    given, plants = kind.spelled_out(case.settings), holdings.plants
     given.pop("name", None)  # it is the batch's
     if not from_page:
-        read = kind.read_files(given)
+        read = kind.read_files(kind.find_saved(given, holdings.folder))
         if lost := [key for key in case.varied if key in given and key not in read]:
             raise SettingsError({lost[0]: "This cannot be varied. Run a batch for each."})
         given = read

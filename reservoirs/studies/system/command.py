@@ -39,7 +39,8 @@ def system(
 ) -> None:
     """Run reservoirs and their users by priority, with a drought plan and alternatives.
 
-    SYSTEM.toml describes them; `demo` is a synthetic system of three lakes. With --tune, --from and
+    SYSTEM.toml describes them. It may also be the name of a system that was saved on the page, or
+    `demo`, a synthetic system of three lakes. With --tune, --from and
     --to give the training years, and by default the last third is kept for the test.
     """
     if series_out or system_out:

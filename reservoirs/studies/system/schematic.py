@@ -3,7 +3,7 @@
 Each place has a line to itself, so that no two names meet however the river branches.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from statistics import fmean
 from typing import NamedTuple
@@ -17,8 +17,8 @@ from reservoirs.plots.values import Rows, Trace
 TITLE = "Schematic"
 _LINE_PX, _LEGEND_PX, _WIDTH_PX = 42, 44, 560
 _LANE, _RIVER_WIDTH = 0.09, 0.22  # as shares of the figure's width
-_BEND_X, _DEMAND_X = 0.56, 0.66
-_LONGEST_NAME = 22
+_BEND_X, _DEMAND_X = 0.54, 0.62
+_LONGEST_NAME = 20
 _TO_THE_SEA = 0.6  # lines of river that are drawn below an outlet
 
 
@@ -42,7 +42,9 @@ def places_of(description: SystemDescription) -> Places:
     lane_width = min(_LANE, _RIVER_WIDTH / max([1, *lanes.values()]))
     outlets = {node.name for node in description.nodes if node.to not in lanes}
     nodes, flows, line = {}, {}, 0.0
+    tributaries = Counter(node.to for node in description.nodes)
     for name, lane in lanes.items():
+        line += 0.35 * (tributaries[name] > 1)  # room for them to join
         nodes[name] = Point(lane * lane_width, line)
         for flow in (each for each in description.minimum_flow if each.at == name):
             flows[flow.name] = Point(lane * lane_width, line := line + 0.8)
@@ -90,12 +92,11 @@ def schematic_figure(
         | {"marker": {"symbol": "arrow-down", "color": theme.SKY, "size": 10 * scale}},
         _marks("Reservoir", lakes, "triangle-up", theme.BLUE, 19 * scale),
         _marks("Junction", junctions, "circle", theme.BLUE, 10 * scale),
-        _marks("Minimum flow", places.minimum_flows, "diamond", theme.GREEN, 11 * scale)
-        | {"textposition": "middle right"},
-        _marks("Demand", demands, "square", theme.VERMILION, 12 * scale)
-        | {"textposition": "middle right"},
+        _marks("Minimum flow", places.minimum_flows, "diamond", theme.GREEN, 11 * scale),
+        _marks("Demand", demands, "square", theme.VERMILION, 12 * scale),
+        _names(places, {path[0] for path in intakes} | {path[-1] for path in returns}),
     ]
-    top, bottom = -0.9, places.lines + 0.3
+    top, bottom = -0.6, places.lines + 0.3
     still = {"visible": False, "fixedrange": True}
     height_px = (bottom - top) * _LINE_PX * scale**1.5 + (0 if is_small else _LEGEND_PX)
     return theme.figure(
@@ -139,7 +140,7 @@ def _reach(node: Junction, description: SystemDescription, places: Places) -> li
     last = max([start.y, *(places.minimum_flows[each.name].y for each in flows)])
     if (end := places.nodes.get(node.to or "")) is None:
         return [start, Point(start.x, last + _TO_THE_SEA)]
-    return [start, Point(start.x, end.y - 0.85), Point(end.x, end.y - 0.5), end]
+    return [start, Point(start.x, end.y - 1), Point(end.x, end.y - 0.6), end]
 
 
 def _lines(name: str, paths: Iterable[list[Point]], style: theme.Style) -> Trace:
@@ -152,18 +153,33 @@ def _lines(name: str, paths: Iterable[list[Point]], style: theme.Style) -> Trace
 
 
 def _marks(kind: str, points: dict[str, Point], symbol: str, colour: str, size: float) -> Trace:
-    short = (n if len(n) <= _LONGEST_NAME else f"{n[: _LONGEST_NAME - 1]}…" for n in points)
     return {
         "type": "scatter",
-        "mode": "markers+text",
+        "mode": "markers",
         "name": kind,
         "x": [point.x for point in points.values()],
         "y": [point.y for point in points.values()],
-        "text": [f" {theme.literal(name)}" for name in short],
-        "textposition": "top right",
         "hovertext": [theme.literal(f"{kind}: {name}") for name in points],
         "hoverinfo": "text",
         "marker": {"symbol": symbol, "color": colour, "size": size},
+        "cliponaxis": False,
+    }
+
+
+def _names(places: Places, with_pipes: set[Point]) -> Trace:
+    """Each name stands beside its mark, or on the pipe that leaves from there."""
+    named = [*places.nodes.items(), *places.minimum_flows.items(), *places.demands.items()]
+    short = (n if len(n) <= _LONGEST_NAME else f"{n[: _LONGEST_NAME - 1]}…" for n, _ in named)
+    return {
+        "type": "scatter",
+        "mode": "text",
+        "name": "Names",
+        "x": [point.x + 0.035 for _, point in named],
+        "y": [point.y - 0.28 * (point in with_pipes) for _, point in named],
+        "text": list(map(theme.literal, short)),
+        "textposition": "middle right",
+        "hoverinfo": "skip",
+        "showlegend": False,
         "cliponaxis": False,
     }
 

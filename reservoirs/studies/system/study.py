@@ -1,16 +1,19 @@
 """Run a river system and its alternatives, and tune its drought plan."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import cached_property
 from os import PathLike
+from pathlib import Path
 from threading import Event
 from typing import Any, NotRequired, TypedDict
 
 import numpy as np
 
 from algorithms.problem import Floats, Problem
+from reservoirs.errors import InputError
 from reservoirs.models.system import tuning
 from reservoirs.models.system.description import Stage, SystemDescription
 from reservoirs.models.system.file import read_system, system_fields
@@ -18,6 +21,7 @@ from reservoirs.models.system.scores import SystemScores, score_run
 from reservoirs.models.system.simulation import simulate, yield_multiple
 from reservoirs.models.system.starting import demo_system
 from reservoirs.models.system.system import System
+from reservoirs.paths import is_file
 from reservoirs.plots.goals import Goal
 from reservoirs.records import Record
 from reservoirs.studies.common.running.journal import NO_JOURNAL, Journal
@@ -29,7 +33,9 @@ from reservoirs.studies.common.settings.base import SettingValues
 from reservoirs.studies.system.inputs import SystemInputs, prepare_inputs
 from reservoirs.studies.system.name import NAME, TITLE
 from reservoirs.studies.system.settings import SystemSettings
+from reservoirs.studies.system.store import SavedSystems
 from reservoirs.studies.system.warnings import result_warnings
+from reservoirs.text import listed, quote
 
 WRITTEN = "written"  # the method of the one run of a study that tunes nothing
 USUAL_DRIER_PERCENT = 15.0  # of the drier test, where tuning had no drier copy
@@ -76,6 +82,22 @@ class SystemStudy(NamedInputsStudy[SystemSettings, SystemInputs], SearchStudy[Sy
         settings: SystemSettings, record: Record | None, source: InputSource
     ) -> tuple[SystemSettings, None, SystemInputs]:
         return prepare_inputs(settings, record, source)
+
+    @classmethod
+    def find_saved(cls, given: SettingValues, workspace_folder: Path) -> SettingValues:
+        """A file comes before a saved system of the same name."""
+        name = given.get(NAME)
+        if not isinstance(name, str) or name == "demo" or is_file(name):
+            return given
+        saved = SavedSystems(workspace_folder)
+        if description := saved.get(name):
+            return given | {NAME: description}
+        if re.fullmatch(r"[^./\\{]+", name) and (names := saved.names()):
+            raise InputError(
+                f"{quote(name)} is neither a file nor a saved system. Give a TOML file, or "
+                f"{listed([*map(quote, names), 'demo'], 'or')}."
+            )
+        return given
 
     @classmethod
     def read_files(cls, given: SettingValues) -> SettingValues:

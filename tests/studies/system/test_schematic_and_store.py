@@ -3,6 +3,8 @@
 import plotly.graph_objects as go
 import pytest
 
+from reservoirs import run_batch, run_study
+from reservoirs.errors import InputError
 from reservoirs.models.system.file import system_from_fields
 from reservoirs.studies.system.schematic import places_of, schematic_figure
 from reservoirs.studies.system.store import SavedSystems
@@ -56,3 +58,14 @@ def test_systems_are_kept_by_name_and_no_name_leads_out_of_the_folder(tmp_path):
     assert saved.get("río") == newer
     saved.remove("Río")
     assert saved.get("Río") is None
+
+
+def test_commands_and_batches_find_a_saved_system_by_its_name(tmp_path):
+    SavedSystems(tmp_path).save(river({"A": None, "Nowhere": None}, "Valley"))
+    days = {"first": "2001-01-01", "last": "2001-01-10", "workspace": tmp_path}
+    summary = run_study("system", system="valley", **days)["summary"]
+    assert set(summary["alternatives"][0]["claims"]) == {"<b>City", "Farm", "Fish"}
+    batch = run_batch("system", vary={"system": ["Valley", "demo"]}, **days)
+    assert batch["status"] == "done"
+    with pytest.raises(InputError, match='Give a TOML file, or "Valley" or demo'):
+        run_study("system", system="Vally", **days)

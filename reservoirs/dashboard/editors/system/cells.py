@@ -64,7 +64,7 @@ class Column:
         """None for an empty cell. Raises ValueError with the remedy."""
         if not (text := text.strip()):
             if not self.hint:
-                raise ValueError("Choose one." if self.offers else "Fill this in.")
+                raise ValueError("Choose one." if self.offers and self.is_text else "Fill this in.")
             return None
         value = self._parsed(text, units)
         if self.model:

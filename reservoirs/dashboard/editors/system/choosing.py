@@ -25,7 +25,7 @@ from reservoirs.models.system.starting import demo_system, system_of_record
 from reservoirs.plots.units import Units
 from reservoirs.records import MAX_FILE_BYTES
 from reservoirs.runs.sources import read_input
-from reservoirs.studies.common.running.input_types import RECORD, TABLE
+from reservoirs.studies.common.running.input_types import PLANT, RECORD, TABLE
 from reservoirs.studies.system.store import SavedSystems
 from reservoirs.text import listed, quote
 
@@ -198,7 +198,7 @@ def uploaded_system(files: dict[str, bytes], entry: str) -> SystemDescription:
         references[name.lower()] = page_source("").reference(input_type, kept)
 
     def as_kept(key: str, name: str) -> str:
-        return name if key == "plant" else references.get(_last_part(name).lower(), name)
+        return name if key == PLANT else references.get(_last_part(name).lower(), name)
 
     return with_references(description, as_kept)
 
@@ -228,7 +228,28 @@ def _save(entry: str, may_replace: bool) -> None:
     _store().save(description)
     set_props(FIELD, {"value": draft_text(draft | {_SAVED_AS: name})})
     set_props("open-system", {"data": _systems()})
-    _tell(f"Saved {quote(name)} in the workspace.")
+    _tell(f"Saved {quote(name)} in the workspace.", _absent_inputs(description))
+
+
+def _absent_inputs(description: SystemDescription) -> Component:
+    """A warning of inputs that the workspace lacks, such as those kept only with a study."""
+    source, absent = page_source(""), []
+
+    def seek(key: str, name: str) -> str:
+        try:
+            if key == PLANT:
+                source.plant(name, None)
+            else:
+                source.find(RECORD if key == RECORD else TABLE, name)
+        except InputError:
+            absent.append(quote(name))
+        return name
+
+    with_references(description, seek)
+    if not absent:
+        return None
+    names = listed(list(dict.fromkeys(absent)))
+    return alert(f"It names {names}, which the workspace lacks. Add that to run it.", "warning")
 
 
 def _readable(entry: str, done: str) -> SystemDescription | None:

@@ -136,7 +136,7 @@ def register(app: Dash) -> None:
 
 def _counts(draft: Draft) -> str:
     counts = (counted(len(draft[name]), TABLES[name].noun) for name in _COUNTED if draft[name])
-    return ", ".join(counts) or "It is empty."
+    return ", ".join(count.replace(" ", "\u00a0") for count in counts) or "It is empty."
 
 
 def _drawing(outline: SystemDescription, is_small: bool) -> Component:

@@ -37,7 +37,7 @@ _RECORD = _chosen("record", "Record", "records", "None", "It brings its inflow a
 _INFLOW = Column(
     "inflow", "Local inflow", "flow", rows.Junction, "cfs", "None", _FLOW_HELP, "flows", 120
 )
-_FLOW = Column("flow_cfs", "Flow", "flow", rows.Claim, "cfs", "", _FLOW_HELP, "flows", 150)
+_FLOW = Column("flow_cfs", "Flow", "flow", rows.Claim, "cfs", "", _FLOW_HELP, "flows", 190)
 _PRIORITY = Column(
     "priority", "Priority", "number", rows.Claim, help="1 is served first.", width_px=52
 )
@@ -133,7 +133,7 @@ TABLES = {
         rows.MAX_STAGES,
         (
             _name(rows.Stage),
-            Column("below_af", "Begins below", "curve", rows.Stage, "af", "", _CURVE_HELP, "", 220),
+            Column("below_af", "Begins below", "curve", rows.Stage, "af", "", _CURVE_HELP, "", 300),
             Column(
                 "lifted_above_af",
                 "Lifted above",
@@ -173,7 +173,7 @@ TABLES = {
         (
             replace(_chosen("owner", "Alternative", "alternatives"), width_px=200),
             _chosen("place", "Place", "places"),
-            replace(_chosen("key", "What changes", "keys"), width_px=180),
+            replace(_chosen("key", "What changes", "keys"), width_px=220),
             Column("value", "New value", "json", width_px=120),
         ),
     ),

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from pathlib import Path
 from threading import Event
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 
@@ -108,6 +109,11 @@ class Study(ABC, Generic[Settings]):
         """About how many runs these settings make, whatever the record."""
         methods = values.get("optimizers") or values.get("methods") or ("",)
         return len(methods) * int(values.get("repeats") or 1)
+
+    @classmethod
+    def find_saved(cls, given: SettingValues, workspace_folder: Path) -> SettingValues:
+        """`given`, with what it names of this kind's own saved things. `read_files` comes next."""
+        return given
 
     @classmethod
     def read_files(cls, given: SettingValues) -> SettingValues:

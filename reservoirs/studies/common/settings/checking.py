@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cache
+from os import PathLike
 from typing import Annotated, Any
 
 from pydantic import BaseModel, TypeAdapter, ValidationError
@@ -46,6 +47,9 @@ def checked_values(model: type[BaseModel], given: Mapping[str, Any]) -> SettingV
 
 
 def _checked(model: type[BaseModel], setting: Setting, value: Any) -> Any:
+    is_name = isinstance(value, str | PathLike) and not str(value).lstrip().startswith("{")
+    if setting.kind == "document" and is_name:
+        return value  # a file's name, or a saved one's, which its kind will look for
     value = given_value(setting, value)
     if setting.kind == "choices" and setting.choices and isinstance(value, list | tuple):
         for name in value:

@@ -1,7 +1,7 @@
 """The value of a setting that is a table of rows, read from text or from a script's lists."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from pydantic import BaseModel
 
@@ -10,15 +10,27 @@ from reservoirs.models.reservoir.si import scaled, us_spelling
 from reservoirs.studies.common.settings.list_text import read_json, row_cells
 from reservoirs.text import quote
 
-if TYPE_CHECKING:
-    from reservoirs.studies.common.settings.fields import Setting
-
 MAX_ROWS = 1_000
 
 Row = dict[str, Any]  # by the column's name
 
 
-def parse_rows(text: str, columns: Sequence["Setting"]) -> tuple[Row, ...]:
+class Column(Protocol):
+    """What reading a cell needs of the `Setting` that describes it."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def title(self) -> str: ...
+    @property
+    def unit(self) -> str: ...
+    @property
+    def optional(self) -> bool: ...
+    def chosen(self, text: str) -> str: ...
+    def parse(self, text: str) -> Any: ...
+
+
+def parse_rows(text: str, columns: Sequence[Column]) -> tuple[Row, ...]:
     """Rows from JSON, or from a line each. A first line that names columns gives their order."""
     if text.startswith("["):
         return read_rows(read_json(text), columns)
@@ -32,14 +44,14 @@ def parse_rows(text: str, columns: Sequence["Setting"]) -> tuple[Row, ...]:
     return read_rows(rows, columns)
 
 
-def read_rows(rows: Sequence[Any], columns: Sequence["Setting"]) -> tuple[Row, ...]:
+def read_rows(rows: Sequence[Any], columns: Sequence[Column]) -> tuple[Row, ...]:
     """Each row by column, with its text read. An empty cell takes the column's default."""
     if len(rows) > MAX_ROWS:
         raise ValueError(f"That is {len(rows):,} rows. Give at most {MAX_ROWS:,}.")
     return tuple(_row(number, row, columns) for number, row in enumerate(rows, start=1))
 
 
-def column_named(heading: str, columns: Sequence["Setting"]) -> tuple["Setting", float] | None:
+def column_named(heading: str, columns: Sequence[Column]) -> tuple[Column, float] | None:
     """The column with this name or title, and the factor if the name is spelled in SI."""
     word = heading.strip().lower()
     for key, factor in ((word, 1.0), us_spelling(word)):
@@ -50,12 +62,12 @@ def column_named(heading: str, columns: Sequence["Setting"]) -> tuple["Setting",
     return None
 
 
-def in_cell(number: int, column: "Setting | None", problem: str) -> Text:
+def in_cell(number: int, column: Column | None, problem: str) -> Text:
     """The problem, after its row's number and its column's title."""
     return Text(f"Row {number}, {column.title}: " if column else f"Row {number}: ", problem)
 
 
-def _row(number: int, row: Any, columns: Sequence["Setting"]) -> Row:
+def _row(number: int, row: Any, columns: Sequence[Column]) -> Row:
     names = ", ".join(column.name for column in columns)
     if isinstance(row, BaseModel):
         return row.model_dump()
