@@ -61,6 +61,7 @@ def register(app: Dash) -> None:
         State("units", "value"),
         State(part("switch", ALL), "id"),
         State(part("switch", ALL), "value"),
+        State("picked", "data"),
         prevent_initial_call=True,
     )
     def download(
@@ -69,12 +70,13 @@ def register(app: Dash) -> None:
         units: str,
         ids: list[dict[str, str]],
         values: list[str],
+        picked: Any,
     ) -> Any:
         if not was_clicked():
             return no_update
         extension, view = (
             ctx.triggered_id["format"],
-            View(Units(units), chosen_switches(ids, values)),
+            View(Units(units), chosen_switches(ids, values), picked=picked),
         )
         file = present(workspace().runner.snapshot(study_id), view).download(extension)
         name = file_stem(file.title).replace("-", "_")  # so that Python can import it

@@ -110,6 +110,7 @@ def results(saved: SavedStudy) -> Component:
             html.Div(
                 html.P("Preparing the results…", className="hint"), id="tiles", className="tiles"
             ),
+            html.Div(id="leading", className="stack"),
             html.Div(
                 [figure_card(panel, extra=panel_tools(panel)) for panel in presenter.panels],
                 className="figures",
@@ -129,6 +130,7 @@ def register(app: Dash) -> None:
             "heights": Output(part("figure", ALL), "style"),
             "lists": Output(part("list", ALL), "children"),
             "tiles": Output("tiles", "children"),
+            "leading": Output("leading", "children"),
             "details": Output("details", "children"),
             "meanings": Output("meanings", "children"),
             "alerts": Output("alerts", "children"),
@@ -260,12 +262,13 @@ def _body(
     notes = [presenter.units.worded(note) for note in presenter.notes()]
     tiles = [tile.in_units(units) for tile in presenter.tiles()]
     tables = [table.in_units(units) for table in presenter.tables()]
-    details = [components.table_card(table) for table in tables]
+    details = [components.table_card(table) for table in tables if not table.leads_page]
     return {
         "figures": list(figures.values()),
         "heights": [height_style(panels[key], shown) for key, shown in figures.items()],
         "lists": [list_beneath(shown) for shown in figures.values()],
         "tiles": components.tiles(tiles),
+        "leading": [components.table_card(table) for table in tables if table.leads_page],
         "meanings": components.meanings_list(tables, tiles, presenter.method_meanings()),
         "details": [*details, components.notes_card(notes)] if notes else details,
         "alerts": _alerts(presenter),
@@ -277,7 +280,8 @@ def _body(
 def _unchanged_body(figure_count: int) -> dict[str, object]:
     """The same outputs, left as they are."""
     each_figure = dict.fromkeys(("figures", "heights", "lists"), [no_update] * figure_count)
-    others = dict.fromkeys(("tiles", "meanings", "details", "alerts", "replay_text"), no_update)
+    parts = ("tiles", "leading", "meanings", "details", "alerts", "replay_text")
+    others = dict.fromkeys(parts, no_update)
     return {**each_figure, **others, "replayer": HIDDEN}
 
 

@@ -67,6 +67,7 @@ class Table:
     rows: list[tuple[Any, ...]]
     in_report: bool = True  # a very long one goes only into the workbook and the CSV
     appendix: bool = False  # about the search rather than the reservoir
+    leads_page: bool = False  # it stands above the page's figures
 
     def in_units(self, units: Units) -> "Table":
         """The table with every value converted and not rounded, and every column's format set."""

@@ -17,6 +17,7 @@ from reservoirs.plots.tables import Table, Tile
 from reservoirs.plots.theme import FigureJson
 from reservoirs.plots.units import Units
 from reservoirs.records import Record
+from reservoirs.studies.common.presenting.memo import Memo
 from reservoirs.studies.common.presenting.presenter import CASE, Presenter, View
 from reservoirs.studies.common.saving.saved import SavedStudy
 from reservoirs.studies.common.settings.base import MAX_NAME_LENGTH
@@ -77,6 +78,7 @@ class Section:
     assumptions: list[Table] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     ranking_notes: list[str] = field(default_factory=list)
+    memo: Memo | None = None
 
     @property
     def tables(self) -> list[Table]:
@@ -234,6 +236,9 @@ def _chapter(saved: SavedStudy, view: View, ranked: bool, every_panel: bool) -> 
             results=[table.in_units(units) for table in presenter.tables()],
             notes=[units.worded(text) for text in presenter.notes()],
         )
+        if memo := presenter.memo():
+            tables = [table.in_units(units) for table in memo.tables]
+            section.memo = Memo(tables, memo.figures, list(map(units.worded, memo.basis)))
         warnings += map(units.worded, presenter.warnings())
         assumed = [table.in_units(units) for table in presenter.assumption_tables()]
         earlier = [table for each in sections for table in each.assumptions]

@@ -20,6 +20,7 @@ from reservoirs.studies.presenters import present
 from reservoirs.text import listed
 
 MOST_BUNDLED_ROWS = 100_000  # in a workbook or a zip, which stay small enough to send by mail
+_USUAL_COLUMNS = 20  # a wider row counts as several
 DAILY_COMMAND = "`headrace export ID --daily --out days.csv`"
 _SI_SUFFIXES = {"cfs": "m3s", "af": "mcm", "ft": "m"}
 
@@ -62,7 +63,8 @@ class DailyTable:
     @cached_property
     def fits_a_bundle(self) -> bool:
         """Whether a workbook or a zip takes the days. Simulating stops once they are too many."""
-        return all(rows <= MOST_BUNDLED_ROWS for rows in accumulate(map(len, self._frames())))
+        sizes = (len(each) * max(each.shape[1] / _USUAL_COLUMNS, 1) for each in self._frames())
+        return all(rows <= MOST_BUNDLED_ROWS for rows in accumulate(sizes))
 
     def shortfall(self, held: bool) -> str:
         """Return what a file lacks, and where to find it. `held` says whether it has the days."""

@@ -14,6 +14,7 @@ from reservoirs.plots.theme import FigureJson
 from reservoirs.plots.units import Units
 from reservoirs.reports import provenance
 from reservoirs.reports.contents import SCENARIOS, Contents, ReportFigure, table_text
+from reservoirs.reports.memo import memo_pages
 from reservoirs.reports.series import source_of
 from reservoirs.text import format_day
 from reservoirs.version import __version__
@@ -42,6 +43,7 @@ def report(contents: Contents) -> str:
         title=contents.title,
         kind="Comparison" if len(chapters) > 1 else f"{chapters[0].saved.study.label} study",
         contents=contents,
+        memo=memo_pages(contents),
         several=len(chapters) > 1,
         scenarios=next((each for each in contents.comparisons if each.heading == SCENARIOS), None),
         synthetic=[each.saved.name for each in chapters if each.saved.study.synthetic],
@@ -55,7 +57,7 @@ def rendered(template: str, units: Units, cover: dict[str, str], **values: objec
         _environment()
         .get_template(template)
         .render(
-            values,
+            {"memo": None} | values,
             units=units,
             cover=cover | {"Date": format_day(date.today()), "Units": units.name},
             version=__version__,
@@ -105,5 +107,6 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"cls": PlotlyJSONEncoder, "separators": (",", ":")}
+    environment.tests["in_memo"] = lambda exhibit, memo: bool(memo and memo.holds(exhibit))
     environment.globals["style"] = (folder / "report.css").read_text("utf-8")
     return environment

@@ -20,6 +20,7 @@ from reservoirs.plots.units import Units
 from reservoirs.records import Record
 from reservoirs.studies.common.presenting.daily import ordered_columns
 from reservoirs.studies.common.presenting.like_warnings import merged, remarks_on
+from reservoirs.studies.common.presenting.memo import Memo
 from reservoirs.studies.common.saving.saved import Run, SavedStudy, Status
 
 CASE = "case"  # the switch that chooses among a study's periods
@@ -131,6 +132,10 @@ class Presenter(ABC):
     def assumption_tables(self) -> list[Table]:
         """For a report: what was assumed, fitted or proposed, and how much that matters."""
         return []
+
+    def memo(self) -> Memo | None:
+        """For a report: two pages to open it with, if this kind has them."""
+        return None
 
     def notes(self) -> list[str]:
         return self.saved.with_amounts(self.saved.notes)

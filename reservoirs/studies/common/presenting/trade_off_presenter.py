@@ -20,6 +20,7 @@ from reservoirs.plots.panels import Panel, Switch
 from reservoirs.plots.samples import MethodVariant, Sample, Score
 from reservoirs.plots.tables import Column, Table, Tile
 from reservoirs.studies.common.presenting import trade_off_text, trade_off_tiles
+from reservoirs.studies.common.presenting.memo import Memo
 from reservoirs.studies.common.presenting.presenter import CASE, DownloadFile, View
 from reservoirs.studies.common.presenting.search_presenter import AGAINST, SEED, SearchPresenter
 from reservoirs.studies.common.running.search_study import SearchStudy
@@ -208,6 +209,10 @@ class TradeOffPresenter(SearchPresenter):
 
     def assumption_tables(self) -> list[Table]:
         return self._point_presenter.assumption_tables()
+
+    def memo(self) -> Memo | None:
+        memo = self._point_presenter.memo()
+        return memo and replace(memo, figures=("front", *memo.figures))
 
     def result_columns(self) -> tuple[Column, ...]:
         meanings = trade_off_text.METRIC_MEANINGS
