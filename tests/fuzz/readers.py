@@ -15,14 +15,21 @@ from reservoirs import read_record
 from reservoirs.models.reservoir.file import plant_toml, read_plant_draft
 from reservoirs.models.scenarios.operator import Replay
 from reservoirs.models.scenarios.reading import read_rules_content, rules_from
+from reservoirs.models.system.file import system_from_bytes, system_toml
+from reservoirs.models.system.scores import score_run
+from reservoirs.models.system.simulation import simulate
 from reservoirs.models.water.tables import table_segments
 from reservoirs.records import demo_record
 from reservoirs.records.files.timed import read_timed_table
 from reservoirs.records.options import AmbiguousFile, ReadOptions
 from reservoirs.reports.export import import_zip
 from reservoirs.runs.workspace import Workspace
+from reservoirs.studies.common.running.named_inputs import NamedInputs
+from reservoirs.studies.system.inputs import prepare_inputs
+from reservoirs.studies.system.settings import SystemSettings
 from tests.fuzz import mutating as m
 from tests.fuzz.fuzzing import Reader
+from tests.studies.system.system_files import SYSTEM
 
 TESTS = Path(__file__).parents[1]
 DAYS = [datetime(2001, 1, 10) + timedelta(n) for n in range(30)]
@@ -133,6 +140,21 @@ def read_and_write_plant(path):
     assert read_plant_draft(path.with_name("again.toml")) == plant
 
 
+def system_seeds():
+    text = SYSTEM.replace('series = "flows.csv"', "").replace('"town_cfs"', "12")
+    text = text.replace('"upper_cfs"', "40\nrating = [[0, 60], [12000, 140]]")
+    si = text.replace("flow_cfs", "flow_m3s") + "raise_m = 2\nsediment_share = { Upper = 0.1 }\n"
+    return [text.encode(), si.encode()]
+
+
+def read_write_and_run_system(path):
+    system = system_from_bytes(path.read_bytes(), path.name)
+    assert system_from_bytes(system_toml(system).encode(), "again.toml") == system
+    settings = SystemSettings(system=system, first=DAYS[0].date(), last=DAYS[-1].date())
+    for each in prepare_inputs(settings, None, NamedInputs(()))[2].systems.values():
+        assert np.isfinite(score_run(simulate(each))["shortage_index"])
+
+
 @cache
 def short_record():
     return replace(demo_record(), frame=demo_record().frame.loc["2009-10-01":"2010-09-30"])
@@ -171,6 +193,9 @@ READERS = {
     "workbook": Reader(read_answering, workbook_seeds, (*ZIP, *[spoil_cells] * 4), ".xlsx", 25),
     "reply": Reader(read_answering, reply_seeds, (*TEXT, m.spoil_json, m.spoil_table), ".txt", 50),
     "plant": Reader(read_and_write_plant, plant_seeds, (*TEXT, *[m.spoil_toml] * 4), ".toml", 300),
+    "system": Reader(
+        read_write_and_run_system, system_seeds, (*TEXT, *[m.spoil_toml] * 6), ".toml", 200
+    ),
     "tuned-rules": Reader(run_rules, TUNED, JSON, ".json", 50),
     "learnt-rules": Reader(run_rules, LEARNT, JSON, ".json", 40),
     "study-zip": Reader(import_and_open, STUDIES, ZIP, ".zip", 10),

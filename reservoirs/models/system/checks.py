@@ -39,7 +39,9 @@ def unknown_name(row: str, name: str, known: Collection[str], noun: str) -> str:
     if close := get_close_matches(name.lower(), lower, 1):
         remedy = f"Did you mean {quote(lower[close[0]])}?"
     else:
-        remedy = f"Choose {listed(list(known), 'or')}." if known else f"Add that {noun}."
+        remedy = (
+            f"Choose {listed(list(dict.fromkeys(known)), 'or')}." if known else f"Add that {noun}."
+        )
     return f"{row} names {quote(name)}, which is no {noun} of the system. {remedy}"
 
 

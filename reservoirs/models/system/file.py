@@ -1,5 +1,6 @@
 """Reads and writes a system's TOML file."""
 
+import json
 import re
 from collections.abc import Callable, Mapping
 from difflib import get_close_matches
@@ -15,6 +16,7 @@ from reservoirs.models.reservoir.file import in_us_units
 from reservoirs.models.reservoir.si import scaled, us_spelling
 from reservoirs.models.system import description as rows
 from reservoirs.models.system.description import SystemDescription
+from reservoirs.models.system.values import unquoted
 from reservoirs.text import quote
 from reservoirs.toml_files import parse_toml, read_toml
 
@@ -163,7 +165,7 @@ def _tidy_row(table: str, row: Any) -> Any:
             else:
                 tidy[name] = _tidy_value(name, _converted(key, value, factor))
         if table == "reservoir":
-            others = in_us_units(others)
+            others = in_us_units({key: _plant_value(key, each) for key, each in others.items()})
             if unknown := [key for key in others if key not in _PLANT_KEYS]:
                 raise ValueError(f"{unknown[0][:60]} {_no_such_key(unknown[0], table)}")
     except ValueError as error:
@@ -174,17 +176,31 @@ def _tidy_row(table: str, row: Any) -> Any:
 _PLANT_KEYS = (*PARAMETERS, "demand_from", "flood_curve_from")
 
 
+def _plant_value(key: str, value: Any) -> Any:
+    try:
+        plain = unquoted(value)
+        json.dumps(plain, allow_nan=False)  # a study stores it so, and TOML also has dates
+    except (TypeError, ValueError) as error:
+        raise ValueError(f'{key[:60]} takes only numbers, and days as "MM-DD"') from error
+    return plain
+
+
 def _converted(key: str, value: Any, factor: float) -> Any:
+    """The value times the factor. A faulty row stays as it is, for validation to refuse."""
     if factor == 1:
         return value
     if isinstance(value, Mapping):
-        return {name: scaled(each, factor) for name, each in value.items()}
-    if isinstance(value, list):
-        pairs = (each for each in value if isinstance(each, list) and len(each) == 2)
-        return [[day, scaled(each, factor)] for day, each in pairs] or value
-    if isinstance(value, str):
+        return {name: _converted(key, each, factor) for name, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [
+            [row[0], _converted(key, row[1], factor)]
+            if isinstance(row, list | tuple) and len(row) == 2
+            else row
+            for row in value
+        ]
+    if isinstance(number := unquoted(value), str):
         raise ValueError(f"{key} needs a number. A column's own heading gives its unit")
-    return scaled(value, factor)
+    return scaled(number, factor)
 
 
 def _tidy_value(name: str, value: Any) -> Any:

@@ -90,7 +90,7 @@ def score_run(run: SystemRun) -> SystemScores:
 def index_weight(system: System, claim: Claim) -> float:
     """What a mean squared shortage of 1 cfs² adds to the shortage index."""
     mean_cfs = float(system.asked_cfs(claim).mean())
-    return claim.weight / mean_cfs**2 if mean_cfs > 0 else 0.0
+    return claim.weight / mean_cfs**2 if mean_cfs > TOLERANCE_CFS else 0.0
 
 
 def claim_operation(run: SystemRun, claim: Claim) -> Operation:

@@ -15,6 +15,7 @@ Flow = float | str | tuple[tuple[str, float], ...]  # cfs, a column, or rows of 
 MAX_NAME_LENGTH = 80
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_WITH_UNIT = re.compile(r"[\d.,]+ *(cfs|cms|mgd|gpm|m[3³]/?s|af/d(ay)?)", re.IGNORECASE)
 _DAY = re.compile(r"\s*(\d\d?)[-/](\d\d?)\s*")
 
 
@@ -37,10 +38,21 @@ def as_number(given: Any) -> Any:
     return given
 
 
+def unquoted(given: Any) -> Any:
+    """A value or a table, with each number that is in quotation marks as a number."""
+    if isinstance(given, list | tuple):
+        return [unquoted(each) for each in given]
+    is_quoted = isinstance(given, str) and _is_number(given.strip())
+    number = float(given.replace(",", "")) if is_quoted else given
+    return as_number(number) if isinstance(number, float) else given
+
+
 def as_flow(given: Any) -> Flow:
     if isinstance(given, str) and not _is_number(given.strip()):
         if not 0 < len(given.strip()) <= 300:
             raise ValueError("give a number, a column's name, or rows of a day and a flow")
+        if _WITH_UNIT.fullmatch(given.strip()):
+            raise ValueError("give a number without its unit, which the key states: cfs or m3s")
         return given.strip()
     return _number_or_rows(given, MAX_FLOW_CFS, "cfs")
 

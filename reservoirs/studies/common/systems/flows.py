@@ -14,6 +14,7 @@ from reservoirs.models.water.tables import MAX_FLOW_CFS
 from reservoirs.records import Record
 from reservoirs.records.filling import MAX_FILLED_GAP_DAYS, GapPolicy, fill_gaps, usual_values
 from reservoirs.records.findings import Findings
+from reservoirs.records.options import AmbiguousFile
 from reservoirs.records.timed_table import TimedTable
 from reservoirs.studies.common.running.named_inputs import InputSource
 from reservoirs.studies.common.settings.periods import Period
@@ -44,7 +45,12 @@ class Flows:
                 self.records[node.name].require_daily("A river system")
             except InputError as error:
                 raise InputError(Text(row_of(node), ": ", str(error))) from error
-        self._table = source.table(description.series)[1] if description.series else None
+        try:
+            self._table = source.table(description.series)[1] if description.series else None
+        except AmbiguousFile:
+            raise
+        except InputError as error:
+            raise InputError(Text("The system's `series`: ", str(error))) from error
         self.description = description
         self.columns: dict[str, Column] = {}  # by the name that a flow gives
         self.prepared: dict[str, tuple[str, str]] = {}  # name -> a node, and its prepared series

@@ -46,7 +46,8 @@ def resolve_lake(
     """What is left open is proposed from the `known` days. Messages do not name the lake."""
     draft, found = _draft(lake, record, source), Findings()
     if not has_demand:
-        draft = draft.model_copy(update={"demand_by_season": _NO_DEMAND, "demand_from": "plant"})
+        switch = "plant" if record and record.has("demand") else "auto"
+        draft = draft.model_copy(update={"demand_by_season": _NO_DEMAND, "demand_from": switch})
     if unread := [k for k in (*_UNREAD, *_DEMAND_KEYS * (not has_demand)) if k in lake.parameters]:
         warning = f"{listed(unread)} has no effect. A system has no ramp limit, and its demands "
         found += Findings(warnings=(f"{warning}are rows of their own.",))

@@ -21,9 +21,10 @@ from reservoirs.studies.common.running.named_inputs import InputSource
 from reservoirs.studies.common.settings.periods import Period
 from reservoirs.studies.common.systems.flows import DEMAND, INFLOW, Flows, row_of
 from reservoirs.studies.common.systems.lakes import resolve_lake
-from reservoirs.text import listed, quote
+from reservoirs.text import counted, listed, quote
 
 _HOLDS_SHARE, _HOLDS_DAYS = 0.8, 0.85  # of the release above, and of the days with both
+_LEAST_SLOPE, _LEAST_WEEKS = 0.6, 26  # an inflow that holds the releases has a slope of 1
 _ABSURD_DEMAND = 10  # times all the water that can reach it
 _ABSURD_LAKE_DAYS = 0.2  # of its own inflow
 
@@ -71,6 +72,7 @@ def resolve(
     tables = {"reservoir": tuple(rows), "junction": junctions, "alternative": ()}
     system = System(description.model_copy(update=tables), lakes, dates, series)
     doubts = [*stage_warnings(description), *_counted_twice(flows, system), *_odd_sizes(system)]
+    doubts += _losing_reaches(system)
     if monthly_prices and not any(lake.has_turbines for lake in lakes.values()):
         doubts.append("The prices have no effect, since no lake has turbines.")
     return system, found + Findings(warnings=tuple(doubts))
@@ -84,30 +86,57 @@ def _of(name: str, found: Findings) -> Findings:
 
 
 def _counted_twice(flows: Flows, system: System) -> Iterator[str]:
-    """For each node whose recorded inflow seems to hold what a lake above it released."""
+    """For each node whose dated inflow seems to hold what a lake above it released."""
     description = system.description
     below = {lake.name: description.downstream_of(lake.name) for lake in description.reservoir}
-    for node in description.nodes:
-        if node.inflow != f"{node.name}.{INFLOW}" or node.name not in flows.records:
-            continue
+    for node in (node for node in description.nodes if isinstance(node.inflow, str)):
         above = [lake for lake in description.reservoir if node.name in below[lake.name]]
         if held := [lake.name for lake in above if _holds(flows, system, node, lake)]:
             yield (
-                f"{row_of(node)}: its record's inflow seems to hold the releases of "
-                f"{listed(held)}, which would then be counted twice. Give the local inflow alone "
-                "as its `inflow`."
+                f"{row_of(node)}: its inflow seems to hold the releases of {listed(held)}, which "
+                "would then be counted twice. Give the local inflow alone as its `inflow`."
             )
 
 
 def _holds(flows: Flows, system: System, node: Junction, above: Junction) -> bool:
     inflow_cfs, record = system.flow_cfs(node.inflow), flows.records.get(above.name)
+    natural_cfs = system.flow_cfs(above.inflow)
     if record and record.has("outflow"):
         release_cfs = record.frame["outflow_cfs"].reindex(system.dates)
+        days = pd.DataFrame({"in": inflow_cfs, "out": release_cfs, "natural": natural_cfs})
         # By the week, since computed inflows are noisy and water takes time to arrive.
-        weeks = pd.DataFrame({"in": inflow_cfs, "out": release_cfs}).resample("W").mean().dropna()
-        if len(weeks):
-            return bool((weeks["in"] >= _HOLDS_SHARE * weeks["out"]).mean() >= _HOLDS_DAYS)
-    return bool(inflow_cfs.mean() >= _HOLDS_SHARE * system.flow_cfs(above.inflow).mean() > 0)
+        if len(weeks := days.resample("W").mean().dropna()):
+            is_enough = (weeks["in"] >= _HOLDS_SHARE * weeks["out"]).mean() >= _HOLDS_DAYS
+            return bool(is_enough) and _may_follow_releases(weeks.diff().dropna())
+    is_gauged = node.name in flows.records and node.inflow == f"{node.name}.{INFLOW}"
+    return is_gauged and bool(inflow_cfs.mean() >= _HOLDS_SHARE * natural_cfs.mean() > 0)
+
+
+def _may_follow_releases(changes: pd.DataFrame) -> bool:
+    """False where the inflow plainly does not move with the releases, as a large tributary's.
+
+    The lake's own inflow stands for the weather, which moves both.
+    """
+    if len(changes) < _LEAST_WEEKS:
+        return True
+    weather, both = changes[["natural"]].to_numpy(), changes[["in", "out"]].to_numpy()
+    inflow, release = (both - weather @ np.linalg.lstsq(weather, both)[0]).T
+    if (spread := release @ release) < 1e-6:
+        return True
+    slope = inflow @ release / spread
+    error = np.sqrt(np.mean((inflow - slope * release) ** 2) / spread)
+    return bool(slope + 2 * error >= _LEAST_SLOPE)
+
+
+def _losing_reaches(system: System) -> Iterator[str]:
+    description = system.description
+    fed = {name for lake in system.lakes for name in description.downstream_of(lake)}
+    for node in (node for node in description.junction if node.name in fed):
+        if days := int((system.flow_cfs(node.inflow) < 0).sum()):
+            yield (
+                f"{row_of(node)}: its inflow is negative on {counted(days, 'day')}. That is a loss "
+                "from the river, which the lakes above make up ahead of every claim."
+            )
 
 
 def _odd_sizes(system: System) -> Iterator[str]:
