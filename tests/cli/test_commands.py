@@ -61,7 +61,7 @@ def test_inspect(shared):
 )
 def test_bad_input_exits_2_and_saves_nothing(arguments, message):
     assert message in refusal("hydropower", *arguments.split())
-    assert call_json("runs") == {"studies": []}
+    assert call_json("runs") == {"studies": [], "batches": []}
 
 
 def test_a_missing_column_and_a_long_gap_are_named(tmp_path):

@@ -149,8 +149,9 @@ def test_release_methods_compare_year_by_year():
     releases = study("releases", **years)
     comparison = Comparison([releases])
     assert [row[2] for row in comparison.tables()[0].rows] == [11, 11]
-    again = study("releases", **years | {"methods": ["cart"], "seed": 2})  # CART uses no seed
-    assert len(Comparison([releases, again]).groups) == 2
+    reseeded = study("releases", **years | {"methods": ["gmt1"], "seed": 2})  # which uses no seed
+    assert len(Comparison([releases, reseeded]).groups) == 2
+    again = study("releases", **years | {"methods": ["cart"]})
     assert "Wilcoxon" in comparison.notes()[0]
     assert comparison.notes()[2].endswith("2013 (92 days).")
     shorter = study("releases", **years | {"methods": ["cart"], "last": "2005-09-30"})

@@ -144,7 +144,7 @@ def test_a_release_study_is_refused_at_the_lakes_field_and_a_commands_is_no_chan
     assert list(refusal.value.problems) == ["plant.full_pool_af"]
 
     form = typing(form, least_release_by_season="12")
-    given = {"least_release_cfs": 12, "methods": form.checked().methods}
+    given = {"least_release_cfs": 12, "methods": form.checked().methods, "max_terms": 5}
     study = form.study_class(build_settings(form.study_class, form.record, given), form.record)
     before = as_a_form_gives(study, form.record, form.checked())
     assert differing_settings([before, form.checked()]) == []

@@ -200,7 +200,7 @@ def _tools(batch: SavedBatch) -> list[Component]:
         size="xs",
     )
     items = [dmc.MenuItem(label, id=_export_item(each)) for each, label in _EXPORTS.items()]
-    pages = {"Compare": "/compare"}
+    pages = {"Compare": f"/compare?batch={batch.id}"}
     if batch.experiment:
         pages["The dissertation's findings"] = f"/dissertation?run={batch.id}"
     return [
@@ -213,10 +213,7 @@ def _tools(batch: SavedBatch) -> list[Component]:
         dmc.Menu(
             [dmc.MenuTarget(export), dmc.MenuDropdown(items)], position="bottom-end", shadow="md"
         ),
-        *(
-            dcc.Link(title, href=f"{path}?batch={batch.id}", className="link-button")
-            for title, path in pages.items()
-        ),
+        *(dcc.Link(title, href=path, className="link-button") for title, path in pages.items()),
     ]
 
 

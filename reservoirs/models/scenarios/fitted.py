@@ -79,7 +79,7 @@ class FittedRules(ABC):
         asked = Replay(period.first, period.last, inflow_scale, start_storage_af, other)
         table, found = rules.replay(own, asked)
         for text in found.warnings:
-            warnings.warn(str(text), stacklevel=2)
+            warnings.warn("".join(text), stacklevel=2)  # a plain string, which any logger takes
         table = table.rename_axis("date")
         table.attrs = {
             "warnings": list(map(str, found.warnings)),

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from reservoirs.amounts import Amount, Text
-from reservoirs.models.releases.fitting import leaf_days_of
+from reservoirs.models.releases.fitting import default_leaf_days, leaf_days_of
 from reservoirs.models.releases.inputs import LEAD_DAYS
 from reservoirs.models.releases.limits import RELEASE_LIMITS
 from reservoirs.plots.assumptions import Assumption
@@ -17,22 +17,20 @@ from reservoirs.text import counted, listed
 
 
 def _leaf_sizes(study: ReleaseStudy) -> list[Assumption]:
-    """A row for each size of leaf, naming its methods if they differ."""
+    """The usual size of a leaf, and then a row for each other size that a method has."""
     given, training_days = study.settings.min_leaf_days, int(study.days.usable.sum())
     labels: dict[int, list[str]] = {}
     for method in study.settings.methods:
         if "min_leaf_days" in study.method_settings(method):
             fewest = leaf_days_of(method, training_days, given)
             labels.setdefault(fewest, []).append(study.method_label(method))
-    basis = "Assumed" if given else "Proposed from the method and the record's length"
-    title = "Smallest leaf of a single tree"
-    return [
-        Assumption(
-            f"{title}, in {listed(names)}" if len(labels) > 1 else title,
-            counted(fewest, "day"),
-            basis,
-        )
+    usual = given or default_leaf_days(training_days)
+    basis = "Assumed" if given else "Proposed from the record's length"
+    rows = [Assumption("Smallest leaf of a single tree", counted(usual, "day"), basis)]
+    return rows * bool(labels) + [
+        Assumption(f"Smallest leaf in {listed(names)}", counted(fewest, "day"), "The method's own")
         for fewest, names in labels.items()
+        if fewest != usual
     ]
 
 
