@@ -16,7 +16,7 @@ class ScriptedField(Component):
 
     _namespace = "headrace"
     _children_props: list[str] = []  # noqa: RUF012
-    _base_nodes = ("children",)
+    _base_nodes = ["children"]  # noqa: RUF012
 
     def __init__(self, **properties: Any) -> None:
         self._type = type(self).__name__

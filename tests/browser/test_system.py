@@ -59,6 +59,13 @@ def test_a_system_is_built_from_a_record_with_no_file(open_dashboard):
     upload = {"name": "other.toml", "mimeType": "text/plain", "buffer": text.encode()}
     page.locator("#upload-system input").set_input_files(upload)
     expect(page.locator("#form-message")).to_contain_text("The workspace has no table")
+    rows = b"date,a_cfs\n2000-01-01,1\n2000-01-02,2\n2000-01-03,2\n"
+    series = {"name": "Flows.csv", "mimeType": "text/csv", "buffer": rows}
+    upload["buffer"] = b'series = "data/flows.csv"\n[[junction]]\nname = "A"\ninflow = "a_cfs"'
+    page.locator("#upload-system input").set_input_files([upload, series])
+    expect(page.locator("#form-message")).not_to_contain_text("The workspace has no table")
+    expect(page.locator("#system-counts")).to_have_text("1 junction")
     choose(page, "Open a system", "Valley")
+    expect(page.locator("#system-name")).to_have_text("Valley")
     run(page)
     finish(page)

@@ -174,7 +174,7 @@ def _names(places: Places, with_pipes: set[Point]) -> Trace:
         "type": "scatter",
         "mode": "text",
         "name": "Names",
-        "x": [point.x + 0.035 for _, point in named],
+        "x": [point.x + 0.045 for _, point in named],
         "y": [point.y - 0.28 * (point in with_pipes) for _, point in named],
         "text": list(map(theme.literal, short)),
         "textposition": "middle right",

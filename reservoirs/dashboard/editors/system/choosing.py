@@ -14,7 +14,7 @@ from reservoirs.dashboard.editors.system.draft import (
     in_units,
     parse_draft,
 )
-from reservoirs.dashboard.editors.system.ids import FIELD, UPLOADED_RECORD, UPLOADED_SERIES
+from reservoirs.dashboard.editors.system.ids import DATES, FIELD, UPLOADED_RECORD, UPLOADED_SERIES
 from reservoirs.dashboard.figure_card import file_stem
 from reservoirs.dashboard.input_picker import input_choices, select_data
 from reservoirs.dashboard.uploads import decoded
@@ -23,7 +23,7 @@ from reservoirs.models.system.description import SystemDescription
 from reservoirs.models.system.file import system_from_bytes, system_toml, with_references
 from reservoirs.models.system.starting import demo_system, system_of_record
 from reservoirs.plots.units import Units
-from reservoirs.records import MAX_FILE_BYTES
+from reservoirs.records import MAX_FILE_BYTES, ReadOptions
 from reservoirs.runs.sources import read_input
 from reservoirs.studies.common.running.input_types import PLANT, RECORD, TABLE
 from reservoirs.studies.system.store import SavedSystems
@@ -32,6 +32,8 @@ from reservoirs.text import listed, quote
 _BUILT_IN, _SAVED = "built-in", "saved:"
 _SAVED_AS = "saved_as"  # a draft's key for the saved system that it came from
 _UNDO, _REPLACE, _REMOVE = "Undo", "Replace it", "Remove it from the workspace"
+
+Dates = dict[str, str]  # what the form's date fields hold, by path
 
 
 def starting_points() -> Component:
@@ -76,42 +78,43 @@ def file_buttons() -> Component:
 
 def register(app: Dash) -> None:
     held = {"entry": State(FIELD, "value")}
+    dated = held | {"dates": {path: State(field, "value") for path, field in DATES.items()}}
 
-    @app.callback(inputs={"key": Input("open-system", "value"), **held}, prevent_initial_call=True)
-    def open_saved(key: str | None, entry: str) -> None:
+    @app.callback(inputs={"key": Input("open-system", "value"), **dated}, prevent_initial_call=True)
+    def open_saved(key: str | None, entry: str, dates: Dates) -> None:
         if key:
             set_props("open-system", {"value": None, "data": _systems()})
         if key == _BUILT_IN:
-            _open(demo_system(), entry)
+            _open(demo_system(), entry, dates)
         elif key and (saved := _store().get(key.removeprefix(_SAVED))):
-            _open(saved, entry, is_saved=True)
+            _open(saved, entry, dates, is_saved=True)
         elif key:
             _tell(alert("That system is no longer in the workspace. Choose another.", "error"))
 
     @app.callback(
-        inputs={"reference": Input("system-record", "value"), **held}, prevent_initial_call=True
+        inputs={"reference": Input("system-record", "value"), **dated}, prevent_initial_call=True
     )
-    def start_from_record(reference: str | None, entry: str) -> None:
+    def start_from_record(reference: str | None, entry: str, dates: Dates) -> None:
         if reference:
             set_props("system-record", {"value": None})
             record = page_source("").record(reference)[1]
-            _open(system_of_record(reference, record.name), entry)
+            _open(system_of_record(reference, record.name), entry, dates)
 
     @app.callback(
         inputs={
             "contents": Input("upload-system", "contents"),
             "filenames": State("upload-system", "filename"),
-            **held,
+            **dated,
         },
         prevent_initial_call=True,
     )
-    def upload(contents: list[str] | None, filenames: list[str], entry: str) -> None:
+    def upload(contents: list[str] | None, filenames: list[str], entry: str, dates: Dates) -> None:
         if not contents:
             return
         set_props("upload-system", {"contents": None})  # so that the same file can be chosen again
         try:
             files = dict(zip(filenames, map(decoded, contents), strict=True))
-            _open(uploaded_system(files, entry), entry)
+            _open(uploaded_system(files, entry), entry, dates)
         except InputError as error:
             _tell(alert(_units(entry).worded(str(error)), "error"))
 
@@ -153,10 +156,12 @@ def register(app: Dash) -> None:
         },
         prevent_initial_call=True,
     )
-    def act(_clicks: list[int | None], before: str, entry: str) -> None:
+    def act(_clicks: list[int | None], before: dict[str, Any], entry: str) -> None:
         action = was_clicked() and ctx.triggered_id["does"]
         if action == _UNDO:
-            set_props(FIELD, {"value": draft_text(in_units(parse_draft(before), _units(entry)))})
+            draft = in_units(parse_draft(before["entry"]), _units(entry))
+            set_props(FIELD, {"value": draft_text(draft)})
+            _fill_dates(before["dates"])
             _tell()
         elif action == _REPLACE:
             _save(entry, may_replace=True)
@@ -190,7 +195,7 @@ def uploaded_system(files: dict[str, bytes], entry: str) -> SystemDescription:
     for name in others:
         input_type = named[name.lower()]
         try:
-            value = read_input(input_type, files[name], name)
+            value = read_input(input_type, files[name], name, ReadOptions())
         except InputError as error:
             remedy = " Upload the system alone, and then this file under Edit the system."
             raise InputError(str(error) + remedy) from error
@@ -207,12 +212,21 @@ def _last_part(reference: str) -> str:
     return reference.replace("\\", "/").rpartition("/")[2]
 
 
-def _open(description: SystemDescription, before: str, is_saved: bool = False) -> None:
-    draft = draft_of(description, _units(before))
+def _open(description: SystemDescription, entry: str, dates: Dates, is_saved: bool = False) -> None:
+    """Put it on the form, without the dates of the system that was there."""
+    draft = draft_of(description, _units(entry))
     draft[_SAVED_AS] = description.name if is_saved else ""
     set_props(FIELD, {"value": draft_text(draft)})
-    set_props("system-before", {"data": before})
-    _tell(f"Opened {quote(description.name)}.", _action(_UNDO), is_saved and _action(_REMOVE))
+    _fill_dates({path: "" for path, text in dates.items() if text})
+    set_props("system-before", {"data": {"entry": entry, "dates": dates}})
+    cleared = ", and cleared the dates" if any(dates.values()) else ""
+    news = f"Opened {quote(description.name)}{cleared}."
+    _tell(news, _action(_UNDO), is_saved and _action(_REMOVE))
+
+
+def _fill_dates(dates: Dates) -> None:
+    for path, text in dates.items():
+        set_props(DATES[path], {"value": text})
 
 
 def _save(entry: str, may_replace: bool) -> None:

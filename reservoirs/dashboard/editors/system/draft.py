@@ -73,7 +73,8 @@ def description_of(draft: Draft) -> SystemDescription:
 
 def in_units(draft: Draft, units: Units) -> Draft:
     """The draft with each cell converted. One that cannot be read stays as typed."""
-    old, converted = Units(draft["units"]), draft | {"units": units}
+    old = Units(draft["units"])
+    converted: Draft = {**draft, "units": units}
     for table in TABLES:
         converted[table] = [row | {"exact": dict(row.get("exact", {}))} for row in draft[table]]
         for row in converted[table]:

@@ -37,7 +37,7 @@ class SystemTables(ScriptedField):
 
 
 def control(field: dict[str, Any], units: Units) -> Component:
-    edit = dmc.Button("Edit the system", id="edit-system", variant="light", size="xs")
+    edit = dmc.Button("Edit the system", id="edit-system", variant="default", size="xs")
     edit.className = "accent"
     summary = [
         html.H2(id="system-name"),
@@ -92,15 +92,20 @@ def _dialog(field: dict[str, Any]) -> Component:
 
 def register(app: Dash) -> None:
     # It is drawn at the first opening, and then stays, so that closing loses no keystroke.
-    for button, properties in (
-        ("edit-system", "{opened: true, keepMounted: true}"),
-        ("close-system", "{opened: false}"),
-    ):
-        app.clientside_callback(
-            f"() => dash_clientside.set_props('system-editor', {properties})",
-            Input(button, "n_clicks"),
-            prevent_initial_call=True,
-        )
+    # After edits the form's "Saved" would be untrue, and its Undo would throw them away.
+    app.clientside_callback(
+        """() => {
+            dash_clientside.set_props('system-editor', {opened: true, keepMounted: true});
+            dash_clientside.set_props('system-news', {children: null});
+        }""",
+        Input("edit-system", "n_clicks"),
+        prevent_initial_call=True,
+    )
+    app.clientside_callback(
+        "() => dash_clientside.set_props('system-editor', {opened: false})",
+        Input("close-system", "n_clicks"),
+        prevent_initial_call=True,
+    )
 
     @app.callback(
         Output("system-name", "children"),
