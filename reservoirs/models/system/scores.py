@@ -132,7 +132,7 @@ def _lake_scores(run: SystemRun, name: str) -> LakeScores:
     plant, energy_mwh = system.lakes[name].plant, run.energy_mwh.get(name)
     least_cfs = system.flow_cfs(plant.least_release_by_season or None)
     prices = system.series.get(f"{name}.{PRICE}")
-    is_sold = energy_mwh is not None and prices is not None
+    revenue_usd = None if energy_mwh is None or prices is None else energy_mwh * prices
     return LakeScores(
         final_storage_af=float(storage_af[-1]),
         lowest_storage_af=float(storage_af.min()),
@@ -146,7 +146,7 @@ def _lake_scores(run: SystemRun, name: str) -> LakeScores:
         energy_gwh_a_year=_yearly(energy_mwh, 1e-3),
         firm_energy_gwh=_firm_gwh(system, energy_mwh, 1.0),
         energy_gwh_in_95_percent=_firm_gwh(system, energy_mwh, FIRM_SHARE),
-        revenue_usd_a_year=_yearly(run.energy_mwh[name] * prices, 1.0) if is_sold else None,
+        revenue_usd_a_year=_yearly(revenue_usd, 1.0),
     )
 
 

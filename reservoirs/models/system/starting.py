@@ -47,7 +47,8 @@ def demo_rivers() -> TimedTable:
         noise = pd.Series(random.normal(0, 1.2, len(inflow_cfs))).ewm(span=60).mean().to_numpy()
         lagged_cfs = inflow_cfs.ewm(span=lag_days + 1).mean().to_numpy()
         columns[name] = (share * lagged_cfs * np.exp(noise)).round(1)
-    seconds, start = np.arange(len(inflow_cfs)) * _SECONDS_A_DAY, inflow_cfs.index[0]
+    start = inflow_cfs.index[0]
+    seconds = (np.arange(len(inflow_cfs)) * _SECONDS_A_DAY).astype(np.float64)
     units = dict.fromkeys(columns, "cfs")
     return TimedTable(DEMO_SERIES, start.to_pydatetime(), seconds, columns, units, synthetic=True)
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from threading import Event
-from typing import Any, NotRequired, TypedDict
+from typing import Any, NotRequired, TypedDict, cast
 
 import numpy as np
 
@@ -256,7 +256,7 @@ class SystemStudy(NamedInputsStudy[SystemSettings, SystemInputs], SearchStudy[Sy
                 no_plan=score_run(simulate(system.with_stages(()))),
                 written=score_run(simulate(system)),
             )
-        return SystemSummary(**summary)
+        return cast(SystemSummary, summary)
 
     def result_warnings(self, runs: Runs, summary: Any) -> list[str]:
         best = None if self.goals else self.best_run(runs)

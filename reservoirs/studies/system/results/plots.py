@@ -67,7 +67,8 @@ class ScenePlots:
         return self._by_year(SHORTAGES, parts, colours)
 
     def drought(self) -> go.Figure:
-        scene, traces, axes = self.scene, [], []
+        scene, axes = self.scene, []
+        traces: list[go.Scatter] = []
         shown = self._worst_days()
         dates = scene.system.dates[shown]
         if scene.system.lakes:

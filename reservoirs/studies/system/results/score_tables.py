@@ -150,8 +150,8 @@ def stages_table(title: str, scores: SystemScores, days: int) -> Table:
     counts = [days - sum(staged.values()), *staged.values()] if staged else []
     share = Column("Share of days", ".1f", "%", "Each day counts for its deepest stage alone.")
     names = ["No stage", *staged] if staged else []
-    cells = [(Column("Stage"), names), (c.DAYS, counts), (share, [100 * n / days for n in counts])]
-    return table_of(title, cells)
+    percents = [100 * n / days for n in counts]
+    return table_of(title, [(Column("Stage"), names), (c.DAYS, counts), (share, percents)])
 
 
 def lakes_table(title: str, scores: SystemScores) -> Table:

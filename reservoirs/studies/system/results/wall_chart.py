@@ -52,9 +52,9 @@ def wall_figure(system: System, units: Units, subtitle: str) -> go.Figure:
             traces.append(line(name, below_af, style))
         top_af = max(top_af, below_af.max())
     if are_alike:
-        fill = {"fill": "tonexty", "fillcolor": theme.translucent(theme.BLUE, 0.1)}
+        shading = {"fill": "tonexty", "fillcolor": theme.translucent(theme.BLUE, 0.1)}
         style = {"color": theme.BLUE, "width": 1}
-        traces.append(line("No cuts, up to full", np.full(len(days), top_af), style, **fill))
+        traces.append(line("No cuts, up to full", np.full(len(days), top_af), style, **shading))
     for stage in stages:
         if stage.lifted_above_af is not None:
             lifted_af = curve_by_day(stage.lifted_above_af)
