@@ -59,6 +59,7 @@ class _Kinds(click.Group):
         arguments = [each for each in params if isinstance(each, click.Argument)]
         for last in arguments[-1:]:
             last.nargs = -1
+            last.required |= study_kind(cmd_name).takes_rules  # a batch takes no river system
         several = str(arguments[-1].name) if arguments else None
         return click.Command(
             cmd_name,

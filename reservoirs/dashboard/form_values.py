@@ -20,6 +20,7 @@ from reservoirs.runs.page_settings import page_plant
 from reservoirs.runs.preparing import with_room
 from reservoirs.runs.sources import PageSource
 from reservoirs.studies import study_kind
+from reservoirs.studies.common.kind import StudyKind
 from reservoirs.studies.common.running.study import Study
 from reservoirs.studies.common.settings.base import SEARCH_SETTINGS, SettingsError, SettingValues
 from reservoirs.studies.common.settings.building import (
@@ -37,6 +38,7 @@ from reservoirs.studies.common.settings.lake_fields import (
     study_values,
     zone_rows,
 )
+from reservoirs.studies.common.systems.plan_file import SOURCE_STUDY, content_in
 
 
 def form_parts(fields: Any = State, record: Any = State) -> list[Any]:
@@ -67,6 +69,7 @@ class FormValues:
     dates_record: tuple[str, ...] = ()
     saved_id: str = ""  # the study that it was filled from, if any
     query: dict[str, str] = field(default_factory=dict)  # of the address at which it was opened
+    of_system: bool = False  # its kind takes rules, and these are a river system
     store_id: ClassVar[str] = "form"
 
     @staticmethod
@@ -91,6 +94,7 @@ class FormValues:
             dates_record=tuple(form.get("dates_record", ())),
             saved_id=form.get("saved_id", ""),
             query=form.get("query", {}),
+            of_system=form.get("of_system", False),
         )
 
     def stored(self) -> dict[str, Any]:
@@ -106,6 +110,7 @@ class FormValues:
             "dates_record": self.dates_record,
             "saved_id": self.saved_id,
             "query": self.query,
+            "of_system": self.of_system,
         }
 
     @property
@@ -114,8 +119,12 @@ class FormValues:
         return bool(self.start_plant) and self.plant_record_key != self.record_key
 
     @property
+    def study_kind(self) -> StudyKind:
+        return study_kind(self.kind, self.of_system)
+
+    @property
     def study_class(self) -> type[Study[Any]]:
-        return study_kind(self.kind).study()
+        return self.study_kind.study()
 
     @property
     def settings(self) -> dict[str, Setting]:
@@ -127,19 +136,20 @@ class FormValues:
 
     @property
     def record(self) -> Record | None:
-        return record_for(self.record_key) if study_kind(self.kind).roles else None
+        return record_for(self.record_key) if self.study_kind.roles else None
 
     @property
     def source(self) -> PageSource:
         """Where the inputs that its fields name are found."""
-        return page_source(self.saved_id)
+        holder = content_in(self.entries).get(SOURCE_STUDY) if self.of_system else None
+        return page_source(str(holder or self.saved_id))
 
     @property
     def searches(self) -> bool:
         """Whether anything is searched, and so whether the search's fields are shown and read."""
         settings = self.settings.items()
         chosen = {path: self.value(path) for path, s in settings if s.kind in ("choices", "switch")}
-        return study_kind(self.kind).form().searches(chosen)
+        return self.study_kind.form().searches(chosen)
 
     def in_use(self, settings: Iterable[Setting]) -> list[Setting]:
         hidden = () if self.searches else SEARCH_SETTINGS

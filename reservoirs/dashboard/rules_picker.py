@@ -11,7 +11,7 @@ import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, dcc, html, set_props
 
 from reservoirs.amounts import Amount, Text
-from reservoirs.dashboard.components import HIDDEN, Component, shown_if
+from reservoirs.dashboard.components import HIDDEN, Component, go_to, shown_if
 from reservoirs.dashboard.context import workspace
 from reservoirs.dashboard.controls import field_id
 from reservoirs.dashboard.form_values import FormValues
@@ -23,6 +23,7 @@ from reservoirs.studies.common.presenting.presenter import View
 from reservoirs.studies.common.running.rules_study import rules_entry
 from reservoirs.studies.common.running.study import Study
 from reservoirs.studies.common.saving.saved import SavedStudy, Status
+from reservoirs.studies.common.systems.plan_file import SOURCE_STUDY, names_system
 from reservoirs.studies.presenters import present
 
 RULES_FIELD = field_id("rules")
@@ -33,6 +34,11 @@ def rules_of(saved: SavedStudy) -> dict[str, Mapping[str, object]]:
     """Label -> a rules file's content, from the runs that finished."""
     runs = [(run.spec, run.result) for run in saved.runs if run.status is Status.DONE]
     return saved.study.saved_rules(runs) if runs and not saved.status.active else {}
+
+
+def has_system(saved: SavedStudy) -> bool:
+    """Whether its rules are a river system's plans."""
+    return any(names_system({"rules": content}) for content in rules_of(saved).values())
 
 
 def rules_links(saved: SavedStudy, switches: Mapping[str, str], picked: Any) -> list[Component]:
@@ -107,10 +113,14 @@ def register(app: Dash) -> None:
         Output("rules-label", "style"),
         Input("rules-study", "value"),
         State("rules-label", "value"),
+        State("form", "data"),
         prevent_initial_call=True,
     )
-    def offer_rules(study_id: str, choice: str | None) -> tuple[Any, ...]:
-        options, choice = _options(workspace().store.load(study_id), choice)
+    def offer_rules(study_id: str, choice: str | None, form: dict[str, Any]) -> tuple[Any, ...]:
+        source = workspace().store.load(study_id)
+        if rules_of(source) and has_system(source) != form.get("of_system", False):
+            go_to(f"/{form['kind']}", "?" + urlencode({"rules": study_id}))  # it has other fields
+        options, choice = _options(source, choice)
         return options, choice, shown_if(options)
 
     @app.callback(
@@ -123,6 +133,8 @@ def register(app: Dash) -> None:
         Output("rules-reservoir", "children"), Input(RULES_FIELD, "value"), Input("units", "value")
     )
     def describe_reservoir(entry: str, units: str) -> str:
+        if names_system({"rules": entry}):
+            return "The lakes, their records and the claims come with the system."
         text = "The reservoir and its demand come with the rules."
         with suppress(ValueError):  # there are none yet, as the form explains
             rules = rules_from(json.loads(entry)["rules_content"])
@@ -165,4 +177,6 @@ def _entry(source: SavedStudy, wanted: str | None) -> str:
     if choice is None:
         return ""
     label, content = choices[choice]
+    if names_system({"rules": content}):
+        content = {**content, SOURCE_STUDY: source.id}
     return rules_entry(f"{label}, from {source.name}", content)

@@ -46,7 +46,6 @@ from reservoirs.dashboard.search_section import advice, search_part, search_sect
 from reservoirs.dashboard.watching import start_watched
 from reservoirs.errors import InputError
 from reservoirs.plots.units import Units
-from reservoirs.studies import study_kind
 from reservoirs.studies.common.kind import StudyKind
 from reservoirs.studies.common.running.study import Study
 from reservoirs.studies.common.saving.saved import SavedStudy
@@ -98,7 +97,10 @@ def study_form(
         html.Div(rows, id="question", className="form-part help-aside"),
         html.Div(folds, className="folds help-aside") if folds else None,
         search,
-        html.Div([*batch_folds(state), last_fold], className="folds help-aside"),
+        html.Div(
+            [*(() if study.of_system else batch_folds(state)), last_fold],
+            className="folds help-aside",
+        ),
     ]
     run = dmc.Button("Run", id="run", leftSection=icon("play"), fullWidth=True)
     return html.Section(
@@ -129,7 +131,7 @@ def _opening_values(
         values = saved.study.settings.model_dump() | {"name": ""}
     else:
         values = default_values(kind.study(), record) | kind.form().defaults
-    state = FormValues(kind.name, units, key, {})
+    state = FormValues(kind.name, units, key, {}, of_system=kind.study().of_system)
     if draft:
         state = replace(draft, units=units, record_key=key, entries=_entries_in(draft, units))
     elif saved and saved_key:
@@ -216,7 +218,7 @@ def register(app: Dash) -> None:
     def apply_preset(clicks: list[int | None], parts: list[Any]) -> None:
         if was_clicked():
             form = FormValues.of(*parts)
-            presets = study_kind(form.kind).form().presets(record_for(form.record_key))
+            presets = form.study_kind.form().presets(record_for(form.record_key))
             preset = presets[ctx.triggered_id["label"]]
             if preset.runs_at_once:
                 _start(form.with_values(preset.values))
@@ -269,7 +271,7 @@ def _fails_unedited(form: FormValues) -> bool:
     """Whether the record cannot hold the study even as first offered, which is no user's error."""
     try:
         record = form.record
-        offered = study_kind(form.kind).form().defaults
+        offered = form.study_kind.form().defaults
         settings = build_settings(form.study_class, record, offered)
         form.study_class.build(settings, record, form.source)
     except InputError:

@@ -23,6 +23,7 @@ from reservoirs.studies.common.running.external_model import ExternalModelStudy
 from reservoirs.studies.common.running.study import Study
 from reservoirs.studies.common.saving.saved import SavedStudy, Status, StudyJson
 from reservoirs.studies.common.settings.base import SettingValues
+from reservoirs.studies.common.systems.plan_file import names_system
 
 ScriptRecord: TypeAlias = Record | str | PathLike[str] | pd.DataFrame | pd.Series | None
 _RULES_SUFFIXES = (".json", ".py", ".txt", ".xlsx")  # of either kind of rules
@@ -101,6 +102,8 @@ def _script_arguments(
     keywords = dict(keywords)
     options = as_read_options(keywords.pop("read", None))
     source, setting = script_record(record, options), argument_setting(kind)
+    if study_kind(kind).for_systems and names_system({"rules": source}):
+        setting = "rules"
     if setting and setting not in keywords and isinstance(source, str) and source != DEMO_KEY:
         keywords[setting], source = source, None
     return source, script_settings(kind, keywords), options
@@ -114,7 +117,7 @@ def _find_and_prepare(
     read_options: ReadOptions | None,
 ) -> tuple[str, Study[Any]]:
     """The record's key in the library, if it has one, and the study."""
-    study_class = study_kind(kind).study()
+    study_class = study_kind(kind, names_system(given)).study()
     source = FileSource(workspace.holdings, given_in(given), read_options, record is None)
     given = study_class.find_saved(study_class.spelled_out(given), workspace.folder)
     given, record_key = study_class.read_files(given), ""

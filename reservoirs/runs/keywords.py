@@ -9,6 +9,7 @@ import click
 
 from algorithms.catalog import OPTIMIZERS
 from reservoirs.errors import InputError
+from reservoirs.models.system.description import SystemDescription
 from reservoirs.runs.given_inputs import as_given
 from reservoirs.studies import study_kind
 from reservoirs.studies.common.settings.base import SettingValues
@@ -16,6 +17,7 @@ from reservoirs.studies.common.settings.building import matching_settings
 from reservoirs.studies.common.settings.fields import Setting, optimizer_settings, settings_of
 from reservoirs.studies.common.settings.periods import YEAR
 from reservoirs.studies.common.settings.python_values import listed_text, plain, setting_value
+from reservoirs.studies.common.systems.plan_file import names_system, plan_content
 
 
 def script_settings(kind: str, keywords: Mapping[str, Any]) -> SettingValues:
@@ -23,7 +25,7 @@ def script_settings(kind: str, keywords: Mapping[str, Any]) -> SettingValues:
 
     None leaves a setting at its default, unless it is one of that setting's values.
     """
-    settings = settings_of(study_kind(kind).study().settings_model)
+    settings = settings_of(study_kind(kind, names_system(keywords)).study().settings_model)
     settings += tuple(each for name in OPTIMIZERS for each in optimizer_settings(name))
     given: SettingValues = {}
     spelled: dict[str, str] = {}
@@ -102,6 +104,8 @@ def _command(kind: str) -> click.Command:
 
 def _rules_source(rules: Any) -> Any:
     """A file's path, or a file's content."""
+    if isinstance(rules, SystemDescription):
+        return plan_content(rules)
     if isinstance(rules, str | PathLike | Mapping):
         return rules
     if not hasattr(rules, "to_json"):

@@ -1,5 +1,6 @@
 """A study's prepared inputs as bytes, and the study again from what was saved of it."""
 
+import json
 import zlib
 from typing import Any
 
@@ -9,6 +10,7 @@ from reservoirs.studies import study_kind
 from reservoirs.studies.common.running.prepared import PreparedStudy
 from reservoirs.studies.common.running.study import Study
 from reservoirs.studies.common.saving.stored import from_stored, to_stored
+from reservoirs.studies.common.systems.plan_file import names_system
 
 
 def pack_inputs(study: Study[Any]) -> bytes | None:
@@ -34,7 +36,8 @@ def reopen_study(
     kind: str, settings_json: str, record: Record | None, packed_inputs: bytes | None
 ) -> Study[Any]:
     """Raises ValueError, LookupError or TypeError if what was saved is damaged."""
-    study_class = study_kind(kind).study()
+    of_system = bool(study_kind(kind).for_systems) and names_system(json.loads(settings_json))
+    study_class = study_kind(kind, of_system).study()
     settings = study_class.settings_model.from_saved(settings_json)
     if packed_inputs is None:
         return study_class.reopen(settings, record)

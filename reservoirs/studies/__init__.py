@@ -31,10 +31,10 @@ def register(kind: StudyKind) -> None:
     KINDS[kind.name] = kind
 
 
-def study_kind(name: str) -> StudyKind:
+def study_kind(name: str, of_system: bool = False) -> StudyKind:
     if name not in KINDS:
         raise InputError(f"There is no '{name}' study. Choose from {', '.join(KINDS)}.")
-    return KINDS[name]
+    return (of_system and KINDS[name].for_systems) or KINDS[name]
 
 
 def first_kind() -> StudyKind:

@@ -10,7 +10,7 @@ from reservoirs.studies.common.saving.saved import SavedStudy
 
 def present(saved: SavedStudy, view: View | None = None) -> Presenter:
     """Its kind's presenter, within the one for trade-offs if it has several objectives."""
-    own = study_kind(saved.study.kind).presenter()
+    own = study_kind(saved.study.kind, saved.study.of_system).presenter()
     is_trade_off = isinstance(saved.study, SearchStudy) and saved.study.goals
     if is_trade_off and issubclass(own, SearchPresenter):
         return TradeOffPresenter(saved, view, own)

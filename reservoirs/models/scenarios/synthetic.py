@@ -27,10 +27,17 @@ def monthly_means(daily: Floats, starts: Integers) -> Floats:
     return (np.add.reduceat(daily, starts) / np.diff(starts, append=len(daily))).reshape(-1, 12)
 
 
+def total(daily: Floats) -> Floats:
+    """The sum over sites, if it has a row for each."""
+    return daily.sum(axis=0) if daily.ndim > 1 else daily
+
+
 class InflowGenerator:
     """Records of `years` water years, drawn from the `usable` ones of a record.
 
     `dates` holds whole water years, which may start in any month. Inflow may be negative.
+    With a row of inflow for each of several sites, months are drawn for their sum, and all sites
+    take their days from one recorded month. That keeps the correlations between them.
 
     The bootstrap decides only the order of wet and dry months. The flows come from each month's
     recorded distribution, which each set of up to `SET_RECORDS` records covers evenly. Any number
@@ -46,12 +53,14 @@ class InflowGenerator:
         self._month_days = np.diff(self.month_starts, append=len(self.dates))
 
         self._years = years
-        self._recorded_cfs = monthly_means(inflow_cfs, month_starts(dates))[usable]
+        self._recorded_cfs = monthly_means(total(inflow_cfs), month_starts(dates))[usable]
         self._scores = _Scores(self._recorded_cfs, follows=np.diff(usable) == 1)
         self._patterns = _Patterns(dates, inflow_cfs, usable)
+        sizes = np.nanmean(np.abs(self._patterns.daily_cfs), axis=-1, keepdims=True) + 1e-300
+        self._dry_shares = sizes / sizes.sum()  # of a flow that has no pattern to follow
 
     def records(self, count: int, seed: int) -> Iterator[tuple[Floats, Floats]]:
-        """Each record's monthly flows, a row a year, and its daily flows."""
+        """Each record's monthly flows, a row a year, and its daily flows, a row a site."""
         ranked_cfs = np.empty(0)
         for made in range(0, count, SET_RECORDS):
             size = min(SET_RECORDS, count - made)
@@ -68,14 +77,15 @@ class InflowGenerator:
         """Each month takes the daily pattern of a recorded month of its name and a like flow."""
         starts, days = self.month_starts, self._month_days
         offsets = self._patterns.choose(monthly_cfs, random).ravel() - starts
-        pattern = self._patterns.daily_cfs[np.repeat(offsets, days) + np.arange(len(self.dates))]
+        places = np.repeat(offsets, days) + np.arange(len(self.dates))
+        pattern = self._patterns.daily_cfs.take(places, axis=-1)
         # Days share the difference by their size. That is plain scaling where all have one sign,
         # and stays bounded where gains and losses nearly cancel.
         size = np.abs(pattern)
-        mean_size = monthly_means(size, starts)
+        mean_size = monthly_means(total(size), starts)
         if (is_dry := mean_size == 0).any():
-            size[np.repeat(is_dry, days)] = mean_size[is_dry] = 1
-        size *= np.repeat((monthly_cfs - monthly_means(pattern, starts)) / mean_size, days)
+            size[..., np.repeat(is_dry, days)], mean_size[is_dry] = self._dry_shares, 1
+        size *= np.repeat((monthly_cfs - monthly_means(total(pattern), starts)) / mean_size, days)
         return pattern + size
 
 
@@ -126,15 +136,17 @@ class _Patterns:
         days = np.diff(starts, append=len(dates))
         is_usable = np.isin(np.repeat(np.arange(len(starts)) // 12, days), usable)
         margin = _SHIFT_DAYS + 1
+        margins = [(0, 0)] * (inflow_cfs.ndim - 1) + [(margin, margin)]
         self.daily_cfs = np.pad(
-            np.where(is_usable, inflow_cfs, np.nan), margin, constant_values=np.nan
+            np.where(is_usable, inflow_cfs, np.nan), margins, constant_values=np.nan
         )
+        total_cfs = total(self.daily_cfs)
         shifts = margin + np.arange(-_SHIFT_DAYS, _SHIFT_DAYS + 1)
         firsts, keys = [], []
         for month in range(12):
             shifted = np.add.outer(starts[month::12], shifts).ravel()
             longest = max(days[month], 29)  # any February may lend its days to a leap year
-            windows = self.daily_cfs[np.add.outer(shifted, np.arange(longest))]
+            windows = total_cfs[np.add.outer(shifted, np.arange(longest))]
             whole = np.isfinite(windows).all(axis=1)
             firsts.append(shifted[whole])
             keys.append(month + 1j * windows[whole, : days[month::12].min()].mean(axis=1))

@@ -41,6 +41,7 @@ class StudyKind:
     form: Callable[[], "Form"]
     roles: tuple[str, ...] = ()  # the series that it needs of a record; none if it takes no record
     takes_rules: bool = False  # it runs another study's rules, and is reached from that study
+    for_systems: "StudyKind | None" = None  # its needs and parts where the rules are a river system
     question: str = ""  # that it answers, as a record's page lists it
     manual_page: str = ""  # a file in docs, if not the one named after the kind
     group: Group = STUDIES

@@ -1,5 +1,6 @@
 """Where the lake may go from a given day, under each historical year's inflow."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from reservoirs.studies.common.kind import StudyKind
@@ -11,6 +12,8 @@ if TYPE_CHECKING:
     from reservoirs.studies.common.settings.form import Form
     from reservoirs.studies.outlook.figures import OutlookPresenter
     from reservoirs.studies.outlook.study import OutlookStudy
+    from reservoirs.studies.outlook.system_figures import SystemOutlookPresenter
+    from reservoirs.studies.outlook.system_study import SystemOutlookStudy
 
 
 def _study() -> "type[OutlookStudy]":
@@ -37,7 +40,25 @@ def _scores() -> "tuple[RunScore, ...]":
     return SCORES
 
 
-KIND = StudyKind(
+def _system_study() -> "type[SystemOutlookStudy]":
+    from reservoirs.studies.outlook.system_study import SystemOutlookStudy
+
+    return SystemOutlookStudy
+
+
+def _system_presenter() -> "type[SystemOutlookPresenter]":
+    from reservoirs.studies.outlook.system_figures import SystemOutlookPresenter
+
+    return SystemOutlookPresenter
+
+
+def _system_form() -> "Form":
+    from reservoirs.studies.outlook.form import system_form
+
+    return system_form()
+
+
+_OF_RULES = StudyKind(
     name=NAME,
     title=TITLE,
     icon="outlook",
@@ -50,3 +71,7 @@ KIND = StudyKind(
     roles=("inflow",),
     takes_rules=True,
 )
+_OF_SYSTEM = replace(
+    _OF_RULES, roles=(), study=_system_study, presenter=_system_presenter, form=_system_form
+)
+KIND = replace(_OF_RULES, for_systems=_OF_SYSTEM)

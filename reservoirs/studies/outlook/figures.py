@@ -1,6 +1,6 @@
 """The outlook's headline numbers, figures and table."""
 
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -14,14 +14,13 @@ from reservoirs.plots.panels import Panel, Switch
 from reservoirs.plots.samples import Sample, Score
 from reservoirs.plots.scales import HOVER_FORMAT
 from reservoirs.plots.tables import Column, Table, Tile
-from reservoirs.records import AF_PER_CFS_DAY
 from reservoirs.studies.common.presenting.daily import day_rows
 from reservoirs.studies.common.presenting.presenter import Presenter
 from reservoirs.studies.common.running.rules_study import DAYS_BELOW_LEAST
 from reservoirs.studies.common.saving.saved import Run
 from reservoirs.studies.outlook.inputs import NO_FORECAST
 from reservoirs.studies.outlook.scores import ENDING_LOW, SHORTAGE, SPILL
-from reservoirs.studies.outlook.study import OutlookStudy
+from reservoirs.studies.outlook.study import AnyOutlookStudy
 from reservoirs.text import counted
 
 _SHOWN = Switch("shown", "Show", {"fan": "Fan", "years": "Each year"})
@@ -41,9 +40,11 @@ _COLUMNS = (
 
 
 class OutlookPresenter(Presenter):
+    storage_name = "Storage"
+
     @property
-    def study(self) -> OutlookStudy:
-        return cast(OutlookStudy, self.saved.study)
+    def study(self) -> AnyOutlookStudy[Any, Any]:
+        return cast(AnyOutlookStudy[Any, Any], self.saved.study)
 
     @property
     def traces(self) -> Traces | None:
@@ -51,7 +52,7 @@ class OutlookPresenter(Presenter):
 
     @property
     def panels(self) -> tuple[Panel, ...]:
-        fan = f"Storage under each historical year's inflow. {NO_FORECAST}"
+        fan = f"{self.storage_name} under each historical year's inflow. {NO_FORECAST}"
         endings = "The share of historical years that end at or below each storage."
         return (
             Panel(
@@ -61,7 +62,7 @@ class OutlookPresenter(Presenter):
         )
 
     def method_meanings(self) -> dict[str, str]:
-        return {self.study.rules.label: self.study.rules_meaning}
+        return {self.study.rules_label: self.study.rules_meaning}
 
     def tiles(self) -> list[Tile]:
         if not (traces := self.traces):
@@ -120,25 +121,24 @@ class OutlookPresenter(Presenter):
         if not (traces := self.traces):
             return []
         columns: tuple[Column, ...] = _COLUMNS
-        demand_af = [d.demand_cfs.sum() * AF_PER_CFS_DAY for d in self.study.inputs.years.values()]
         cells = [
             self.study.years,
             traces["mean_inflow_cfs"].tolist(),
             traces["storage_af"][:, -1].tolist(),
-            ((1 - traces["delivery"]) * demand_af).tolist(),
+            self.study.shortages_af(traces),
             (100 * traces["delivery"]).tolist(),
             traces["days_short"].tolist(),
             traces["days_spilling"].tolist(),
         ]
-        if "days_below_least" in traces and self.study.rules.least_release_by_season:
+        if "days_below_least" in traces and self.study.has_least_release:
             columns += (DAYS_BELOW_LEAST,)
             cells.append(traces["days_below_least"].tolist())
         return [Table("Each historical year", columns, list(zip(*cells, strict=True)))]
 
     def days_of(self, run: Run) -> list[pd.DataFrame]:
-        rules, start, frames = self.study.rules, self.study.inputs.start, []
-        for year, days in self.study.inputs.years.items() if run.result.details else ():
-            frame = rules.daily(days, start.earlier_cfs, start.storage_af, start.monthly_gain_af)
+        frames = []
+        for year in self.study.years if run.result.details else ():
+            frame = self.study.daily(year)
             frames.append(day_rows(f"inflow of {year}", frame.index, **frame))
         return frames
 
@@ -182,7 +182,9 @@ class OutlookPresenter(Presenter):
             lines,
             xaxis=theme.date_axis(days),
             yaxis=theme.axis(
-                self.units.titled("Storage", "af"), rangemode="tozero", hoverformat=HOVER_FORMAT
+                self.units.titled(self.storage_name, "af"),
+                rangemode="tozero",
+                hoverformat=HOVER_FORMAT,
             ),
             hovermode="closest" if self.view.chosen(_SHOWN) == "years" else "x unified",
         )

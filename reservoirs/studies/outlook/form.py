@@ -1,5 +1,7 @@
 """The outlook's form."""
 
+from dataclasses import replace
+
 from reservoirs.studies.common.settings.form import Form
 
 
@@ -16,4 +18,14 @@ def form() -> Form:
             ("level_af",),
         ),
         last_fold="More settings",
+    )
+
+
+def system_form() -> Form:
+    return replace(
+        form(),
+        headline="See where the lakes may go",
+        explanation="Choose a system's plan and press Run. It is run from one day and each lake's "
+        "storage through each historical year's inflow. This assumes no forecast.",
+        rows=(("rules",), ("start", "days"), ("first", "last"), ("start_storages",), ("level_af",)),
     )

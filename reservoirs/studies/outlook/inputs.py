@@ -18,7 +18,8 @@ from reservoirs.records.prepare import PreparedRecord
 from reservoirs.studies.common.running.rules_inputs import checked_rules, is_changed, rules_start
 from reservoirs.studies.common.running.rules_study import RulesInputs
 from reservoirs.studies.common.settings.base import SettingsError
-from reservoirs.studies.outlook.settings import OutlookSettings
+from reservoirs.studies.common.settings.periods import Period
+from reservoirs.studies.outlook.settings import OutlookOptions, OutlookSettings
 from reservoirs.text import counted, listed
 
 NO_FORECAST = (
@@ -44,16 +45,8 @@ def prepare_inputs(
 
     dates, span = pd.date_range(first, periods=settings.days), (settings.first, settings.last)
     history = prepare_days(record, reservoir, *inflow_span(record, *span), keeps_lost_years=True)
-    every = _sources(record, dates)
-    asked = {y: days for y, days in every.items() if _is_within(days, *span)}
     known = prepared.filled["inflow_cfs"].reindex(history.days.dates).dropna().index
-    sources = {y: days for y, days in asked.items() if (known.get_indexer(days) >= 0).all()}
-    if not sources:
-        raise InputError(
-            f"No year from {span[0]} to {span[1]} has inflow for the {counted(len(dates), 'day')} "
-            f"from {dates[0].day} {dates[0]:%B}, with gaps of {MAX_FILLED_GAP_DAYS} days at most. "
-            "Look fewer days ahead, or choose a longer record."
-        )
+    sources, of_years = historical_years(dates, span, known)
     years = {year: days_ahead(history.days, source, dates) for year, source in sources.items()}
 
     follows = [r for c, r in SERIES_ROLES.items() if reservoir.plant.follows_record(record, c)]
@@ -67,34 +60,56 @@ def prepare_inputs(
         with_balance=True,
     )
     notes = [NO_FORECAST, f"A shortage is a day that releases less than {start.demand_basis}."]
-    notes, warnings = [*notes, *found.notes], list(found.warnings)
-    if gaps := [str(year) for year in asked if year not in sources]:
-        warnings.append(
-            f"Left out, for gaps in inflow of over {MAX_FILLED_GAP_DAYS} days: "
-            f"{listed(gaps, most=len(gaps))}. A drought or flood then is not in the chances."
-        )
+    notes, warnings = [*notes, *found.notes], [*found.warnings, *of_years.warnings]
     if first > record.last + timedelta(1):
         notes.append(
             f"The record ends on {record.last}. Each month's mean inflow stands in for "
             "the days since, in the rules' running means."
         )
-    if len(years) < _FEW_TRACES:
-        warnings.append(f"Chances from only {counted(len(years), 'year')} are rough.")
-    warnings += _unused(settings, record, every)
+    warnings += _unused(settings, record, _sources((record.first, record.last), dates))
     inputs = OutlookInputs(start, years, notes=tuple(notes), warnings=tuple(warnings))
     return settings, record, inputs
+
+
+def historical_years(
+    dates: pd.DatetimeIndex, span: Period, known: pd.DatetimeIndex
+) -> tuple[dict[int, pd.DatetimeIndex], Findings]:
+    """The days that stand for `dates` in each year of the span, if all are among the `known`."""
+    asked, warnings = _sources(span, dates), []
+    sources = {y: days for y, days in asked.items() if (known.get_indexer(days) >= 0).all()}
+    if not sources:
+        raise InputError(
+            f"No year from {span[0]} to {span[1]} has inflow for the {counted(len(dates), 'day')} "
+            f"from {dates[0].day} {dates[0]:%B}, with gaps of {MAX_FILLED_GAP_DAYS} days at most. "
+            "Look fewer days ahead, or choose a longer record."
+        )
+    if gaps := [str(year) for year in asked if year not in sources]:
+        warnings.append(
+            f"Left out, for gaps in inflow of over {MAX_FILLED_GAP_DAYS} days: "
+            f"{listed(gaps, most=len(gaps))}. A drought or flood then is not in the chances."
+        )
+    if len(sources) < _FEW_TRACES:
+        warnings.append(f"Chances from only {counted(len(sources), 'year')} are rough.")
+    return sources, Findings(warnings=tuple(warnings))
 
 
 def _start(
     settings: OutlookSettings, prepared: PreparedRecord
 ) -> tuple[date, float, str, Findings]:
     """The first day, the storage before it, where that comes from, and any doubt of it."""
+    if settings.start_storage_af is None:
+        return recorded_start(settings.start, prepared)
+    first = settings.start or prepared.record.last + timedelta(1)
+    return first, settings.start_storage_af, "Entered", Findings()
+
+
+def recorded_start(
+    start: date | None, prepared: PreparedRecord
+) -> tuple[date, float, str, Findings]:
+    """The same from the record alone. Raises SettingsError if it has no storage by then."""
     record, recorded = prepared.record, prepared.observed["storage_af"].dropna()
-    if settings.start_storage_af is not None:
-        first = settings.start or record.last + timedelta(1)
-        return first, settings.start_storage_af, "Entered", Findings()
     last = recorded.index[-1].date() if len(recorded) else record.last
-    first = settings.start or last + timedelta(1)
+    first = start or last + timedelta(1)
     eve = first - timedelta(1)
     earlier = recorded.loc[: pd.Timestamp(eve)]
     day = earlier.index[-1].date() if len(earlier) else None
@@ -111,7 +126,7 @@ def _start(
             f"The starting storage was recorded on {day}, {counted((first - day).days, 'day')} "
             "before the outlook starts. Give a later one if you have it."
         )
-    elif settings.start is None and day < record.last:
+    elif start is None and day < record.last:
         warnings.append(
             f"The record runs to {record.last}, but its storage is missing or implausible after "
             f"{day}, so the outlook starts on {first}. Give a starting storage to start later."
@@ -119,10 +134,10 @@ def _start(
     return first, earlier.iloc[-1], f"Recorded on {day}", Findings(warnings=tuple(warnings))
 
 
-def _sources(record: Record, dates: pd.DatetimeIndex) -> dict[int, pd.DatetimeIndex]:
-    """The days that stand for `dates`, in each year that the record spans them."""
-    years = {y: same_days_in(y, dates) for y in range(record.first.year, record.last.year + 1)}
-    return {y: days for y, days in years.items() if _is_within(days, record.first, record.last)}
+def _sources(span: Period, dates: pd.DatetimeIndex) -> dict[int, pd.DatetimeIndex]:
+    """The days that stand for `dates`, in each year that the span holds them."""
+    years = {y: same_days_in(y, dates) for y in range(span[0].year, span[1].year + 1)}
+    return {y: days for y, days in years.items() if _is_within(days, *span)}
 
 
 def _is_within(days: pd.DatetimeIndex, first: date, last: date) -> bool:
@@ -143,6 +158,9 @@ def _unused(
         )
         if is_idle
     ]
-    if is_changed(settings, "seed"):
-        warnings.append("The seed has no effect, since nothing in an outlook is drawn at random.")
-    return warnings
+    return warnings + seed_warnings(settings)
+
+
+def seed_warnings(settings: OutlookOptions) -> list[str]:
+    warning = "The seed has no effect, since nothing in an outlook is drawn at random."
+    return [warning] if is_changed(settings, "seed") else []

@@ -4,10 +4,11 @@ from datetime import date
 
 from pydantic import Field, field_validator
 
-from reservoirs.studies.common.running.rules_study import RulesSettings
+from reservoirs.studies.common.running.rules_study import KeptRules, RulesSettings
+from reservoirs.studies.common.systems.plan_study import PlanSettings
 
 
-class OutlookSettings(RulesSettings):
+class OutlookOptions(KeptRules):
     start: date | None = Field(
         None, title="First day", description="If empty, after the last recorded storage."
     )
@@ -26,3 +27,11 @@ class OutlookSettings(RulesSettings):
         if start and not 1700 <= start.year <= 2200:
             raise ValueError("Start in a year from 1700 to 2200.")
         return start
+
+
+class OutlookSettings(OutlookOptions, RulesSettings):
+    pass
+
+
+class SystemOutlookSettings(OutlookOptions, PlanSettings):
+    pass

@@ -1,21 +1,24 @@
 """Run rules from one day and storage through each historical year's inflow."""
 
+from abc import abstractmethod
 from collections.abc import Iterator
 from datetime import date
 from threading import Event
-from typing import Any, TypedDict
+from typing import Any, TypedDict, TypeVar
+
+import pandas as pd
 
 from reservoirs.models.scenarios.operator import least_release_warning
 from reservoirs.models.scenarios.outlook import Traces, run_traces
-from reservoirs.records import Record
+from reservoirs.records import AF_PER_CFS_DAY, Record
 from reservoirs.studies.common.running.journal import NO_JOURNAL, Journal
 from reservoirs.studies.common.running.prepared import SavedValue
-from reservoirs.studies.common.running.rules_study import RulesStudy
+from reservoirs.studies.common.running.rules_study import AnyInputs, OneRunStudy, RulesStudy
 from reservoirs.studies.common.running.study import OnProgress, RunResult, Runs, RunSpec
 from reservoirs.studies.outlook.former import former_inputs
 from reservoirs.studies.outlook.inputs import NO_FORECAST, OutlookInputs, prepare_inputs
 from reservoirs.studies.outlook.name import NAME, TITLE
-from reservoirs.studies.outlook.settings import OutlookSettings
+from reservoirs.studies.outlook.settings import OutlookOptions, OutlookSettings
 from reservoirs.text import counted
 
 
@@ -34,27 +37,37 @@ class OutlookSummary(TypedDict):
     chance_below_level: float
 
 
-class OutlookStudy(RulesStudy[OutlookSettings, OutlookInputs]):
-    kind, label = NAME, TITLE
-    settings_model = OutlookSettings
-    inputs_type = OutlookInputs
-    prepare = staticmethod(prepare_inputs)
-    former_inputs = staticmethod(former_inputs)
+Settings = TypeVar("Settings", bound=OutlookOptions)
 
-    def __init__(
-        self, settings: OutlookSettings, record: Record | None, inputs: OutlookInputs | None = None
-    ) -> None:
-        super().__init__(settings, record, inputs)
-        self.years = list(self.inputs.years)
-        self.dates = self.inputs.years[self.years[0]].dates
-        self.start: date = self.dates[0].date()
-        self.end: date = self.dates[-1].date()
-        self.level_af = self.start_af if settings.level_af is None else settings.level_af
+
+class AnyOutlookStudy(OneRunStudy[Settings, AnyInputs]):
+    """The outlook of one lake's rules or of a river system."""
+
+    kind, label = NAME, TITLE
+    years: list[int]
+    dates: pd.DatetimeIndex
+
+    @abstractmethod
+    def traces(self) -> Traces: ...
+
+    @abstractmethod
+    def daily(self, year: int) -> pd.DataFrame:
+        """The days behind one trace."""
+
+    @abstractmethod
+    def shortages_af(self, traces: Traces) -> list[float]: ...
 
     @property
-    def subject(self) -> str:
-        start = self.start
-        return f"{self.record.name}, {self.rules.label} from {start.day} {start:%b %Y}"
+    def start(self) -> date:
+        return self.dates[0].date()
+
+    @property
+    def end(self) -> date:
+        return self.dates[-1].date()
+
+    @property
+    def level_af(self) -> float:
+        return self.start_af if self.settings.level_af is None else self.settings.level_af
 
     @property
     def period(self) -> tuple[date, date]:
@@ -66,31 +79,13 @@ class OutlookStudy(RulesStudy[OutlookSettings, OutlookInputs]):
             "the level to stay above": round(self.level_af),
         }
 
-    def method_text(self) -> str:
-        return (
-            f"From {self.start}, the rules run for {counted(self.settings.days, 'day')} through "
-            "the inflow, demand and flood curve of the same calendar days in each of "
-            f"{counted(len(self.years), 'historical year')}. Inflow before the start only "
-            f"feeds the rules' running means. {NO_FORECAST}"
-        )
-
     def execute(
         self, spec: RunSpec, report: OnProgress, stop: Event, journal: Journal = NO_JOURNAL
     ) -> RunResult:
-        return RunResult(1.0, details=self._traces())
+        return RunResult(1.0, details=self.traces())
 
     def summarize(self) -> OutlookSummary:
-        return self.summary_of(self._traces())
-
-    def saved_values(self, runs: Runs, summary: Any) -> Iterator[SavedValue]:
-        yield SavedValue("starting storage", summary.get("start_storage_af"), self.start_af, "af")
-        yield SavedValue("number of years", summary.get("traces"), len(self.years))
-
-    def _traces(self) -> Traces:
-        start, years = self.inputs.start, list(self.inputs.years.values())
-        return run_traces(
-            self.rules, years, start.earlier_cfs, self.start_af, start.monthly_gain_af
-        )
+        return self.summary_of(self.traces())
 
     def result_warnings(self, runs: Runs, summary: object) -> list[str]:
         days = runs[0][1].details.get("days_below_least")
@@ -117,3 +112,50 @@ class OutlookStudy(RulesStudy[OutlookSettings, OutlookInputs]):
     def describe_run(self, spec: RunSpec, result: RunResult) -> dict[str, object]:
         each_trace = {key: row.tolist() for key, row in result.details.items() if row.ndim == 1}
         return {"rule": spec.method, **each_trace}
+
+
+class OutlookStudy(
+    AnyOutlookStudy[OutlookSettings, OutlookInputs], RulesStudy[OutlookSettings, OutlookInputs]
+):
+    settings_model = OutlookSettings
+    inputs_type = OutlookInputs
+    prepare = staticmethod(prepare_inputs)
+    former_inputs = staticmethod(former_inputs)
+
+    def __init__(
+        self, settings: OutlookSettings, record: Record | None, inputs: OutlookInputs | None = None
+    ) -> None:
+        super().__init__(settings, record, inputs)
+        self.years = list(self.inputs.years)
+        self.dates = self.inputs.years[self.years[0]].dates
+
+    @property
+    def subject(self) -> str:
+        start = self.start
+        return f"{self.record.name}, {self.rules.label} from {start.day} {start:%b %Y}"
+
+    def method_text(self) -> str:
+        return (
+            f"From {self.start}, the rules run for {counted(self.settings.days, 'day')} through "
+            "the inflow, demand and flood curve of the same calendar days in each of "
+            f"{counted(len(self.years), 'historical year')}. Inflow before the start only "
+            f"feeds the rules' running means. {NO_FORECAST}"
+        )
+
+    def saved_values(self, runs: Runs, summary: Any) -> Iterator[SavedValue]:
+        yield SavedValue("starting storage", summary.get("start_storage_af"), self.start_af, "af")
+        yield SavedValue("number of years", summary.get("traces"), len(self.years))
+
+    def traces(self) -> Traces:
+        start, years = self.inputs.start, list(self.inputs.years.values())
+        return run_traces(
+            self.rules, years, start.earlier_cfs, self.start_af, start.monthly_gain_af
+        )
+
+    def daily(self, year: int) -> pd.DataFrame:
+        start, days = self.inputs.start, self.inputs.years[year]
+        return self.rules.daily(days, start.earlier_cfs, start.storage_af, start.monthly_gain_af)
+
+    def shortages_af(self, traces: Traces) -> list[float]:
+        demand_af = [d.demand_cfs.sum() * AF_PER_CFS_DAY for d in self.inputs.years.values()]
+        return list(((1 - traces["delivery"]) * demand_af).tolist())

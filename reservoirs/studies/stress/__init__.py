@@ -1,5 +1,6 @@
 """Rules under drier, earlier and synthetic inflow."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from reservoirs.studies.common.kind import StudyKind
@@ -11,6 +12,8 @@ if TYPE_CHECKING:
     from reservoirs.studies.common.settings.form import Form
     from reservoirs.studies.stress.figures import StressPresenter
     from reservoirs.studies.stress.study import StressStudy
+    from reservoirs.studies.stress.system_figures import SystemStressPresenter
+    from reservoirs.studies.stress.system_study import SystemStressStudy
 
 
 def _study() -> "type[StressStudy]":
@@ -37,7 +40,25 @@ def _scores() -> "tuple[RunScore, ...]":
     return SCORES
 
 
-KIND = StudyKind(
+def _system_study() -> "type[SystemStressStudy]":
+    from reservoirs.studies.stress.system_study import SystemStressStudy
+
+    return SystemStressStudy
+
+
+def _system_presenter() -> "type[SystemStressPresenter]":
+    from reservoirs.studies.stress.system_figures import SystemStressPresenter
+
+    return SystemStressPresenter
+
+
+def _system_form() -> "Form":
+    from reservoirs.studies.stress.form import system_form
+
+    return system_form()
+
+
+_OF_RULES = StudyKind(
     name=NAME,
     title=TITLE,
     icon="stress",
@@ -50,3 +71,7 @@ KIND = StudyKind(
     roles=("inflow",),
     takes_rules=True,
 )
+_OF_SYSTEM = replace(
+    _OF_RULES, roles=(), study=_system_study, presenter=_system_presenter, form=_system_form
+)
+KIND = replace(_OF_RULES, for_systems=_OF_SYSTEM)

@@ -24,7 +24,7 @@ from reservoirs.studies.common.running.rules_study import DAYS_BELOW_LEAST
 from reservoirs.studies.common.saving.saved import Status
 from reservoirs.studies.stress.daily import days_left_out, stress_days
 from reservoirs.studies.stress.results import CellJson, StressRunJson
-from reservoirs.studies.stress.study import StressStudy
+from reservoirs.studies.stress.study import AnyStressStudy
 from reservoirs.text import counted
 
 _MEASURES = {
@@ -51,7 +51,7 @@ _COLUMNS = (
     Column("Lowest storage", None, "af", "The least storage at the end of any day of the run."),
     Column("Peak release", None, "cfs", "The greatest release of any day, spill included."),
 )
-_DRIER_PERCENT = 80
+DRIER_PERCENT = 80
 _GRID = "Inflow volume and timing"
 _SYNTHETIC_PANELS = {
     "failures": ("Failures in synthetic records", "The synthetic records, by their failed years."),
@@ -66,9 +66,11 @@ _SYNTHETIC_PANELS = {
 
 
 class StressPresenter(Presenter):
+    fails_words = "the rules fail"
+
     @property
-    def study(self) -> StressStudy:
-        return cast(StressStudy, self.saved.study)
+    def study(self) -> AnyStressStudy[Any, Any]:
+        return cast(AnyStressStudy[Any, Any], self.saved.study)
 
     @cached_property
     def found(self) -> StressRunJson:
@@ -96,17 +98,17 @@ class StressPresenter(Presenter):
         return tuple(panels)
 
     def method_meanings(self) -> dict[str, str]:
-        return {self.study.rules.label: self.study.rules_meaning}
+        return {self.study.rules_label: self.study.rules_meaning}
 
     def tiles(self) -> list[Tile]:
         if not self.found["grid"]:
             return []
-        drier, earlier = 100 - _DRIER_PERCENT, DAYS_EARLIER[-1]
+        drier, earlier = 100 - DRIER_PERCENT, DAYS_EARLIER[-1]
         cases = {
-            "as recorded": (self._cell(100, 0), "with the recorded inflow"),
-            f"{drier}% drier": (self._cell(_DRIER_PERCENT, 0), f"with {drier}% less inflow"),
+            "as recorded": (self.cell(100, 0), "with the recorded inflow"),
+            f"{drier}% drier": (self.cell(DRIER_PERCENT, 0), f"with {drier}% less inflow"),
             f"{earlier} days earlier": (
-                self._cell(100, earlier),
+                self.cell(100, earlier),
                 f"when all inflow comes {earlier} days earlier",
             ),
         }
@@ -134,16 +136,16 @@ class StressPresenter(Presenter):
     def finding(self) -> list[str]:
         if not self.found["grid"]:
             return ["The stress test has no results yet."]
-        drier, earlier = self._cell(_DRIER_PERCENT, 0), self._cell(100, DAYS_EARLIER[-1])
-        recorded = self._cell(100, 0)
+        drier, earlier = self.cell(DRIER_PERCENT, 0), self.cell(100, DAYS_EARLIER[-1])
+        recorded = self.cell(100, 0)
         last = "No synthetic records were run."
         if made := self.found["synthetic"]:
             records, share = counted(made["records"], "synthetic record"), made["failed_year_share"]
             last = Text(f"In {records}, ", percent(share), " of the years fail.")
         return [
             self.study.failure_text,
-            f"Of {self.found['years']} years, the rules fail in {recorded['failed_years']}"
-            f" as recorded, in {drier['failed_years']} with {100 - _DRIER_PERCENT}% less inflow, "
+            f"Of {self.found['years']} years, {self.fails_words} in {recorded['failed_years']}"
+            f" as recorded, in {drier['failed_years']} with {100 - DRIER_PERCENT}% less inflow, "
             f"and in {earlier['failed_years']} when it comes {DAYS_EARLIER[-1]} days earlier.",
             last,
         ]
@@ -155,7 +157,7 @@ class StressPresenter(Presenter):
 
     def tables(self) -> list[Table]:
         columns: tuple[Column, ...] = _COLUMNS
-        demand_af = float(self.study.test.days.demand_cfs.sum()) * AF_PER_CFS_DAY
+        demand_af = float(self.study.test.demand_cfs.sum()) * AF_PER_CFS_DAY
         rows: list[tuple[float | None, ...]] = [
             (
                 cell["volume_percent"],
@@ -169,7 +171,7 @@ class StressPresenter(Presenter):
             for cell in self.found["grid"]
         ]
         below = [cell.get("days_below_least") for cell in self.found["grid"]]
-        if None not in below and self.study.rules.least_release_by_season:
+        if None not in below and self.study.has_least_release:
             columns += (DAYS_BELOW_LEAST,)
             rows = [(*row, days) for row, days in zip(rows, below, strict=True)]
         return [Table("Each volume and timing", columns, rows)]
@@ -307,6 +309,6 @@ class StressPresenter(Presenter):
     def _months(self) -> list[str]:
         return np.roll(month_abbr[1:], 1 - self.found["year_starts"]).tolist()
 
-    def _cell(self, volume_percent: int, shift: int) -> CellJson:
+    def cell(self, volume_percent: int, shift: int) -> CellJson:
         row, column = DAYS_EARLIER.index(shift), VOLUME_PERCENTS.index(volume_percent)
         return self.found["grid"][row * len(VOLUME_PERCENTS) + column]

@@ -1,6 +1,6 @@
 """What a stress test keeps of its run."""
 
-from typing import NotRequired, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from reservoirs.models.scenarios.stress import (
     VOLUME_PERCENTS,
     Ensemble,
     Grid,
-    StressTest,
+    Stress,
     driest_runs_cfs,
     failed,
 )
@@ -89,7 +89,7 @@ def grid_cells(grid: Grid, least_delivery: float) -> list[CellJson]:
     return cells
 
 
-def synthetic_details(test: StressTest, totals: Ensemble, years_each: int) -> SyntheticDetails:
+def synthetic_details(test: Stress[Any], totals: Ensemble, years_each: int) -> SyntheticDetails:
     counts, years = totals["records_by_failed_years"], totals["records"] * years_each
     mean_cfs, recorded_cfs = totals["monthly_sum_cfs"] / years, test.monthly_cfs
     variance = (totals["monthly_sum_of_squares"] / years - mean_cfs**2).clip(min=0)

@@ -2,7 +2,7 @@
 
 from datetime import date
 from threading import Event
-from typing import cast
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -11,11 +11,13 @@ from reservoirs.models.scenarios.stress import (
     DAYS_EARLIER,
     RUN_YEARS,
     VOLUME_PERCENTS,
+    Parts,
+    Stress,
     StressTest,
 )
 from reservoirs.records import Record
 from reservoirs.studies.common.running.journal import NO_JOURNAL, Journal
-from reservoirs.studies.common.running.rules_study import RulesStudy
+from reservoirs.studies.common.running.rules_study import AnyInputs, OneRunStudy, RulesStudy
 from reservoirs.studies.common.running.study import (
     OnProgress,
     RunResult,
@@ -33,59 +35,50 @@ from reservoirs.studies.stress.results import (
     grid_cells,
     synthetic_details,
 )
-from reservoirs.studies.stress.settings import StressSettings
+from reservoirs.studies.stress.settings import StressOptions, StressSettings
 from reservoirs.text import counted, listed
 
+Settings = TypeVar("Settings", bound=StressOptions)
 
-class StressStudy(RulesStudy[StressSettings, StressInputs]):
+
+class AnyStressStudy(OneRunStudy[Settings, AnyInputs]):
+    """The stress test of one lake's rules or of a river system."""
+
     kind, label = NAME, TITLE
-    settings_model = StressSettings
-    inputs_type = StressInputs
-    prepare = staticmethod(prepare_inputs)
-    former_inputs = staticmethod(former_inputs)
+    runs_words = "The rules run"
+    test: Stress[Any]
+    starting: Any  # the storage, as `test` takes it
+    records: int
 
-    def __init__(
-        self, settings: StressSettings, record: Record | None, inputs: StressInputs | None = None
-    ) -> None:
-        super().__init__(settings, record, inputs)
-        inputs, start = self.inputs, self.inputs.start
-        self.test = StressTest(
-            self.rules,
-            inputs.days,
-            inputs.usable,
-            start.earlier_cfs,
-            inputs.monthly_inflow_cfs,
-            start.monthly_gain_af,
-        )
-        self.least_delivery = settings.least_delivery_percent / 100
-        self.records = inputs.records
-        self.failure_text = failure_text(settings, start.demand_basis)
+    @property
+    def least_delivery(self) -> float:
+        return self.settings.least_delivery_percent / 100
+
+    @property
+    def failure_text(self) -> str:
+        return failure_text(self.settings, self.demand_basis)
 
     @property
     def period(self) -> tuple[date, date]:
-        dates = self.inputs.days.dates
-        return dates[0].date(), dates[-1].date()
-
-    @property
-    def subject(self) -> str:
-        return f"{self.record.name}, {self.rules.label} under stress"
+        return self.test.dates[0].date(), self.test.dates[-1].date()
 
     def problem_identity(self, case: str) -> dict[str, object]:
         return super().problem_identity(case) | {
-            "demand": fingerprint(self.test.days.demand_cfs),
+            "demand": fingerprint(self.test.demand_cfs),
             "what counts as failing": self.least_delivery,
             "synthetic records": (self.records, self.settings.years, self.settings.seed),
         }
 
     def method_text(self) -> str:
         text = (
-            f"The rules run through the recorded inflow, scaled from {VOLUME_PERCENTS[0]}% to "
+            f"{self.runs_words} through the recorded inflow, scaled from {VOLUME_PERCENTS[0]}% to "
             f"{VOLUME_PERCENTS[-1]}% and moved up to {DAYS_EARLIER[-1]} days earlier, while demand "
             f"and the flood curve keep their dates. {self.failure_text}"
         )
         if self.records:
             text += (
-                f" They also run through {counted(self.records, 'synthetic record')} of "
+                f" {'It also runs' if self.of_system else 'They also run'} through "
+                f"{counted(self.records, 'synthetic record')} of "
                 f"{self.settings.years} years, made by Kirsch's monthly bootstrap and Nowak's "
                 "daily disaggregation, with the mean demand and flood curve of each calendar day."
             )
@@ -110,26 +103,34 @@ class StressStudy(RulesStudy[StressSettings, StressInputs]):
     def execute(
         self, spec: RunSpec, report: OnProgress, stop: Event, journal: Journal = NO_JOURNAL
     ) -> RunResult:
-        grid = self.test.grid(self.start_af)
+        grid = self.test.grid(self.starting)
         details: StressDetails = {"grid": grid, "cells": grid_cells(grid, self.least_delivery)}
+        if parts := grid.pop("parts", None):
+            by_cell = (each for row in zip(*parts, strict=True) for each in row)
+            for cell, each in zip(details["cells"], by_cell, strict=True):
+                cell.update(self.describe_parts(each, 1, len(self.test.years)))
         result = RunResult(1 / (1 + self.records), details=details)
         if self.records:
             report(result)
             for totals in self.test.ensemble(
-                self.start_af, self.least_delivery, self.records, self.settings.years, spec.seed
+                self.starting, self.least_delivery, self.records, self.settings.years, spec.seed
             ):
                 done = (1 + totals["records"]) / (1 + self.records)
                 synthetic = synthetic_details(self.test, totals, self.settings.years)
+                synthetic["synthetic"].update(
+                    self.describe_parts(totals["parts"], totals["records"], self.settings.years)
+                )
                 report(result := RunResult(done, details={**details, **synthetic}))
                 if stop.is_set():
                     break
         return result
 
+    def describe_parts(self, parts: Parts, runs: int, years_each: int) -> Any:
+        """Further fields of the JSON, from a system's figures summed over some runs."""
+        return {}
+
     def details_of(self, result: RunResult) -> StressDetails | None:
-        details = result.details
-        if details and "cells" not in details:
-            details = former_details(details, self.settings, self.inputs)
-        return cast(StressDetails, details) or None
+        return cast(StressDetails, result.details) or None
 
     def result_warnings(self, runs: Runs, summary: object) -> list[str]:
         details = self.details_of(runs[0][1])
@@ -147,6 +148,40 @@ class StressStudy(RulesStudy[StressSettings, StressInputs]):
             "grid": details["cells"] if details else [],
             "synthetic": details.get("synthetic") if details else None,
         }
+
+
+class StressStudy(
+    AnyStressStudy[StressSettings, StressInputs], RulesStudy[StressSettings, StressInputs]
+):
+    settings_model = StressSettings
+    inputs_type = StressInputs
+    prepare = staticmethod(prepare_inputs)
+    former_inputs = staticmethod(former_inputs)
+
+    def __init__(
+        self, settings: StressSettings, record: Record | None, inputs: StressInputs | None = None
+    ) -> None:
+        super().__init__(settings, record, inputs)
+        inputs, start = self.inputs, self.inputs.start
+        self.test = StressTest(
+            self.rules,
+            inputs.days,
+            inputs.usable,
+            start.earlier_cfs,
+            inputs.monthly_inflow_cfs,
+            start.monthly_gain_af,
+        )
+        self.records, self.starting = inputs.records, self.start_af
+
+    @property
+    def subject(self) -> str:
+        return f"{self.record.name}, {self.rules.label} under stress"
+
+    def details_of(self, result: RunResult) -> StressDetails | None:
+        details = result.details
+        if details and "cells" not in details:
+            details = former_details(details, self.settings, self.inputs)
+        return cast(StressDetails, details) or None
 
 
 def _least_release_warnings(details: StressDetails, years_each: int) -> list[str]:

@@ -23,11 +23,11 @@ from reservoirs.studies.common.settings.prices import parse_prices
 from reservoirs.studies.common.settings.unseen_years import check_dates, training_and_test
 from reservoirs.studies.common.systems.flows import Flows, with_kept_names
 from reservoirs.studies.common.systems.resolving import resolve
+from reservoirs.studies.common.systems.size import check_size
 from reservoirs.studies.system.settings import SystemSettings
 from reservoirs.text import listed, quote
 
 BASE = "Base"
-MAX_CELLS = 30_000_000  # days, times nodes and claims
 _TRAVEL_TIME = (
     "Water reaches every node below it on the day that it leaves: travel time is not modelled."
 )
@@ -64,7 +64,7 @@ def prepare_inputs(
     check_description(settings.system)
     flows = Flows(settings.system, source)
     period, training, test, found = _periods(settings, flows)
-    _check_size(settings, period)
+    check_size(settings.system, (period[1] - period[0]).days)
     prices, known = parse_prices(settings.monthly_prices), training or period
     base, of_base = resolve(flows, source, period, known, prices)
     found, changes = found + of_base + Findings(notes=(_TRAVEL_TIME,)), {}
@@ -103,7 +103,7 @@ def _periods(
             problem = "No flow of the system is dated. Give the first and last day to run."
             raise SettingsError({"last" if settings.first else "first": problem})
         span = min(given), max(given)
-        _check_size(settings, span)
+        check_size(settings.system, (span[1] - span[0]).days)
     if not settings.tune:
         unread = {"test_first": None, "test_last": None}
         check_dates(settings.model_copy(update=unread), span, "What every series covers")
@@ -113,13 +113,6 @@ def _periods(
     month = months.pop() if len(months) == 1 and months <= set(range(1, 13)) else 10
     training, test = training_and_test(settings, span, pd.date_range(*span), int(month))
     return (min(training + test), max(training + test)), training, test, found
-
-
-def _check_size(settings: SystemSettings, period: Period) -> None:
-    rows, days = len(settings.system.nodes) + len(settings.system.claims), period[1] - period[0]
-    if rows * days.days > MAX_CELLS:
-        problem = f"{rows:,} nodes and claims can be run for {MAX_CELLS // rows:,} days at most."
-        raise SettingsError({"last": f"{problem} Choose a shorter period."})
 
 
 def _with_set(

@@ -30,6 +30,7 @@ from reservoirs.studies.common.running.named_inputs import InputSource, NamedInp
 from reservoirs.studies.common.running.search_study import SearchStudy
 from reservoirs.studies.common.running.study import OnProgress, RunResult, Runs, RunSpec
 from reservoirs.studies.common.settings.base import SettingValues
+from reservoirs.studies.common.systems.plan_file import plan_content
 from reservoirs.studies.system.inputs import SystemInputs, prepare_inputs
 from reservoirs.studies.system.name import NAME, TITLE
 from reservoirs.studies.system.settings import SystemSettings
@@ -244,6 +245,15 @@ class SystemStudy(NamedInputsStudy[SystemSettings, SystemInputs], SearchStudy[Sy
             (sign * s.best, n) for n, (_, r) in enumerate(runs) if (s := r.search) and s.feasible
         ]
         return runs[min(found)[1]][1] if found else None
+
+    def saved_rules(self, runs: Runs) -> dict[str, Mapping[str, object]]:
+        """The system under its tuned plan, if it has one, and as it was written."""
+        written, known = self.settings.system, self.inputs.training or self.period
+        plans = {"Written plan": written}
+        if (best := self.best_run(runs)) and best.search:
+            label = f"Plan tuned for {self.objectives[0]}" if self.goals else "Tuned plan"
+            plans = {label: written.with_stages(self.stages_at(best.search.x))} | plans
+        return {label: plan_content(plan, known) for label, plan in plans.items()}
 
     def summarize(self) -> SystemSummary:
         alternatives = [_scored(name, system) for name, system in self.inputs.systems.items()]

@@ -1,5 +1,6 @@
 """Options that commands share."""
 
+import json
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -67,7 +68,21 @@ period_options = combined(
 set_option = click.option(
     "--set", "assignments", multiple=True, metavar="KEY=VALUE", help="Any setting; repeatable."
 )
+
+
+def _lake_storages(ctx: click.Context, option: click.Option, given: tuple[str, ...]) -> str | None:
+    return json.dumps(list(split_assignments(given, "--lake-storage").items())) if given else None
+
+
 rules_study_options = combined(
+    click.option(
+        "--lake-storage",
+        "start_storages",
+        multiple=True,
+        metavar="LAKE=AF",
+        callback=_lake_storages,
+        help="The starting storage of one of a system's lakes; repeatable.",
+    ),
     click.option(
         "--start-storage",
         "start_storage_af",

@@ -13,7 +13,7 @@ from reservoirs.records.filling import GapPolicy
 from reservoirs.records.findings import Findings
 from reservoirs.records.prepare import PreparedRecord, prepare_record
 from reservoirs.studies.common.running.rules_study import RulesSettings, RulesStart
-from reservoirs.studies.common.settings.base import SettingsError
+from reservoirs.studies.common.settings.base import SettingsError, StudySettings
 from reservoirs.studies.common.settings.periods import check_period
 
 
@@ -52,5 +52,5 @@ def rules_start(
     return start, Findings(warnings=tuple(warnings))
 
 
-def is_changed(settings: RulesSettings, name: str) -> bool:
+def is_changed(settings: StudySettings, name: str) -> bool:
     return bool(getattr(settings, name) != type(settings).model_fields[name].default)

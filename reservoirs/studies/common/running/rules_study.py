@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -30,11 +31,22 @@ def rules_entry(name: str, content: object) -> str:
     return json.dumps({"rules": name, "rules_content": content})
 
 
-class RulesSettings(StudySettings):
+class KeptRules(StudySettings):
     """Settings that keep their rules, so that the study outlives the one they came from."""
 
     rules: str = Field("", title="Rules")
     rules_content: dict[str, JsonValue] | None = Field(None, json_schema_extra={"hidden": True})
+
+    @model_validator(mode="before")
+    @classmethod
+    def _unpack_entry(cls, values: Any) -> Any:
+        if isinstance(values, dict) and values.get("rules") and not values.get("rules_content"):
+            entry = json.loads(values["rules"])
+            return values | {key: entry[key] for key in ("rules", "rules_content")}
+        return values
+
+
+class RulesSettings(KeptRules):
     first: date = Field(title="Inflow from")
     last: date = Field(title="Inflow to")
     start_storage_af: float | None = Field(
@@ -44,14 +56,6 @@ class RulesSettings(StudySettings):
         ge=0,
         json_schema_extra={"unit": "af"},
     )
-
-    @model_validator(mode="before")
-    @classmethod
-    def _unpack_entry(cls, values: Any) -> Any:
-        if isinstance(values, dict) and values.get("rules") and not values.get("rules_content"):
-            entry = json.loads(values["rules"])
-            return values | {key: entry[key] for key in ("rules", "rules_content")}
-        return values
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,9 +77,36 @@ class RulesInputs(StudyInputs):
 
 Settings = TypeVar("Settings", bound=RulesSettings)
 Inputs = TypeVar("Inputs", bound=RulesInputs)
+AnySettings = TypeVar("AnySettings", bound=KeptRules)
+AnyInputs = TypeVar("AnyInputs", bound=StudyInputs)
 
 
-class RulesStudy(PreparedStudy[Settings, Inputs]):
+class OneRunStudy(PreparedStudy[AnySettings, AnyInputs]):
+    """A study that makes one run of what its settings keep: a lake's rules, or a river system."""
+
+    rules_label: str
+    rules_meaning: str
+    full_af: float
+    start_af: float
+    demand_basis: str
+    has_least_release: bool
+
+    @classmethod
+    def method_label(cls, method: str) -> str:
+        return method
+
+    def method_settings(self, method: str) -> SettingValues:
+        text = json.dumps(self.settings.rules_content, sort_keys=True)
+        return {"rules": hashlib.sha256(text.encode()).hexdigest()[:6]}
+
+    def plan(self) -> list[RunSpec]:
+        return [RunSpec(self.rules_label, self.settings.seed)]
+
+    @abstractmethod
+    def assumptions(self) -> list[Assumption]: ...
+
+
+class RulesStudy(OneRunStudy[Settings, Inputs]):
     """A study of one set of rules on a record's inflow, in one run."""
 
     def __init__(
@@ -84,6 +115,10 @@ class RulesStudy(PreparedStudy[Settings, Inputs]):
         super().__init__(settings, record, inputs)
         self.rules = rules_from(self.settings.rules_content)
         self.full_af, self.start_af = self.inputs.start.full_af, self.inputs.start.storage_af
+        self.rules_label, self.demand_basis = self.rules.label, self.inputs.start.demand_basis
+        self.has_least_release = bool(self.rules.least_release_by_season)
+        made_for = self.rules.record_name
+        self.rules_meaning = f"The saved rules that this study runs. They were made for {made_for}."
 
     @classmethod
     def suggest(cls, record: Record | None) -> SettingValues:
@@ -103,10 +138,6 @@ class RulesStudy(PreparedStudy[Settings, Inputs]):
         name = label if is_content else f"{label}, from {Path(source).name}"
         return given | {"rules": rules_entry(name, content)}
 
-    @classmethod
-    def method_label(cls, method: str) -> str:
-        return method
-
     @property
     def synthetic(self) -> bool:
         return self.record.synthetic or self.rules.synthetic
@@ -117,17 +148,6 @@ class RulesStudy(PreparedStudy[Settings, Inputs]):
             "the record's values": fingerprint(self.record.frame),
             "starting storage": round(self.start_af),
         }
-
-    def method_settings(self, method: str) -> SettingValues:
-        text = json.dumps(self.settings.rules_content, sort_keys=True)
-        return {"rules": hashlib.sha256(text.encode()).hexdigest()[:6]}
-
-    @property
-    def rules_meaning(self) -> str:
-        return f"The saved rules that this study runs. They were made for {self.rules.record_name}."
-
-    def plan(self) -> list[RunSpec]:
-        return [RunSpec(self.rules.label, self.settings.seed)]
 
     def assumptions(self) -> list[Assumption]:
         start = self.inputs.start

@@ -65,6 +65,7 @@ class Study(ABC, Generic[Settings]):
     keeps_evaluations: ClassVar[bool] = False  # each one, in its run's journal
     computes_in_its_thread: ClassVar[bool] = True  # rather than waiting on another program
     takes_monthly_records: ClassVar[bool] = False
+    of_system: ClassVar[bool] = False  # it runs a river system in place of one lake's rules
     unread_parameters: ClassVar[tuple[str, ...]] = ()  # of its lake's description
 
     settings: Settings
