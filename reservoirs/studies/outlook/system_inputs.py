@@ -70,7 +70,7 @@ def _start(
     recorded = (each.observed["storage_af"].dropna() for each in records.values())
     ends = [storage.index[-1].date() for storage in recorded if len(storage)]
     first = plan.settings.start or min(ends, default=plan.span[1]) + timedelta(1)
-    bases, storages_af, warnings = plan.storage_bases(), {}, []
+    bases, storages_af, warnings = plan.storage_bases(), {}, list[str]()
     for name, prepared in records.items():
         try:
             _, storage_af, bases[name], found = recorded_start(first, prepared)

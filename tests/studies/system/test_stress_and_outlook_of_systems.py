@@ -102,7 +102,8 @@ def test_one_lake_agrees_with_the_standard_rule(tmp_path):
     plan = system.saved_rules([])["Written plan"]
     alone = run_study("outlook", "demo", rules=rules, days=365)["summary"]
     found = run_study("outlook", rules=plan, days=365)["summary"]
-    for key in ("first", "years", "start_storage_af", "chance_of_shortage", "final_storage_af"):
+    assert found["first"] == alone["first"]
+    for key in ("years", "start_storage_af", "chance_of_shortage", "final_storage_af"):
         assert found[key] == pytest.approx(alone[key], rel=1e-6), key
 
 
