@@ -197,7 +197,7 @@
         ),
       );
     const heading = (column) =>
-      h("th", { key: column.name, scope: "col", title: column.help || undefined, className: column.isNumber ? "number" : "", style: { minWidth: column.width ?? 72, width: column.width } }, column.heading ?? column.title);
+      h("th", { key: column.name, scope: "col", title: column.help || undefined, className: column.isNumber ? "number" : "", style: { minWidth: column.width ?? 60, width: column.width } }, column.heading ?? column.title);
     const unseen = (words) => h("th", { scope: "col", className: "grid-edge" }, h("span", { className: "unseen" }, words));
     const table = h("table", { "aria-label": label }, h("thead", null, h("tr", null, unseen("Row"), columns.map(heading), !rowNames && unseen("Actions"))), h("tbody", null, rows.map(line)));
     const adder = ([words, made]) =>

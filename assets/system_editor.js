@@ -118,7 +118,7 @@
     function line(item, place, within) {
       const rank = ranked[place];
       const key = `${item.table}-${item.at}`;
-      const name = item.table === "zone" ? `${item.row.owner}, zone up to ${item.row.top_af}` : item.row.name;
+      const name = item.table === "zone" ? `${item.row.owner}, up to ${item.row.top_af ?? "?"} ${draft.units === "si" ? "hm³" : "af"}` : item.row.name;
       const reorder = (order, part) => {
         moved.current = [key, part];
         change(withRanks(draft, order));

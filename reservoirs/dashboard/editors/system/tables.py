@@ -35,7 +35,7 @@ _CURVE_HELP = "A storage, or days and storages such as 01-01, 400000; 06-01, 700
 _TO = _chosen("to", "Flows to", "nodes", "The sea")
 _RECORD = _chosen("record", "Record", "records", "None", "It brings its inflow and its plant.")
 _INFLOW = Column(
-    "inflow", "Local inflow", "flow", rows.Junction, "cfs", "None", _FLOW_HELP, "flows", 120
+    "inflow", "Local inflow", "flow", rows.Junction, "cfs", "None", _FLOW_HELP, "flows", 136
 )
 _FLOW = Column("flow_cfs", "Flow", "flow", rows.Claim, "cfs", "", _FLOW_HELP, "flows", 190)
 _PRIORITY = Column(
