@@ -9,8 +9,8 @@ from reservoirs.reports.contents import Contents, ReportFigure, Section
 # Heights are in lines of body text, as Chromium prints report.css on US Letter.
 _PAGE_LINES = 49.5
 _HEADER, _TILES, _HEADING, _TABLE_HEAD, _ROW = 7.5, 5.5, 2.4, 5.2, 1.1
-_PLAIN_FIGURE, _TALL_FIGURE, _TALLEST_PLAIN_PX = 14.2, 18.8, 320
-_LINE_CHARACTERS, _LONG_NAME = 108, 22
+_PLAIN_FIGURE, _TALL_FIGURE, _TALLEST_PLAIN_PX = 14.8, 19.4, 320
+_LINE_CHARACTERS, _LONG_NAME = 108, 18
 _WARNING_LINES = 9
 
 
@@ -47,7 +47,7 @@ def memo_pages(contents: Contents) -> MemoPages | None:
     blocks = [
         _HEADER + len(contents.credits) / 2 + 2.6 * contents.chapters[0].saved.study.synthetic,
         *map(_table_lines, tables[:1]),
-        _HEADING + 1.2 * _lines(" ".join(section.finding)),
+        _HEADING + sum(_lines(text) + 0.4 for text in section.finding),
         sum(_lines(text) + 1.2 for text in shown) + 2 * (len(shown) < len(warnings)),
         _TILES,
         *map(_table_lines, tables[1:]),

@@ -42,7 +42,7 @@ from reservoirs.studies.system.study import AlternativeScores, SystemStudy, obje
 
 _ALTERNATIVE = "alternative "  # before its name, in the switch whose other options are periods
 _ALL = "all"
-_MEMO_CLAIMS, _MEMO_CHANGES, _MEMO_PLAN_ROWS = 8, 4, 12
+_MEMO_CLAIMS, _MEMO_CHANGES = 8, 4
 _PRINTED_SCHEMATIC_LINES = 24
 _MOST_EXPORTED_CELLS = 20_000_000
 _CAPTIONS = {
@@ -327,8 +327,7 @@ class SystemPresenter(SearchPresenter):
         if not self.is_tuned:
             tables = [*self._alternatives_tables, *self._claims_tables(_MEMO_CLAIMS)]
             return Memo(tables, ("storage", "shortages", "drought"), basis)
-        plan = [table for table in self._plan_tables if len(table.rows) <= _MEMO_PLAN_ROWS]
-        tables = [self.plans.table(periods=2), self.plans.changes_table(_MEMO_CHANGES), *plan]
+        tables = [self.plans.table(periods=2), self.plans.changes_table(_MEMO_CHANGES)]
         return Memo(tables, ("wall", "storage"), basis)
 
     def method_meanings(self) -> dict[str, str]:

@@ -141,15 +141,18 @@ def _alternatives_sentence(every: Sequence[AlternativeScores]) -> str:
     base = all_shortage_af_a_year(every[0])
     changes = {each["name"]: all_shortage_af_a_year(each) - base for each in every[1:]}
     best, worst = min(changes, key=changes.__getitem__), max(changes, key=changes.__getitem__)
+    most = " most" * (len(changes) > 2)
     told = [
-        Text(f"“{name}” {verb} ", Amount(abs(changes[name]), c.A_YEAR))
-        for name, verb, sign in ((best, "saves", -1), (worst, "adds", 1))
+        Text(f"“{name}” {verb} the shortage{most}, by ", Amount(abs(changes[name]), c.A_YEAR), ".")
+        for name, verb, sign in ((best, "lowers", -1), (worst, "raises", 1))
         if sign * changes[name] > 1e-6 * max(base, 1)
     ]
     if not told:
         return "No alternative changes the total shortage."
-    lead = "Of the alternatives, at the extremes, " if len(changes) > 2 else "Against the base, "
-    return Text(lead, listed(told), " of shortage.")
+    failing = [f"“{each['name']}”" for each in every if all_failure_af_a_year(each)]
+    if failing and not all_failure_af_a_year(every[0]):
+        told.append(Text("Supply fails under ", listed(failing, most=3), ", unlike in the base."))
+    return Text.joined(" ", told)
 
 
 def _yield(scores: AlternativeScores) -> Amount:

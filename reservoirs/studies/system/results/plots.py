@@ -21,6 +21,7 @@ from reservoirs.studies.system.results.year_tables import mean_months
 STORAGE, SHORTAGES, DROUGHT = "Storage", "Shortage by year", "The worst drought"
 YEARLY_ENERGY, MONTHLY_ENERGY = "Energy by year", "Energy by month"
 _COLOURS = (theme.WINE, theme.TEAL, theme.INDIGO, theme.SAND, theme.SKY, theme.GREY)
+_PLANT_COLOURS = (theme.BLUE, theme.GREEN, theme.SKY, theme.OLIVE, theme.INDIGO, theme.GREY)
 _OWN_LINE = {"color": theme.BLUE, "width": 1.8}
 _OTHER_LINES = (
     {"color": theme.GREY, "width": 0.9},
@@ -98,7 +99,7 @@ class ScenePlots:
     def yearly_energy(self) -> go.Figure:
         scene = self.scene
         bars = {name: scene.by_year(gwh) for name, gwh in self._energy_gwh.items()}
-        traces, years = _bars(bars, _COLOURS), np.unique(scene.years).tolist()
+        traces, years = _bars(bars, _PLANT_COLOURS), np.unique(scene.years).tolist()
         if scene.scores and (firm_gwh := scene.scores["firm_energy_gwh"]) is not None:
             style = {"color": theme.VERMILION, "width": 1.6, "dash": "dash"}
             traces.append(theme.line("Firm energy", years, [firm_gwh] * len(years), style))
@@ -107,12 +108,12 @@ class ScenePlots:
     def monthly_energy(self) -> go.Figure:
         bars = {name: mean_months(self.scene, gwh) for name, gwh in self._energy_gwh.items()}
         months, energy = theme.axis("Month", type="category"), self._axis("Mean energy", "GWh")
-        return self._bar_figure(MONTHLY_ENERGY, _bars(bars, _COLOURS), months, energy)
+        return self._bar_figure(MONTHLY_ENERGY, _bars(bars, _PLANT_COLOURS), months, energy)
 
     @property
     def _energy_gwh(self) -> dict[str, Floats]:
         plants = {name: mwh / 1e3 for name, mwh in self.scene.run.energy_mwh.items()}
-        return self.scene.largest(plants, len(_COLOURS), "plants")
+        return self.scene.largest(plants, len(_PLANT_COLOURS), "plants")
 
     @property
     def _short_cfs(self) -> dict[str, Floats]:

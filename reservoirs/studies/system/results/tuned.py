@@ -133,7 +133,10 @@ class Plans:
         if tuned.number == written.number:
             verdict = "does as well as"
         lead = f"{where} the tuned plan {verdict} the plan as written: its shortage index is "
-        return Text(lead, tuned, ", against ", written, ", and ", none, " with no plan.")
+        said = Text(lead, tuned, ", against ", written)
+        if none.value:
+            return Text(said, ", and ", none, " with no plan.")
+        return said + ". They need no plan at all, so they show only what its caution costs."
 
     def _who_gains(self) -> str:
         changes, written = self._changes_af_a_year(TEST), self.scores(TEST)[WRITTEN]["claims"]
