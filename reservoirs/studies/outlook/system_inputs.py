@@ -90,6 +90,7 @@ def _start(
     if unknown := [name for name in history.lakes if name not in storages_af | plan.entered_af]:
         warnings.append(
             f"No storage is recorded before {first} for {listed(unknown)}, so the outlook starts "
-            "from the system's own starting storage. Give that day's."
+            "from the system's own starting storage. "
+            "Give each lake's storage on that day."
         )
     return first, with_start(history, storages_af), bases, Findings(warnings=tuple(warnings))

@@ -1,6 +1,6 @@
 """The system study's presenter: which alternative or period is on show, and what shows it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, cast
@@ -24,6 +24,7 @@ from reservoirs.studies.common.presenting.memo import Memo
 from reservoirs.studies.common.presenting.presenter import DownloadFile, View
 from reservoirs.studies.common.presenting.search_presenter import AGAINST, SearchPresenter, Unseen
 from reservoirs.studies.common.saving.saved import Run, SavedStudy, Status
+from reservoirs.studies.common.systems.plan_file import plan_content
 from reservoirs.studies.system import schematic
 from reservoirs.studies.system.inputs import BASE
 from reservoirs.studies.system.results import (
@@ -38,7 +39,7 @@ from reservoirs.studies.system.results import (
 from reservoirs.studies.system.results.plots import ScenePlots
 from reservoirs.studies.system.results.scene import NO_PLAN, TUNED, WRITTEN, Scene
 from reservoirs.studies.system.results.tuned import TEST, Plans, period_name
-from reservoirs.studies.system.study import AlternativeScores, SystemStudy, objective_of
+from reservoirs.studies.system.study import TUNED_PLAN, AlternativeScores, SystemStudy, objective_of
 
 _ALTERNATIVE = "alternative "  # before its name, in the switch whose other options are periods
 _ALL = "all"
@@ -86,6 +87,12 @@ class SystemPresenter(SearchPresenter):
     @cached_property
     def _tuned_system(self) -> System | None:
         return self._point and self.study.system.with_stages(self.study.stages_at(self._point[1]))
+
+    def rules_in_view(self) -> tuple[str, Mapping[str, object]] | None:
+        if not (tuned := self._tuned_system):
+            return None
+        plan = self.study.settings.system.with_stages(tuned.description.stage)
+        return TUNED_PLAN, plan_content(plan, self.study.inputs.training)
 
     @cached_property
     def plans(self) -> Plans:

@@ -39,6 +39,7 @@ from reservoirs.studies.system.warnings import result_warnings
 from reservoirs.text import listed, quote
 
 WRITTEN = "written"  # the method of the one run of a study that tunes nothing
+TUNED_PLAN = "Tuned plan"
 USUAL_DRIER_PERCENT = 15.0  # of the drier test, where tuning had no drier copy
 _INDEX_MEANING = (
     "The mean over days of each claim's squared shortage, as a share of its mean ask, weighted "
@@ -251,7 +252,7 @@ class SystemStudy(NamedInputsStudy[SystemSettings, SystemInputs], SearchStudy[Sy
         written, known = self.settings.system, self.inputs.training or self.period
         plans = {"Written plan": written}
         if (best := self.best_run(runs)) and best.search:
-            label = f"Plan tuned for {self.objectives[0]}" if self.goals else "Tuned plan"
+            label = f"Plan tuned for {self.objectives[0]}" if self.goals else TUNED_PLAN
             plans = {label: written.with_stages(self.stages_at(best.search.x))} | plans
         return {label: plan_content(plan, known) for label, plan in plans.items()}
 

@@ -140,6 +140,19 @@ def test_it_reopens_without_its_files(tmp_path, kind, flags):
     np.testing.assert_allclose(days.storage_af, days.filter(like=".storage_af").sum(axis=1))
 
 
+def test_a_tuned_study_hands_on_the_plan_that_it_shows():
+    tuned = run_study("system", system="demo", tune=True, budget=60)
+    saved = Workspace(None).store.load(tuned["id"])
+    plans = saved.study.saved_rules([(run.spec, run.result) for run in saved.runs])
+    assert present(saved).rules_in_view() == ("Tuned plan", plans["Tuned plan"])
+    for label, stages in (
+        ("Tuned plan", tuned["runs"][0]["stages"]),
+        ("Written plan", [stage.model_dump() for stage in demo_system().stage]),
+    ):
+        taken = script_study(None, None, {"rules": plans[label]}, "outlook").system.description
+        assert [stage.shares for stage in taken.stage] == [stage["shares"] for stage in stages]
+
+
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
