@@ -72,7 +72,8 @@ def script_variations(kind: str, vary: Mapping[str, Any]) -> dict[str, Any]:
 
 def setting_name(kind: str, keyword: str) -> str:
     """The setting that a keyword means: its own, its flag's, or the list that it is one of."""
-    fields = study_kind(kind).study().settings_model.model_fields
+    models = (study_kind(kind, of_system).study().settings_model for of_system in (False, True))
+    fields = {name for model in models for name in model.model_fields}
     if keyword in fields:
         return keyword
     if keyword == f"{YEAR}s" and has_flag(kind, YEAR):

@@ -111,7 +111,11 @@ def test_every_flag_has_a_keyword(kind):
     options = [each for each in KINDS[kind].commands[0].params if isinstance(each, click.Option)]
     flags = {each.opts[0] for each in options} - own_arguments - {"--json", "--set"}
     fields = KINDS[kind].study().settings_model.model_fields
-    assert {setting_name(kind, flag[2:].replace("-", "_")) for flag in flags} <= set(fields)
+    of_systems = (KINDS[kind].for_systems or KINDS[kind]).study().settings_model.model_fields
+    assert {setting_name(kind, flag[2:].replace("-", "_")) for flag in flags} <= {
+        *fields,
+        *of_systems,
+    }
 
 
 def test_a_command_s_argument_may_stand_second(tmp_path):

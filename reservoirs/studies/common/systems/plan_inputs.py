@@ -32,11 +32,11 @@ class OpenedPlan(Generic[Settings]):
 
     def __init__(self, settings: Settings, record: Record | None, source: InputSource) -> None:
         content = settings.rules_content or {}
-        if content.get("format") != FORMAT or not isinstance(content.get("system"), Mapping):
+        if content.get("format") != FORMAT or not isinstance(content.get("description"), Mapping):
             raise InputError("There is no system to run yet. Run a System study, then choose it.")
         if record is not None and not record.synthetic:
             raise InputError("A system names its own records. Give its file alone, with no record.")
-        written = system_from_fields(content["system"])  # type: ignore[arg-type]
+        written = system_from_fields(content["description"])  # type: ignore[arg-type]
         check_description(written)
         if not written.reservoir:
             raise InputError("This system stores no water. Add a reservoir.")
