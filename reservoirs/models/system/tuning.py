@@ -33,6 +33,11 @@ class Variable(NamedTuple):
     high: float
     parent: int
 
+    @property
+    def power(self) -> float:
+        """Useful cuts are mild and stages lie close, so more of the range is spent near `high`."""
+        return 3.0 if self.claim or self.parent != _NO_PARENT else 1.0
+
 
 class TunablePlan:
     """A family of plans with the system's stages, one for each point from 0 to 1."""
@@ -58,7 +63,8 @@ class TunablePlan:
         values = np.zeros(len(self.variables))
         for place, each in enumerate(self.variables):
             high = each.high if each.parent == _NO_PARENT else values[each.parent]
-            values[place] = each.low + x[place] * (high - each.low)
+            fall = (1 - x[place]) ** each.power * (high - each.low)
+            values[place] = max(high - fall, each.low)
         return values
 
     def stages_at(self, x: Floats) -> tuple[Stage, ...]:
@@ -117,7 +123,7 @@ def tuning_problem(
             weights[row, at.SHORTAGE, layout.claims[objective]] = MEAN_YEAR_DAYS
     scales = sorted({system.inflow_scale, system.drier(drier_percent).inflow_scale})
     weights = np.column_stack([weights.reshape(len(objectives), -1), energy]) / (days * len(scales))
-    chains = np.array([(each.low, each.high, each.parent) for each in tunable.variables])
+    chains = np.array([(v.low, v.high, v.parent, v.power) for v in tunable.variables])
     data = tuning_data(layout.network, chains, base, slopes, np.array(scales), weights)
     model = CompiledModel(tuning_model(), data, len(objectives))
     maximize = [objective == ENERGY for objective in objectives]

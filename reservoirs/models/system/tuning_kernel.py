@@ -21,8 +21,8 @@ def tuning_data(
 ) -> Floats:
     """Return the size, each table's start, rows and columns, and then the tables.
 
-    A row of `chains` is a variable's low, high and parent. The plan's tables are `base`, plus each
-    value times its row of `slopes`. A row of `weights` weighs the totals and the MW-days.
+    A row of `chains` is a variable's low, high, parent and power. The plan's tables are `base`,
+    plus each value times its row of `slopes`. A row of `weights` weighs the totals and the MW-days.
     """
     variables, cells = np.nonzero(slopes)
     terms = np.column_stack([variables, cells, slopes[variables, cells]])
@@ -48,10 +48,9 @@ def _plan(data: Any, x: Any, stages: int, claims: int) -> Any:
     chains, terms = _table(data, _CHAINS), _table(data, _TERMS)
     values, cells = np.zeros(len(chains)), _table(data, _BASE)[0].copy()
     for place in range(len(chains)):
-        low, parent = chains[place, 0], int(chains[place, 2])
-        values[place] = low + x[place] * (
-            (chains[place, 1] if parent < 0 else values[parent]) - low
-        )
+        low, parent, power = chains[place, 0], int(chains[place, 2]), chains[place, 3]
+        high = chains[place, 1] if parent < 0 else values[parent]
+        values[place] = max(high - (1 - x[place]) ** power * (high - low), low)
     for term in range(len(terms)):
         cells[int(terms[term, 1])] += values[int(terms[term, 0])] * terms[term, 2]
     size = stages * YEAR_DAYS
