@@ -28,6 +28,7 @@ _SMALL_OF_KIND = {
     "cascade": {"years": 3, "budget": 40, "optimizers": ["dds"]},
     "optimize": {"budget": 12, "optimizers": ["dds"]},
     "stress": {"years": 12},
+    "system": {"first": "2000-10-01", "last": "2003-09-30", "budget": 30, "optimizers": ["dds"]},
     "releases": {"first": "2010-10-01", "last": "2013-09-30", "budget": 4_000},
     "hydropower": {"first": "2015-04-01", "last": "2015-04-20", "budget": 2_000},
 }

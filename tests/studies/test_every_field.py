@@ -58,6 +58,9 @@ OTHER = {
     "least_release_cfs": 2_900,
     "test_from": "2012-04-01",
     "test_last": "2015-09-30",
+    "system:system": {"junction": [{"name": "Weir", "inflow": 100}]},
+    "system:test_first": "2012-10-01",
+    "trade_off": ["City", "Farm"],
     "bounds": "UZK=0.7..0.75",
     "dimension": 5,
     "start": "2015-04-01",
@@ -71,6 +74,7 @@ OTHER = {
     "options.sc-sahel-plus.stall_percent": 99,
 }
 _LONG = {"budget": 100_000}
+_TUNED = {"tune": True, "test_first": "2005-10-01", "test_last": "2007-09-30"}
 # Other settings under which a field comes into play.
 CONTEXT = {
     "hydropower:options.sc-sahel-plus.spread_tolerance": _LONG,
@@ -79,7 +83,7 @@ CONTEXT = {
     "hydropower:options.sc-sahel-plus.stall_shuffles": _LONG | {"stall_percent": 99},
     "hydropower:options.sc-sahel-plus.stall_percent": _LONG | {"stall_shuffles": 2},
     "hydropower:options.sc-sahel-plus.restart": _LONG | {"spread_tolerance": 0.1},
-}
+} | {f"system:{name}": _TUNED for name in ("optimizers", "budget", "repeats", "seed")}
 
 
 def fields(kind):

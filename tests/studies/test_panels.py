@@ -46,6 +46,8 @@ STUDIES = {
     "operations": ("operate", "demo", SEARCH | {"rules": ["hedging", "zones", "tree", "standard"]}),
     "operations trade-off": ("operate", "demo", FRONT | {"objectives": ["shortage", "energy"]}),
     "yield": ("yield", "demo", {"yield_cfs": 1500}),
+    "system": ("system", None, {"last": "2003-09-30"}),
+    "system, tuned": ("system", None, {"tune": True, "budget": 60, "last": "2003-09-30"}),
     "stress": ("stress", "demo", {"records": 5, "years": 20}),
     "outlook": ("outlook", "demo", {}),
 }
@@ -115,7 +117,7 @@ def test_no_axis_cuts_off_a_series_and_a_report_has_its_words(name, tmp_path, re
     assert len(presenter.finding()) == 3
     assert not re.search(r"\bnan\b|None", " ".join(presenter.finding()))
     assert presenter.assumption_tables()[0].rows
-    assert (saved.study.period is None) == (record is None)
+    assert (saved.study.period is None) == (record is None and kind != "system")
 
 
 @pytest.mark.parametrize(

@@ -180,7 +180,7 @@ class SystemPresenter(SearchPresenter):
                 )
             ]
         if own and len(self._scene_switch.options) > 1:
-            hint = f"“{self._scene_switch.label}” also sets the figures and tables below."
+            hint = "The first choice here also sets the figures and tables below."
             own[0] = replace(own[0], switches=(self._scene_switch, *own[0].switches), hint=hint)
         if self.is_tuned:
             search = self.search_panels(260, (AGAINST,))
