@@ -25,8 +25,8 @@ from reservoirs.studies import KINDS
 from reservoirs.studies.presenters import present
 from tests.studies.every_kind import build, clean_record, run, small_settings
 
-# Scores that need prices, a wanted yield, a trade-off or a model that is maximized.
-NEEDS_MORE = re.compile("revenue|storage_needed|convergence|diversity|highest")
+# Scores that need prices, a wanted yield, a tuned plan, a trade-off or a model that is maximized.
+NEEDS_MORE = re.compile("revenue|storage_needed|convergence|diversity|highest|[.]shortage_index")
 SPRINGS = {"first": "2015-04-01", "last": "2015-04-10", "more_periods": "2010, 2012"}
 SEARCH = {"optimizers": ["sce-ua", "dds"], "budget": 3000}
 

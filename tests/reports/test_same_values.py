@@ -237,7 +237,12 @@ def told_apart_by_hue_alone(figure):
         if trace["type"] == "bar" or "stackgroup" in trace:
             hatch = marker.get("pattern") or trace.get("fillpattern", {})
             look, width = ("fill", hatch.get("shape", "")), 1
-        elif trace["type"] != "scatter" or "fill" in trace or line.get("width") == 0:
+        elif (
+            trace["type"] != "scatter"
+            or "fill" in trace
+            or line.get("width") == 0
+            or trace["mode"] == "text"
+        ):
             continue
         elif trace["mode"] == "markers":
             look, width = ("marker", marker.get("symbol", "circle")), marker.get("size", 6)

@@ -108,6 +108,7 @@ def test_python_s_values_give_the_settings_that_text_does(kind, keywords, typed)
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_flag_has_a_keyword(kind):
     own_arguments = {"--read", "--threads", "--scheduler", "--workspace", "--rules-out", "--year"}
+    own_arguments |= {"--series-out", "--system-out"}
     options = [each for each in KINDS[kind].commands[0].params if isinstance(each, click.Option)]
     flags = {each.opts[0] for each in options} - own_arguments - {"--json", "--set"}
     fields = KINDS[kind].study().settings_model.model_fields

@@ -87,7 +87,7 @@ def schematic_figure(
         _lines("Intake", intakes, {"color": theme.VERMILION, "width": 1.3}),
         _lines("Return flow", returns, {"color": theme.GREY, "width": 1.3, "dash": "dot"}),
         _lines("River", reaches, {"color": theme.SKY, "width": 3.5 * scale}),
-        _lines("Outlet", [[end] for end in ends], {"color": theme.SKY})
+        _lines("Outlet", [[end] for end in ends], {})
         | {"mode": "markers", "showlegend": False}
         | {"marker": {"symbol": "arrow-down", "color": theme.SKY, "size": 10 * scale}},
         _marks("Reservoir", lakes, "triangle-up", theme.BLUE, 19 * scale),
