@@ -49,7 +49,10 @@ def run_study(
     >>> study["runs"][0]["feasible"]
     True
     """
+    outputs = study_kind(kind).outputs
+    paths = {keyword: settings.pop(keyword, None) for keyword in outputs}
     arguments = _script_arguments(kind, record, settings)
+    writers = [outputs[key](Path(path), arguments[1]) for key, path in paths.items() if path]
     if rules_out:
         _check_rules_out(kind, Path(rules_out), arguments[0])
     opened = Workspace(_path(workspace), threads=threads, scheduler=scheduler)
@@ -60,6 +63,8 @@ def run_study(
     remember_folder(saved.id, opened.folder)
     if rules_out:
         _write_first_rules(saved, Path(rules_out))
+    for write in writers:
+        write(saved)
     return saved.describe()
 
 

@@ -116,6 +116,7 @@ def test_every_flag_has_a_keyword(kind):
     assert {setting_name(kind, flag[2:].replace("-", "_")) for flag in flags} <= {
         *fields,
         *of_systems,
+        *KINDS[kind].outputs,
     }
 
 

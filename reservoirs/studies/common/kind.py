@@ -1,7 +1,8 @@
 """A kind of study: all that shared code may know of it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -9,8 +10,12 @@ import click
 if TYPE_CHECKING:
     from reservoirs.studies.common.presenting.presenter import Presenter
     from reservoirs.studies.common.running.study import Study
+    from reservoirs.studies.common.saving.saved import SavedStudy
     from reservoirs.studies.common.scores import RunScore
     from reservoirs.studies.common.settings.form import Form
+
+# Checks a file's place before a study runs, given the settings, and returns what then writes it.
+Output = Callable[[Path, Mapping[str, Any]], Callable[["SavedStudy"], None]]
 
 
 @dataclass(frozen=True)
@@ -46,3 +51,4 @@ class StudyKind:
     manual_page: str = ""  # a file in docs, if not the one named after the kind
     group: Group = STUDIES
     scores: Callable[[], "tuple[RunScore, ...]"] = tuple  # across cases; the usual one is first
+    outputs: Mapping[str, Output] = field(default_factory=dict)  # by keyword, as series_out

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from reservoirs.studies.common.kind import StudyKind
-from reservoirs.studies.system import command
+from reservoirs.studies.system import command, outputs
 from reservoirs.studies.system.name import NAME, TITLE
 
 if TYPE_CHECKING:
@@ -46,5 +46,6 @@ KIND = StudyKind(
     presenter=_presenter,
     form=_form,
     scores=_scores,
+    outputs={"series_out": outputs.series_output, "system_out": outputs.system_output},
     manual_page="systems.md",
 )

@@ -1,8 +1,10 @@
 import tomllib
 
 import numpy as np
+import pandas as pd
 import pytest
 
+from reservoirs import run_study
 from reservoirs.errors import InputError
 from reservoirs.models.system.checks import check_description
 from reservoirs.models.system.file import system_fields, system_from_fields, system_toml
@@ -98,3 +100,9 @@ def test_the_tuned_file_runs_from_another_folder_and_tuning_never_sees_the_test(
 def test_what_cannot_be_tuned_is_refused(tmp_path, settings, words):
     with pytest.raises(InputError, match=words):
         tuned(tmp_path, **settings)
+
+
+def test_a_script_writes_the_days_too(tmp_path):
+    run_study("system", write_rivers(tmp_path), last="2000-10-03", series_out=tmp_path / "days.csv")
+    days = pd.read_csv(tmp_path / "days.csv")
+    assert days["City.delivered_cfs"].tolist() == pytest.approx([700] * 3)
