@@ -8,10 +8,18 @@ from reservoirs.models.catchment import demo_catchment
 from reservoirs.models.reservoir.description import ReservoirDescription
 from reservoirs.models.system.starting import DEMO_SERIES, demo_rivers
 from reservoirs.records import RECORD_SUFFIXES, ReadOptions, Record, demo_record, read_bytes
+from reservoirs.records.demo_forecasts import (
+    DEMO_FLOOD,
+    demo_flood,
+    demo_flood_forecast,
+    demo_forecast,
+)
 from reservoirs.records.files.timed import timed_table_from_bytes
+from reservoirs.records.forecast import Forecast
+from reservoirs.records.forecast_files.reading import forecast_from_bytes
 from reservoirs.records.timed_table import TimedTable
 
-RECORD, TABLE = "record", "table"
+RECORD, TABLE, FORECAST = "record", "table", "forecast"
 PLANT = "plant"  # asked for with its record and kept by `Plants`, so it is not in INPUT_TYPES
 
 
@@ -75,8 +83,15 @@ INPUT_TYPES: dict[str, InputType] = {
         "table",
         TimedTable,
         timed_table_from_bytes,
-        built_ins={DEMO_SERIES: demo_rivers},
+        built_ins={DEMO_SERIES: demo_rivers, DEMO_FLOOD: demo_flood},
         of_record=TimedTable.of_record,
+        takes_read_options=True,
+    ),
+    FORECAST: InputType(
+        "forecast",
+        Forecast,
+        forecast_from_bytes,
+        built_ins={"demo": demo_forecast, DEMO_FLOOD: demo_flood_forecast},
         takes_read_options=True,
     ),
 }

@@ -1,0 +1,1 @@
+"""Reading forecasts from files."""
