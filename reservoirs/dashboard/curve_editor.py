@@ -46,6 +46,7 @@ _COLUMNS = {
     "rating": ("Storage", "Level"),
     "tailwater": ("Release", "Level"),
     "outlet_capacity": ("Storage", "Release"),
+    "spillway": ("Level", "Outflow"),
 }
 
 

@@ -16,7 +16,7 @@ from reservoirs.dashboard.preparing import notice
 from reservoirs.dashboard.watching import leave_all_but
 from reservoirs.errors import InputError
 from reservoirs.plots.units import Units
-from reservoirs.studies import KINDS, first_kind
+from reservoirs.studies import KINDS, first_kind, tabs_of
 
 INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -113,19 +113,26 @@ def register(app: Dash) -> None:
 def _links(section: str) -> list[Component]:
     """The side bar's links. A kind that takes rules is listed only while it is open."""
     current = "history" if section == "batches" else section
+    if section in KINDS:
+        current = tabs_of(KINDS[section])[0].name
 
     def link(name: str, title: str, icon_name: str, address: str = "") -> Component:
         classes = "nav-link current" if name == current else "nav-link"
         return dcc.Link([icon(icon_name), title], href=address or f"/{name}", className=classes)
 
     listed = [kind for kind in KINDS.values() if not kind.takes_rules or kind.name == section]
+    listed = [kind for kind in listed if tabs_of(kind)[0] is kind]
     groups: list[Component] = []
     for group in dict.fromkeys(kind.group for kind in listed):
-        links = {k.name: link(k.name, k.title, k.icon) for k in listed if k.group == group}
+        links = {
+            k.name: link(k.name, k.tab.page if k.tab else k.title, k.icon)
+            for k in listed
+            if k.group == group
+        }
         if group.is_folded:
             summary = html.Summary(group.title, className="nav-title")
             # The key folds it again on the next page, even if it was opened by hand.
-            fold = html.Details([summary, *links.values()], open=section in links, key=section)
+            fold = html.Details([summary, *links.values()], open=current in links, key=section)
             groups.append(html.Div(fold, className="nav-group"))
         else:
             title = html.Div(group.title, className="nav-title")

@@ -46,6 +46,7 @@ from reservoirs.dashboard.search_section import advice, search_part, search_sect
 from reservoirs.dashboard.watching import start_watched
 from reservoirs.errors import InputError
 from reservoirs.plots.units import Units
+from reservoirs.studies import tabs_of
 from reservoirs.studies.common.kind import StudyKind
 from reservoirs.studies.common.running.study import Study
 from reservoirs.studies.common.saving.saved import SavedStudy
@@ -90,7 +91,7 @@ def study_form(
         search = search_section(state, take, values["options"], more)
     last_fold = Fold(form.last_fold, take_all(""))
     body = [
-        html.H1(kind.title),
+        *_heading(kind),
         record_section(state.record_key, kind.roles),
         lake_section(state),
         html.P(form.subject, className="hint") if form.subject else None,
@@ -112,6 +113,23 @@ def study_form(
         className="form",
         **aria(label="Study settings"),
     )
+
+
+def _heading(kind: StudyKind) -> list[Component]:
+    """The page's title and, where kinds share the page, a link to each."""
+    tabs = [
+        dcc.Link(
+            html.Span(each.tab.label, **aria(current="page" if each is kind else "false")),
+            href=f"/{each.name}",
+            className="current" if each is kind else "",
+        )
+        for each in tabs_of(kind)
+        if each.tab
+    ]
+    title = html.H1(kind.tab.page if kind.tab else kind.title)
+    if len(tabs) < 2:
+        return [title]
+    return [title, html.Nav(tabs, className="study-tabs", **aria(label="Kind of study"))]
 
 
 def _opening_values(

@@ -37,6 +37,12 @@ def study_kind(name: str, of_system: bool = False) -> StudyKind:
     return (of_system and KINDS[name].for_systems) or KINDS[name]
 
 
+def tabs_of(kind: StudyKind) -> list[StudyKind]:
+    """The kinds that share this one's page, with itself, in order."""
+    page = kind.tab and kind.tab.page
+    return [each for each in KINDS.values() if each.tab and each.tab.page == page] or [kind]
+
+
 def first_kind() -> StudyKind:
     """The kind that a newcomer is pointed to."""
     return next(iter(KINDS.values()))

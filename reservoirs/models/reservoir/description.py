@@ -49,12 +49,15 @@ TURBINE_PARAMETERS = (
     "capacity_mw", "rated_head_ft", "turbine_max_cfs", "efficiency", "tailwater",
     "ramp_cfs_per_day", "power_pool_af",
 )  # fmt: skip
+FLOOD_PARAMETERS = ("spillway", "crest_ft")  # which only the routing of a flood reads
 # The page proposes these itself, since commands and scripts keep their released defaults.
 PAGE_PARAMETERS = ("flood_drawdown", "year_starts")
 WHOLE_PLANT_PARAMETERS = ("capacity_mw", "turbine_max_cfs", "tailwater")
 
 _Capacity = Annotated[float, Field(ge=0.001, le=50_000)]
 _TurbineFlow = Annotated[float, Field(ge=0.1, le=MAX_FLOW_CFS)]
+_Level = Annotated[float, Field(ge=-2_000, le=30_000)]
+_Spillway = tuple[tuple[_Level, Annotated[float, Field(ge=0, le=MAX_FLOW_CFS)]], ...]
 
 
 def setting(
@@ -136,6 +139,7 @@ class ReservoirDescription(BaseModel):
         "name", "demand_by_season", "demand_from", "least_release_by_season", "full_pool_af",
         "dead_pool_af", "fallback_rule_curve", "flood_curve_from", "safe_release_cfs",
         "flood_drawdown", "losses", "outlet_capacity", "rating", "year_starts", *TURBINE_PARAMETERS,
+        *FLOOD_PARAMETERS,
     )  # fmt: skip
 
     name: str = setting("Plant name", "What results call the plant.", min_length=1, max_length=80)
@@ -222,6 +226,14 @@ class ReservoirDescription(BaseModel):
     year_starts: int = setting(
         "Water year starts", "Its first month, from 1 to 12. October is 10.",
         default=10, ge=1, le=12,
+    )  # fmt: skip
+    spillway: _Spillway = setting(
+        "Spillway", "Rows of lake level and the outflow that no gate holds back.", "ft, cfs",
+        "Not given", default=(), max_length=MAX_TABLE_ROWS,
+    )  # fmt: skip
+    crest_ft: _Level | None = setting(
+        "Crest of the dam", "The level at which the lake overtops the dam.", "ft", "Not given",
+        default=None,
     )  # fmt: skip
     origins: dict[str, Origin] = Field({}, json_schema_extra={"hidden": True})
 
@@ -323,6 +335,26 @@ class ReservoirDescription(BaseModel):
                 raise ValueError(f"the second column must not fall, and at row {row} it does")
         return table
 
+    @field_validator("spillway")
+    @classmethod
+    def _check_spillway(cls, table: FlowTable) -> FlowTable:
+        if len(table) == 1:
+            raise ValueError("give two rows or more, from the level at which it begins to flow")
+        for row, (before, after) in enumerate(pairwise(table), start=2):
+            if after[0] <= before[0]:
+                raise ValueError(f"the levels must rise, and at row {row} they do not")
+            if after[1] < before[1]:
+                raise ValueError(
+                    f"the outflow must not fall as the level rises, and at row {row} it does"
+                )
+        return table
+
+    @model_serializer(mode="wrap", when_used="json")
+    def _without_absent_spillway(self, write: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """So that a version without these parameters still reads the files of a lake with none."""
+        absent = [name for name in FLOOD_PARAMETERS if self.is_default(name)]
+        return {name: value for name, value in write(self).items() if name not in absent}
+
     @field_validator("least_release_by_season", "fallback_rule_curve", "demand_by_season", "losses")
     @classmethod
     def _check_calendar_order(cls, table: YearTable | str) -> YearTable | str:
@@ -341,7 +373,9 @@ class Plant(ReservoirDescription):
     """A power plant and its reservoir. Tables interpolate linearly and hold their end values."""
 
     shown_fields = tuple(
-        name for name in ReservoirDescription.model_fields if name not in SUPPLY_PARAMETERS
+        name
+        for name in ReservoirDescription.model_fields
+        if name not in (*SUPPLY_PARAMETERS, *FLOOD_PARAMETERS)
     )
 
     full_pool_af: float | None = setting(

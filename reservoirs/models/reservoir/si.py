@@ -13,6 +13,7 @@ _TABLE_FACTORS = {
     "rating": (_AF, _FT),
     "tailwater": (_CFS, _FT),
     "outlet_capacity": (_AF, _CFS),
+    "spillway": (_FT, _CFS),
     "fallback_rule_curve": (1.0, _AF),
     "least_release_by_season": (1.0, _CFS),
     "demand_by_season": (1.0, _CFS),

@@ -31,6 +31,14 @@ RESEARCH = Group("Research", is_folded=True)
 
 
 @dataclass(frozen=True)
+class Tab:
+    """A kind's place on a page that it shares. The side bar has one link, to the page's first."""
+
+    page: str  # the title of the page and its link
+    label: str
+
+
+@dataclass(frozen=True)
 class StudyKind:
     """A kind's name, needs and commands, and its parts.
 
@@ -50,5 +58,6 @@ class StudyKind:
     question: str = ""  # that it answers, as a record's page lists it
     manual_page: str = ""  # a file in docs, if not the one named after the kind
     group: Group = STUDIES
+    tab: Tab | None = None
     scores: Callable[[], "tuple[RunScore, ...]"] = tuple  # across cases; the usual one is first
     outputs: Mapping[str, Output] = field(default_factory=dict)  # by keyword, as series_out

@@ -9,7 +9,11 @@ import numpy as np
 
 from reservoirs.models.firm_yield import reliability, sequent_peak
 from reservoirs.models.reservoir.catalog import draft_for
-from reservoirs.models.reservoir.description import TURBINE_PARAMETERS, ReservoirDescription
+from reservoirs.models.reservoir.description import (
+    FLOOD_PARAMETERS,
+    TURBINE_PARAMETERS,
+    ReservoirDescription,
+)
 from reservoirs.models.reservoir.origins import with_parameters
 from reservoirs.records import Record
 from reservoirs.studies.common.running.journal import NO_JOURNAL, Journal
@@ -57,7 +61,7 @@ class YieldStudy(PreparedStudy[YieldSettings, YieldInputs]):
     kind, label = NAME, TITLE
     settings_model = YieldSettings
     takes_monthly_records = True
-    unread_parameters = TURBINE_PARAMETERS
+    unread_parameters = (*TURBINE_PARAMETERS, *FLOOD_PARAMETERS)
     inputs_type = YieldInputs
     prepare = staticmethod(prepare_inputs)
     former_inputs = staticmethod(former_inputs)
@@ -115,7 +119,8 @@ class YieldStudy(PreparedStudy[YieldSettings, YieldInputs]):
             "the yield's pattern": fingerprint(self.supply.shape),
             "active storage": self.active_af,
             "the wanted yield": self.settings.yield_cfs,
-            "plant": lake and lake.reservoir.plant.model_dump(exclude={"name", "origins"}),
+            "plant": lake
+            and lake.reservoir.plant.model_dump(exclude={"name", "origins", *FLOOD_PARAMETERS}),
             "starting storage": lake and lake.start_af,
         }
 

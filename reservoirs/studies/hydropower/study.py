@@ -16,7 +16,7 @@ from reservoirs.amounts import Text
 from reservoirs.models import hydropower
 from reservoirs.models.hydropower.ties import keep_water
 from reservoirs.models.reservoir.catalog import plant_for
-from reservoirs.models.reservoir.description import SUPPLY_PARAMETERS
+from reservoirs.models.reservoir.description import FLOOD_PARAMETERS, SUPPLY_PARAMETERS
 from reservoirs.plots.goals import Goal
 from reservoirs.records import Record
 from reservoirs.studies.common.running.journal import NO_JOURNAL, Journal
@@ -71,7 +71,9 @@ class HydropowerStudy(
 
     kind, label = NAME, TITLE
     settings_model = HydropowerSettings
-    unread_parameters = tuple(name for name in SUPPLY_PARAMETERS if name != "year_starts")
+    unread_parameters = tuple(
+        name for name in (*SUPPLY_PARAMETERS, *FLOOD_PARAMETERS) if name != "year_starts"
+    )
     inputs_type = HydropowerInputs
     prepare = staticmethod(prepare_inputs)
     former_inputs = staticmethod(former_inputs)
@@ -124,7 +126,7 @@ class HydropowerStudy(
                 *series, window.ceiling_af, window.start_release_cfs
             ),
             "plant": self.settings.plant.model_dump(
-                exclude={"name", "origins", *SUPPLY_PARAMETERS}
+                exclude={"name", "origins", *SUPPLY_PARAMETERS, *FLOOD_PARAMETERS}
             ),
             "rules": self.settings.rules,
         }

@@ -16,7 +16,7 @@ from reservoirs.models.operations.export import rules_file
 from reservoirs.models.operations.rules import RULE_LABELS, StandardRule, SupplyRule
 from reservoirs.models.operations.rules_file import SavedSupplyRule
 from reservoirs.models.reservoir.catalog import draft_for
-from reservoirs.models.reservoir.description import ReservoirDescription
+from reservoirs.models.reservoir.description import FLOOD_PARAMETERS, ReservoirDescription
 from reservoirs.models.water.days import join_operations
 from reservoirs.models.water.supply_scores import OperationScores
 from reservoirs.plots.goals import Goal
@@ -72,7 +72,7 @@ class OperationsStudy(
     kind, label = NAME, TITLE
     settings_model = OperationsSettings
     evaluation_s = 1.5e-4
-    unread_parameters = ("ramp_cfs_per_day",)
+    unread_parameters = ("ramp_cfs_per_day", *FLOOD_PARAMETERS)
     inputs_type = OperationsInputs
     prepare = staticmethod(prepare_inputs)
     former_inputs = staticmethod(former_inputs)

@@ -1,7 +1,10 @@
 """A plant's figures as a table."""
 
+from collections.abc import Collection
+
 from reservoirs.amounts import Amount, Part, Text
 from reservoirs.models.reservoir.description import (
+    FLOOD_PARAMETERS,
     PARAMETERS,
     TURBINE_PARAMETERS,
     TYPED,
@@ -13,12 +16,12 @@ from reservoirs.studies.common.settings.fields import Setting, settings_of
 _LISTED_ROWS = 3
 
 
-def plant_table(plant: ReservoirDescription) -> Table:
-    """Every figure, with its value, status and source. A long table is given by its range."""
+def plant_table(plant: ReservoirDescription, unread: Collection[str] = FLOOD_PARAMETERS) -> Table:
+    """Each figure but the `unread`, with its status and source. A long table gives its range."""
     rows: list[tuple[str, Part, str, str]] = []
     unused = () if plant.has_turbines else TURBINE_PARAMETERS[1:]  # the capacity's row says so
     for setting in settings_of(type(plant)):
-        if setting.name not in PARAMETERS or setting.name in unused:
+        if setting.name not in PARAMETERS or setting.name in (*unused, *unread):
             continue
         value, origin = getattr(plant, setting.name), plant.origin(setting.name)
         if origin.status == "recorded":

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from algorithms.progress import Progress
-from reservoirs.models.reservoir.description import ReservoirDescription
+from reservoirs.models.reservoir.description import FLOOD_PARAMETERS, ReservoirDescription
 from reservoirs.plots.labels import optimizer_label
 from reservoirs.records import Record
 from reservoirs.studies.common.running.input_types import InputSource
@@ -66,7 +66,7 @@ class Study(ABC, Generic[Settings]):
     computes_in_its_thread: ClassVar[bool] = True  # rather than waiting on another program
     takes_monthly_records: ClassVar[bool] = False
     of_system: ClassVar[bool] = False  # it runs a river system in place of one lake's rules
-    unread_parameters: ClassVar[tuple[str, ...]] = ()  # of its lake's description
+    unread_parameters: ClassVar[tuple[str, ...]] = FLOOD_PARAMETERS  # of its lake's description
 
     settings: Settings
     record: Record | None  # the slice in use, which is saved with the study

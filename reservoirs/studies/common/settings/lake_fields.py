@@ -5,7 +5,11 @@ from functools import cache
 from typing import Any
 
 from reservoirs.models.operations.rules import Zone
-from reservoirs.models.reservoir.description import TURBINE_PARAMETERS, ReservoirDescription
+from reservoirs.models.reservoir.description import (
+    FLOOD_PARAMETERS,
+    TURBINE_PARAMETERS,
+    ReservoirDescription,
+)
 from reservoirs.models.reservoir.origins import with_parameters
 from reservoirs.records import Record
 from reservoirs.studies.common.running.lake import LakeAsSettings
@@ -27,6 +31,7 @@ GROUPS = {
         "fallback_rule_curve", "outlet_capacity", "flood_curve_from", "safe_release_cfs",
         "flood_drawdown",
     ),
+    "Spillway and crest": FLOOD_PARAMETERS,
     "Losses": ("losses",),
     "Turbines": TURBINE_PARAMETERS,
 }  # fmt: skip
