@@ -68,6 +68,12 @@ OTHER = {
     "rules.least_release_cfs": 1_000,
     "rules.greatest_release_cfs": 9_000,
     "rules.final_storage_max": 0.95,
+    "carryover_af": 600_000,
+    "outlook:confidence_percent": 50,
+    "outlook:forecast": "demo",
+    "volume_af": (200_000, 300_000, 500_000),
+    "volume_from": "12-01",
+    "volume_to": "01-31",
     "outlook:last": "2013-09-30",
     "options.sc-sahel-plus.spread_tolerance": 0.1,
     "options.sc-sahel-plus.stall_shuffles": 2,
@@ -77,6 +83,7 @@ _LONG = {"budget": 100_000}
 _TUNED = {"tune": True, "test_first": "2005-10-01", "test_last": "2007-09-30"}
 # Other settings under which a field comes into play.
 CONTEXT = {
+    "outlook:volume_af": {"volume_from": "12-01", "volume_to": "01-31"},
     "hydropower:options.sc-sahel-plus.spread_tolerance": _LONG,
     "hydropower:options.sc-sahel-plus.scoring": _LONG,
     "hydropower:options.sc-sahel-plus.restore_dimensions": _LONG,

@@ -15,6 +15,7 @@ from reservoirs.models.releases.inputs import (
     extras_among,
     input_values,
 )
+from reservoirs.models.releases.limits import RELEASE_LIMITS
 from reservoirs.models.releases.loop import ClosedLoopInputs
 from reservoirs.models.releases.rules import MAX_RULES_BYTES as MAX_RULES_BYTES
 from reservoirs.models.releases.rules import LearntRules
@@ -42,6 +43,8 @@ _COLUMNS = ("inflow_cfs", "release_cfs", "storage_af", *BAND)
 
 
 class LearntOperator(ReservoirOperator):
+    has_flood_curve = False
+
     def __init__(self, content: object) -> None:
         self._rules = rules = LearntRules.from_dict(content)
         rules.check_lake()
@@ -128,8 +131,7 @@ class LearntOperator(ReservoirOperator):
         inputs, full_af, count = self._rules.inputs, float(self.full_pool_af), len(days)
         seasons, limits, networks = self._rules.seasons, self._rules.limits, self._rules.networks
         dates = pd.date_range(end=days.dates[0], periods=LEAD_DAYS + 1)[:-1].append(days.dates)
-        monthly_af = np.array(gain_af) if seasons is None else -seasons.monthly_loss_af
-        balance_af = monthly_af[dates.month - 1]
+        balance_af = self._daily_gain_af(gain_af)[dates.month - 1]
         series = pd.DataFrame(
             {"inflow_cfs": 0.0, "storage_af": 0.0, "balance_af": balance_af}, dates
         )
@@ -168,6 +170,16 @@ class LearntOperator(ReservoirOperator):
             return Trace(simulated[:, kernels.RELEASE].copy(), storage_af, spills)
 
         return run
+
+    def _daily_gain_af(self, gain_af: tuple[float, ...]) -> Floats:
+        seasons = self._rules.seasons
+        return np.array(gain_af) if seasons is None else -seasons.monthly_loss_af
+
+    def bare_lake(self, days: Days, gain_af: tuple[float, ...] = ()) -> tuple[Reservoir, Days]:
+        limits = {name: getattr(self._rules, name) for name in RELEASE_LIMITS}
+        plant = ReservoirDescription.model_construct(full_pool_af=self.full_pool_af, **limits)
+        loss_cfs = tuple(-self._daily_gain_af(gain_af) / AF_PER_CFS_DAY)
+        return Reservoir.model_construct(plant=plant, monthly_loss_cfs=loss_cfs), days
 
     def daily(
         self, days: Days, earlier_cfs: Floats, start_af: float, gain_af: tuple[float, ...] = ()

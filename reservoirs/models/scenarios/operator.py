@@ -60,6 +60,7 @@ class ReservoirOperator(ABC):
     record_name: str
     synthetic: bool
     year_starts: int
+    has_flood_curve: bool = True
     least_release_by_season: calendar.YearTable
 
     @property
@@ -84,6 +85,10 @@ class ReservoirOperator(ABC):
         self, days: Days, earlier_cfs: Floats, gain_af: tuple[float, ...] = ()
     ) -> Simulator:
         """A quick way to run any inflow on these days."""
+
+    @abstractmethod
+    def bare_lake(self, days: Days, gain_af: tuple[float, ...] = ()) -> tuple[Reservoir, Days]:
+        """The lake and these days as an operating rule would run them, with the rules' limits."""
 
     @abstractmethod
     def daily(

@@ -67,6 +67,9 @@ class SupplyOperator(ReservoirOperator):
 
         return run
 
+    def bare_lake(self, days: Days, gain_af: tuple[float, ...] = ()) -> tuple[Reservoir, Days]:
+        return self._reservoir, days
+
     def daily(
         self, days: Days, earlier_cfs: Floats, start_af: float, gain_af: tuple[float, ...] = ()
     ) -> pd.DataFrame:

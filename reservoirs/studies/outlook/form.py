@@ -4,17 +4,23 @@ from dataclasses import replace
 
 from reservoirs.studies.common.settings.form import Form
 
+_PROMISE = ("carryover_af", "confidence_percent")
+_FORECASTS = (("forecast",), ("volume_af",), ("volume_from", "volume_to"))
+_INFLOW = "through each historical year's inflow, or through a forecast if you give one."
+
 
 def form() -> Form:
     return Form(
-        headline="See where the lake may go",
-        explanation="Choose tuned or learnt rules and press Run. They are run from one day and "
-        "storage through each historical year's inflow. This assumes no forecast.",
+        headline="See what you can promise",
+        explanation="Choose tuned or learnt rules and press Run. Their lake is run from one day "
+        f"and storage {_INFLOW}",
         rows=(
             ("rules",),
             ("start", "days"),
-            ("first", "last"),
             ("start_storage_af",),
+            _PROMISE,
+            *_FORECASTS,
+            ("first", "last"),
             ("level_af",),
         ),
         last_fold="More settings",
@@ -24,8 +30,16 @@ def form() -> Form:
 def system_form() -> Form:
     return replace(
         form(),
-        headline="See where the lakes may go",
         explanation="Choose a system's plan and press Run. It is run from one day and each lake's "
-        "storage through each historical year's inflow. This assumes no forecast.",
-        rows=(("rules",), ("start", "days"), ("first", "last"), ("start_storages",), ("level_af",)),
+        f"storage {_INFLOW}",
+        rows=(
+            ("rules",),
+            ("start", "days"),
+            ("start_storages",),
+            _PROMISE,
+            *_FORECASTS,
+            ("forecast_at",),
+            ("first", "last"),
+            ("level_af",),
+        ),
     )

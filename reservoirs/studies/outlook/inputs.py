@@ -3,8 +3,11 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+import numpy as np
 import pandas as pd
 
+from algorithms.problem import Floats
+from reservoirs.amounts import Amount, Text
 from reservoirs.errors import InputError
 from reservoirs.models.reservoir.days import STAND_INS, prepare_days
 from reservoirs.models.reservoir.description import SERIES_ROLES
@@ -15,27 +18,34 @@ from reservoirs.records import Record
 from reservoirs.records.filling import MAX_FILLED_GAP_DAYS
 from reservoirs.records.findings import Findings
 from reservoirs.records.prepare import PreparedRecord
+from reservoirs.studies.common.running.named_inputs import InputSource, NamedStudyInputs
 from reservoirs.studies.common.running.rules_inputs import checked_rules, is_changed, rules_start
 from reservoirs.studies.common.running.rules_study import RulesInputs
 from reservoirs.studies.common.settings.base import SettingsError
 from reservoirs.studies.common.settings.periods import Period
+from reservoirs.studies.outlook.forecast_inputs import (
+    FEW_TRACES,
+    ForecastTraces,
+    History,
+    apply_forecasts,
+)
 from reservoirs.studies.outlook.settings import OutlookOptions, OutlookSettings
 from reservoirs.text import counted, listed
 
-NO_FORECAST = (
-    "This assumes no forecast: each historical year is taken as equally likely, whatever the "
-    "snow, soil or weather now."
+_NO_FLOOD_CURVE = (
+    "Learnt rules have no flood curve, so the allocation lets the lake fill to its full pool. If "
+    "it must be drawn down for floods, tune a rule on the Operations page and use that."
 )
-_FEW_TRACES = 10
 
 
 @dataclass(frozen=True, eq=False)
-class OutlookInputs(RulesInputs):
-    years: dict[int, Days]  # by the year in which each trace starts
+class OutlookInputs(RulesInputs, NamedStudyInputs):
+    years: dict[int, Days]  # by the year in which each starts
+    forecast: ForecastTraces | None = None
 
 
 def prepare_inputs(
-    settings: OutlookSettings, record: Record | None
+    settings: OutlookSettings, record: Record | None, source: InputSource
 ) -> tuple[OutlookSettings, Record, OutlookInputs]:
     rules, prepared = checked_rules(settings, record)
     record = prepared.record
@@ -47,7 +57,16 @@ def prepare_inputs(
     history = prepare_days(record, reservoir, *inflow_span(record, *span), keeps_lost_years=True)
     known = prepared.filled["inflow_cfs"].reindex(history.days.dates).dropna().index
     sources, of_years = historical_years(dates, span, known)
-    years = {year: days_ahead(history.days, source, dates) for year, source in sources.items()}
+    years = {year: days_ahead(history.days, days, dates) for year, days in sources.items()}
+    check_carryover(settings, start.full_af)
+
+    def observed_cfs(days: pd.DatetimeIndex) -> Floats:
+        return np.array(prepared.filled["inflow_cfs"].reindex(days))
+
+    inflows_cfs = {year: days.inflow_cfs[None] for year, days in years.items()}
+    name, forecast, of_forecast = apply_forecasts(
+        settings, source, History(dates, inflows_cfs, [0], record, observed_cfs)
+    )
 
     follows = [r for c, r in SERIES_ROLES.items() if reservoir.plant.follows_record(record, c)]
     found += of_storage + assumed
@@ -59,16 +78,25 @@ def prepare_inputs(
         only=days_before(first)[-RECENT_DAYS:].append(list(sources.values())).unique(),
         with_balance=True,
     )
-    notes = [NO_FORECAST, f"A shortage is a day that releases less than {start.demand_basis}."]
-    notes, warnings = [*notes, *found.notes], [*found.warnings, *of_years.warnings]
+    shortage = f"A shortage is a day that releases less than {start.demand_basis}."
+    notes = [*of_forecast.notes, shortage, *found.notes]
+    warnings = [*of_forecast.warnings, *found.warnings, *of_years.warnings]
+    if not rules.has_flood_curve:
+        warnings.append(_NO_FLOOD_CURVE)
     if first > record.last + timedelta(1):
         notes.append(
             f"The record ends on {record.last}. Each month's mean inflow stands in for "
             "the days since, in the rules' running means."
         )
     warnings += _unused(settings, record, _sources((record.first, record.last), dates))
-    inputs = OutlookInputs(start, years, notes=tuple(notes), warnings=tuple(warnings))
-    return settings, record, inputs
+    inputs = OutlookInputs(start, years, forecast, notes=tuple(notes), warnings=tuple(warnings))
+    return settings.model_copy(update={"forecast": name}), record, inputs
+
+
+def check_carryover(settings: OutlookOptions, full_af: float) -> None:
+    if (settings.carryover_af or 0) > full_af:
+        problem = Text("At most ", Amount(full_af, "af"), " can be stored. Carry over less.")
+        raise SettingsError({"carryover_af": problem})
 
 
 def historical_years(
@@ -88,7 +116,7 @@ def historical_years(
             f"Left out, for gaps in inflow of over {MAX_FILLED_GAP_DAYS} days: "
             f"{listed(gaps, most=len(gaps))}. A drought or flood then is not in the chances."
         )
-    if len(sources) < _FEW_TRACES:
+    if len(sources) < FEW_TRACES:
         warnings.append(f"Chances from only {counted(len(sources), 'year')} are rough.")
     return sources, Findings(warnings=tuple(warnings))
 

@@ -2,12 +2,21 @@
 
 from reservoirs.studies.common.scores import RunScore
 
+ALLOCATION = RunScore(
+    "summary.allocation_share",
+    "Allocation",
+    "%",
+    "higher",
+    "The largest share of demand that, held from the first day, never runs dry and leaves the "
+    "carryover, in as many of the traces as the confidence asks.",
+    ".1f",
+)
 SHORTAGE = RunScore(
     "summary.chance_of_shortage",
     "Chance of a shortage",
     "%",
     "lower",
-    "The share of historical years in which any day is short.",
+    "The share of traces in which any day is short.",
     ".0f",
 )
 SPILL = RunScore(
@@ -15,7 +24,7 @@ SPILL = RunScore(
     "Chance of a spill",
     "%",
     "lower",
-    "The share of historical years in which the lake overflows.",
+    "The share of traces in which the lake overflows.",
     ".0f",
 )
 ENDING_LOW = RunScore(
@@ -23,8 +32,8 @@ ENDING_LOW = RunScore(
     "Chance of ending low",
     "%",
     "lower",
-    "The share of historical years that end below the level to stay above.",
+    "The share of traces that end below the level to stay above.",
     ".0f",
 )
 
-SCORES = (SHORTAGE, SPILL, ENDING_LOW)
+SCORES = (SHORTAGE, SPILL, ENDING_LOW, ALLOCATION)

@@ -3,9 +3,13 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+import numpy as np
 import pandas as pd
 
+from algorithms.problem import Floats
 from reservoirs.amounts import Amount, Text
+from reservoirs.models.scenarios.systems import dated_inflows
+from reservoirs.models.system.checks import unknown_name
 from reservoirs.models.system.simulation import with_start
 from reservoirs.models.system.system import System
 from reservoirs.records import Record
@@ -17,8 +21,9 @@ from reservoirs.studies.common.settings.base import SettingsError
 from reservoirs.studies.common.systems.plan_inputs import OpenedPlan
 from reservoirs.studies.common.systems.plan_study import PlanInputs
 from reservoirs.studies.common.systems.size import check_size
+from reservoirs.studies.outlook.forecast_inputs import ForecastTraces, History, apply_forecasts
 from reservoirs.studies.outlook.inputs import (
-    NO_FORECAST,
+    check_carryover,
     historical_years,
     recorded_start,
     seed_warnings,
@@ -27,7 +32,6 @@ from reservoirs.studies.outlook.settings import SystemOutlookSettings
 from reservoirs.text import listed
 
 _NOTES = (
-    NO_FORECAST,
     "A shortage is a day on which any claim gets less than it asks, even by a stage's planned "
     "cut. A spill is a day that any lake ends at its full pool.",
     "The first day's stage follows from the starting storage alone, as if none were in force.",
@@ -39,7 +43,8 @@ class SystemOutlookInputs(PlanInputs):
     """`system` has the days of history, and the storages from which the outlook starts."""
 
     first: date
-    years: tuple[int, ...]  # in which each trace starts
+    years: tuple[int, ...]  # in which each starts
+    forecast: ForecastTraces | None = None  # its sites are the nodes with dated inflow
 
 
 def prepare_inputs(
@@ -51,11 +56,71 @@ def prepare_inputs(
     dates = pd.date_range(first, periods=settings.days)
     sources, of_years = historical_years(dates, plan.period, plan.days_with_inflow(history.dates))
     check_size(system.description, len(sources) * len(dates), "days")
-    found = Findings(_NOTES, tuple(seed_warnings(settings))) + of_start + found + of_years
-    inputs = SystemOutlookInputs(
-        system, bases, first, tuple(sources), notes=found.notes, warnings=found.warnings
+    check_carryover(settings, sum(lake.full_pool_af for lake in system.lakes.values()))
+    name, forecast, of_forecast = apply_forecasts(
+        settings, source, _history(plan, history, sources, dates)
     )
-    return plan.settings, None, inputs
+    if forecast:
+        check_size(system.description, len(forecast.years) * len(dates), "days")
+    of_forecast += _site_findings(settings, history, forecast)
+    found = Findings(_NOTES, tuple(seed_warnings(settings))) + of_start + found + of_years
+    found = of_forecast + found
+    inputs = SystemOutlookInputs(
+        system, bases, first, tuple(sources), forecast, notes=found.notes, warnings=found.warnings
+    )
+    return plan.settings.model_copy(update={"forecast": name}), None, inputs
+
+
+def _history(
+    plan: OpenedPlan[SystemOutlookSettings],
+    history: System,
+    sources: dict[int, pd.DatetimeIndex],
+    dates: pd.DatetimeIndex,
+) -> History:
+    inflows_cfs = dated_inflows(history)
+    nodes, all_cfs = list(inflows_cfs), np.array(list(inflows_cfs.values()))
+    sites = _forecast_sites(plan.settings.forecast_at, nodes)
+
+    def total_cfs(system: System) -> "pd.Series[float]":
+        flows_cfs = dated_inflows(system)
+        total = pd.Series(sum(flows_cfs[nodes[site]] for site in sites), system.dates)
+        return total.reindex(plan.days_with_inflow(system.dates)).reindex(system.dates)
+
+    def observed_cfs(days: pd.DatetimeIndex) -> Floats:
+        whole = history if plan.period == plan.span else plan.resolved(plan.span)[0]
+        return np.array(total_cfs(whole).reindex(days))
+
+    record = None
+    if plan.settings.forecast:
+        name = nodes[sites[0]] if len(sites) == 1 else history.description.name
+        record = Record(name, total_cfs(history).rename_axis("date").to_frame("inflow_cfs"))
+    years = {year: all_cfs[:, history.dates.get_indexer(days)] for year, days in sources.items()}
+    return History(dates, years, sites, record, observed_cfs)
+
+
+def _forecast_sites(given: str, nodes: list[str]) -> list[int]:
+    if not (name := " ".join(given.split())):
+        return list(range(len(nodes)))
+    spelled = {node.casefold(): node for node in nodes}
+    if (node := name if name in nodes else spelled.get(name.casefold())) is None:
+        problem = unknown_name("The forecast", name, nodes, "node with dated inflow")
+        raise SettingsError({"forecast_at": problem})
+    return [nodes.index(node)]
+
+
+def _site_findings(
+    settings: SystemOutlookSettings, history: System, forecast: ForecastTraces | None
+) -> Findings:
+    nodes = list(dated_inflows(history))
+    if settings.forecast_at.strip() and not forecast:
+        return Findings(warnings=("The forecast's node has no effect without a forecast.",))
+    if forecast and len(nodes) > 1 and not settings.forecast_at.strip():
+        warning = (
+            f"The forecast is taken for the inflows of {listed(nodes)} together. If it is for one "
+            "of them, name that node (forecast_at)."
+        )
+        return Findings(warnings=(warning,))
+    return Findings()
 
 
 def _start(

@@ -7,21 +7,29 @@ import numpy as np
 import pandas as pd
 
 from reservoirs.models.scenarios.outlook import Traces, same_days_in
+from reservoirs.models.scenarios.outlook_allocation import promised_share
+from reservoirs.models.scenarios.outlook_system_allocation import (
+    SystemAllocation,
+    allocate_system,
+    demand_shares,
+)
 from reservoirs.models.scenarios.systems import (
     SystemTraces,
     Totals,
+    dated_inflows,
     run_system_traces,
     system_ahead,
+    with_inflows,
 )
 from reservoirs.models.system.simulation import simulate
 from reservoirs.models.system.system import System
 from reservoirs.records import Record
+from reservoirs.studies.common.running.study import Runs
 from reservoirs.studies.common.systems.plan_study import PlanStudy
-from reservoirs.studies.outlook.inputs import NO_FORECAST
 from reservoirs.studies.outlook.settings import SystemOutlookSettings
-from reservoirs.studies.outlook.study import AnyOutlookStudy, OutlookSummary
+from reservoirs.studies.outlook.study import ALLOCATION_METHOD, AnyOutlookStudy, OutlookSummary
 from reservoirs.studies.outlook.system_inputs import SystemOutlookInputs, prepare_inputs
-from reservoirs.text import counted
+from reservoirs.text import counted, listed
 
 
 class SystemOutlookSummary(OutlookSummary):
@@ -47,14 +55,19 @@ class SystemOutlookStudy(
         inputs: SystemOutlookInputs | None = None,
     ) -> None:
         super().__init__(settings, record, inputs)
-        self.years = list(self.inputs.years)
+        self.forecast = self.inputs.forecast
+        self.years = list(self.forecast.years if self.forecast else self.inputs.years)
         self.dates = pd.date_range(self.inputs.first, periods=self.settings.days)
 
     @cached_property
     def systems(self) -> dict[int, System]:
-        """The days ahead, by the year whose series they have."""
-        dates = self.dates
-        return {y: system_ahead(self.system, same_days_in(y, dates), dates) for y in self.years}
+        """The days ahead in each trace, by its key."""
+        dates, nodes = self.dates, list(dated_inflows(self.system))
+        systems = [system_ahead(self.system, same_days_in(y, dates), dates) for y in self.years]
+        if self.forecast:
+            inflows = (dict(zip(nodes, rows, strict=True)) for rows in self.forecast.inflow_cfs)
+            systems = list(map(with_inflows, systems, inflows))
+        return dict(zip(self.keys, systems, strict=True))
 
     @property
     def subject(self) -> str:
@@ -64,15 +77,36 @@ class SystemOutlookStudy(
         return (
             f"From {self.start}, the system runs for {counted(self.settings.days, 'day')} through "
             "the inflows, asks and flood curves of the same calendar days in each of "
-            f"{counted(len(self.years), 'historical year')}. Every site takes the same year, and "
-            f"storage is that of all the lakes together. {NO_FORECAST}"
+            f"{counted(len(set(self.years)), 'historical year')}. Every site takes the same year, "
+            f"and storage is that of all the lakes together. {self.basis} {ALLOCATION_METHOD}"
         )
 
     def traces(self) -> SystemTraces:
         return run_system_traces(list(self.systems.values()))
 
-    def daily(self, year: int) -> pd.DataFrame:
-        return Totals(simulate(self.systems[year])).daily()
+    def allocation(self) -> SystemAllocation:
+        traces = list(self.systems.values())
+        return allocate_system(traces, self.carryover_af, self.settings.confidence_percent)
+
+    def daily(self, key: int) -> pd.DataFrame:
+        return Totals(simulate(self.systems[key])).daily()
+
+    def result_warnings(self, runs: Runs, summary: object) -> list[str]:
+        warnings, details = super().result_warnings(runs, summary), runs[0][1].details
+        if "demand_limits" not in details:
+            return warnings
+        share = promised_share(details["largest_share"], self.settings.confidence_percent)
+        shares = demand_shares(self.system, details["demand_asked_af"].mean(axis=0), share)
+        is_short = details["demand_limits"].any(axis=0)
+        short = [name for name, limits in zip(shares, is_short, strict=True) if limits]
+        unserved = [name for name, own in shares.items() if own == 0 and name not in short]
+        if short and unserved:
+            warnings.append(
+                f"The allocation is limited by what can reach {listed(short)}, and so leaves "
+                f"nothing for {listed(unserved)}. Water that cannot reach the former may still "
+                "serve the latter: see each claim's chance of a shortage."
+            )
+        return warnings
 
     def shortages_af(self, traces: Traces) -> list[float]:
         return list(cast(SystemTraces, traces)["claim_shortage_af"].sum(axis=1).tolist())
@@ -85,7 +119,7 @@ class SystemOutlookStudy(
         def chance(days: Any, place: int) -> float:
             return float((days[:, place] > 0).mean())
 
-        return {
+        summary: SystemOutlookSummary = {
             **super().summary_of(traces),
             "claims": {
                 claim.name: {
@@ -112,3 +146,18 @@ class SystemOutlookStudy(
                 for place, stage in enumerate(description.stage)
             },
         }
+        if "allocation_share" in summary:
+            self._add_allocation(summary, cast(SystemAllocation, traces))
+        return summary
+
+    def _add_allocation(self, summary: SystemOutlookSummary, found: SystemAllocation) -> None:
+        asked_af = found["demand_asked_af"].mean(axis=0)
+        shares = demand_shares(self.system, asked_af, summary["allocation_share"])
+        for place, (name, share) in enumerate(shares.items()):
+            summary["claims"][name] |= {
+                "allocation_share": share,
+                "allocation_af": float(share * asked_af[place]),
+                "week_delivery_cfs": float(np.median(found["demand_week_cfs"][:, place])),
+            }
+        for place, lake in enumerate(summary["reservoirs"].values()):
+            lake["week_release_cfs"] = float(np.median(found["lake_week_release_cfs"][:, place]))
