@@ -7,6 +7,7 @@ from reservoirs.version import __version__
 
 if TYPE_CHECKING:
     from reservoirs.records import read_record
+    from reservoirs.records.forecast_files.reading import read_forecast
     from reservoirs.runs.api import run_study
     from reservoirs.runs.batches.api import run_batch
     from reservoirs.scripting.batches import open_batch
@@ -20,6 +21,7 @@ __all__ = [
     "hydropower_problem",
     "open_batch",
     "open_study",
+    "read_forecast",
     "read_record",
     "run_batch",
     "run_study",
@@ -31,6 +33,7 @@ _HOMES = {
     "hydropower_problem": "scripting.own_methods",
     "open_batch": "scripting.batches",
     "open_study": "scripting.studies",
+    "read_forecast": "records.forecast_files.reading",
     "read_record": "records",
     "run_batch": "runs.batches.api",
     "run_study": "runs.api",

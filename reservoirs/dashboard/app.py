@@ -32,12 +32,12 @@ from reservoirs.dashboard.context import WORKSPACE_KEY
 from reservoirs.dashboard.guard import guard
 from reservoirs.dashboard.pages import batch, compare, dissertation, history, reservoirs
 from reservoirs.errors import InputError
-from reservoirs.records import MAX_FILE_BYTES
 from reservoirs.resources import resource_folder
 from reservoirs.runs.workspace import Workspace
+from reservoirs.studies.common.running.input_types import INPUT_TYPES
 
 # The largest upload, as base64 in a callback's JSON.
-MAX_REQUEST_BYTES = MAX_FILE_BYTES * 4 // 3 + 1_000_000
+MAX_REQUEST_BYTES = max(each.max_bytes for each in INPUT_TYPES.values()) * 4 // 3 + 1_000_000
 _WITH_CALLBACKS = (
     column_choice,
     stale_results,

@@ -10,7 +10,7 @@ from reservoirs.dashboard.components import Component, alert, aria, dialog, icon
 from reservoirs.dashboard.context import page_source, workspace
 from reservoirs.dashboard.uploads import decoded, mark_bad_answers, questions_body
 from reservoirs.errors import InputError
-from reservoirs.records import MAX_FILE_BYTES, AmbiguousFile, ReadOptions
+from reservoirs.records import AmbiguousFile, ReadOptions
 from reservoirs.runs.sources import read_input
 from reservoirs.studies.common.running.input_types import INPUT_TYPES, label_of
 
@@ -55,7 +55,7 @@ def input_upload(input_type: str, key: str, label: str = "Upload") -> Component:
     upload = dcc.Upload(
         button,
         id=part("file"),
-        max_size=MAX_FILE_BYTES,
+        max_size=INPUT_TYPES[input_type].max_bytes,
         className="upload",
         className_active="upload upload-active",
         className_reject="upload",

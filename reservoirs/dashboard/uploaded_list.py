@@ -8,7 +8,7 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
 
 from reservoirs.dashboard.components import Component, aria, dialog, was_clicked
 from reservoirs.dashboard.context import workspace
-from reservoirs.studies.common.running.input_types import label_of
+from reservoirs.studies.common.running.input_types import FORECAST, label_of
 
 
 def uploaded_list() -> Component:
@@ -37,6 +37,7 @@ def _rows() -> list[Component]:
             className="row uploaded-input",
         )
         for input_type, name in workspace().uploaded.entries()
+        if input_type != FORECAST  # which have a list of their own
     ]
     return rows and [html.H2("Uploaded for studies", className="list-title"), *rows]
 

@@ -191,9 +191,9 @@ def stacked_axes(axes: list[Layout], gap: float = 0.05) -> Layout:
     return layout | {"hoversubplots": "axis"}
 
 
-def column_of(column: int, columns: int) -> Layout:
+def column_of(column: int, columns: int, gap_share: float = 0.16) -> Layout:
     """The place of one of several x axes that stand side by side."""
-    gap = 0.16 / columns
+    gap = gap_share / columns
     width = (1 - gap * (columns - 1)) / columns
     left = column * (width + gap)
     return {"domain": [left, min(left + width, 1)]}

@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from algorithms.problem import Floats
+from reservoirs.records.record import SYNTHETIC_LINE
+from reservoirs.text import counted, format_day
 
 MAX_VALUES = 20_000_000  # issues × leads × members; 40 years × 15 × 60 is 13 million
 MAX_LEADS = 732
@@ -27,6 +30,7 @@ class Forecast:
     station: str = ""
     notes: tuple[str, ...] = ()
     synthetic: bool = False
+    cautions: tuple[str, ...] = ()  # the notes on what was guessed or dropped, and could matter
 
     def __post_init__(self) -> None:
         shape = self.flow_cfs.shape
@@ -42,6 +46,41 @@ class Forecast:
     @property
     def members(self) -> int:
         return int(self.flow_cfs.shape[2])
+
+    @property
+    def in_brief(self) -> str:
+        first, last = map(format_day, self.issued[[0, -1]])
+        when = f"from {first} to {last}" if len(self.issued) > 1 else f"on {first}"
+        size = f"{counted(self.members, 'member')}, {counted(self.leads, 'day')} ahead"
+        station = f", for {self.station}" if self.station else ""
+        return f"{counted(len(self.issued), 'issue')} {when}, {size}{station}"
+
+    def describe(self) -> dict[str, Any]:
+        """What was read, ready for JSON."""
+        return {
+            "name": self.name,
+            "station": self.station,
+            "first_issue": str(self.issued[0].date()),
+            "last_issue": str(self.issued[-1].date()),
+            "issues": len(self.issued),
+            "leads": self.leads,
+            "members": self.members,
+            "notes": list(self.notes),
+            "synthetic": self.synthetic,
+        }
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each issue and day that has a flow, and a column for each member."""
+        issued = self.issued.repeat(self.leads)
+        ahead = np.tile(np.arange(1, self.leads + 1), len(self.issued)).astype("timedelta64[D]")
+        index = pd.MultiIndex.from_arrays([issued, issued + ahead], names=["issued", "date"])
+        names = [f"m{number:02}_cfs" for number in range(1, self.members + 1)]
+        return pd.DataFrame(self.flow_cfs.reshape(len(index), -1), index, names).dropna(how="all")
+
+    def to_csv(self) -> str:
+        """The plain table, which `read_forecast` reads."""
+        table = self.to_frame().to_csv(float_format="%.10g", lineterminator="\n")
+        return f"{SYNTHETIC_LINE}\n{table}" if self.synthetic else table
 
     def issue_before(self, day: date | str) -> int | None:
         """The place of the newest issue before this day, which is all that the day may read."""

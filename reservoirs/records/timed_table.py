@@ -11,7 +11,7 @@ import pandas as pd
 from algorithms.problem import Floats
 from reservoirs.errors import InputError
 from reservoirs.records.files.column_units import column_unit
-from reservoirs.records.files.headings import stated_units
+from reservoirs.records.files.headings import parse_heading, stated_units
 from reservoirs.records.files.hours import daily_means
 from reservoirs.records.record import Record
 from reservoirs.records.roles import ROLES
@@ -83,6 +83,14 @@ class TimedTable:
         first = np.datetime64(self.start, "s").astype(np.int64)
         minutes = (first + np.rint(self.seconds).astype(np.int64)) // 60
         return daily_means(minutes - self.midnight_ends_day, self.columns[heading]).rename(heading)
+
+    def as_inflow_record(self) -> Record:
+        """The daily means of the column of inflow, or of the only column."""
+        named = [heading for heading in self.columns if parse_heading(heading).role == "inflow"]
+        if len(headings := named or list(self.columns)) > 1:
+            raise InputError(f"{self.name} has several columns. Head only one of them inflow_cfs.")
+        frame = self.daily_flow_cfs(headings[0]).to_frame("inflow_cfs")
+        return Record(self.name, frame, self.name, self.notes, self.synthetic)
 
 
 def _folded(heading: str) -> str:

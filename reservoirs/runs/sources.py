@@ -10,7 +10,7 @@ from reservoirs.errors import InputError
 from reservoirs.models.reservoir.description import ReservoirDescription
 from reservoirs.models.reservoir.file import read_plant_draft
 from reservoirs.paths import is_file
-from reservoirs.records import MAX_FILE_BYTES, AmbiguousFile, ReadOptions, Record, read_record
+from reservoirs.records import AmbiguousFile, ReadOptions, Record, read_record
 from reservoirs.runs.given_inputs import GivenInput
 from reservoirs.runs.library import FOLDER, SAVED, Library
 from reservoirs.runs.plants import Plants
@@ -278,14 +278,18 @@ def _read_unless_unchanged(input_type: str, path: Path, stamp: tuple[int, int]) 
 def _read(input_type: str, path: Path, options: ReadOptions | None) -> Any:
     if input_type == RECORD:
         return read_record(path, options)
+    _refuse_if_large(input_type, path.stat().st_size, _file_name(path))
     with path.open("rb") as file:
-        return read_input(input_type, file.read(MAX_FILE_BYTES + 1), _file_name(path), options)
+        content = file.read(INPUT_TYPES[input_type].max_bytes + 1)  # a pipe has no size
+    return read_input(input_type, content, _file_name(path), options)
+
+
+def _refuse_if_large(input_type: str, size_bytes: int, filename: str) -> None:
+    if size_bytes > (most := INPUT_TYPES[input_type].max_bytes):
+        raise InputError(f"{filename} is over {most // 1_000_000} MB. Save fewer rows or columns.")
 
 
 def read_input(input_type: str, content: bytes, filename: str, options: ReadOptions | None) -> Any:
     """The input that a file holds. Raises InputError."""
-    if len(content) > MAX_FILE_BYTES:
-        raise InputError(
-            f"{filename} is over {MAX_FILE_BYTES // 1_000_000} MB. Save fewer rows or columns."
-        )
+    _refuse_if_large(input_type, len(content), filename)
     return INPUT_TYPES[input_type].read(content, filename, options)

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 
-from reservoirs import read_record
+from reservoirs import read_forecast, read_record
 from reservoirs.models.reservoir.file import plant_toml, read_plant_draft
 from reservoirs.models.scenarios.operator import Replay
 from reservoirs.models.scenarios.reading import read_rules_content, rules_from
@@ -21,6 +21,8 @@ from reservoirs.models.system.simulation import simulate
 from reservoirs.models.water.tables import table_segments
 from reservoirs.records import demo_record
 from reservoirs.records.files.timed import read_timed_table
+from reservoirs.records.forecast_checks import forecast_warnings
+from reservoirs.records.forecast_skill import skill_by_lead
 from reservoirs.records.options import AmbiguousFile, ReadOptions
 from reservoirs.reports.export import import_zip
 from reservoirs.runs.workspace import Workspace
@@ -127,6 +129,23 @@ def read_timed(path):
             table.daily_flow_cfs(name)
 
 
+def forecast_seeds():
+    return [
+        lines("issued,date,m1_cfs,m2_cfs", "{t:%Y-%m}-01,{t:%Y-%m-%d},{q},{s}"),
+        lines("Synthetic\nDate;1;2;3\n;m3/s;m3/s;m3/s", "{t:%d.%m.%Y};{q},5;{s};{q}"),
+        lines("GMT,SYNC1,SYNC1,OTHC1\n,QINE,QINE,SQIN", "{t:%Y-%m-%d %H:%M},1.{q},-999,2", HOURS),
+    ]
+
+
+def read_and_score_forecast(path):
+    forecast = answering(read_forecast, path)
+    assert not np.isinf(forecast.flow_cfs).any()
+    forecast_warnings(forecast, short_record())
+    skill_by_lead(forecast, demo_record().frame.inflow_cfs)
+    ahead = forecast.for_day(forecast.issued[0] + timedelta(1))
+    assert ahead is None or (ahead.size and np.isfinite(ahead).all())
+
+
 def plant_seeds():
     si = b'name = "Synthetic"\nunits = "si"\nfull_pool_mcm = 900\nrating = [[0, 60], [900, 140]]\n'
     return [*files("release/2/plant.toml")(), si + b"tailwater = 40\nyear_starts = 4\n"]
@@ -189,6 +208,13 @@ READERS = {
     ),
     "timed": Reader(
         read_timed, timed_seeds, (*TEXT, *[m.spoil_table] * 3, m.invent_table), ".csv", 60
+    ),
+    "forecast": Reader(
+        read_and_score_forecast,
+        forecast_seeds,
+        (*TEXT, *[m.spoil_table] * 3, m.invent_table),
+        ".csv",
+        60,
     ),
     "workbook": Reader(read_answering, workbook_seeds, (*ZIP, *[spoil_cells] * 4), ".xlsx", 25),
     "reply": Reader(read_answering, reply_seeds, (*TEXT, m.spoil_json, m.spoil_table), ".txt", 50),

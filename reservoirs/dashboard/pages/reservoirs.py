@@ -7,7 +7,7 @@ from urllib.parse import unquote
 import dash_mantine_components as dmc
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
 
-from reservoirs.dashboard import components, lake_overview, uploaded_list
+from reservoirs.dashboard import components, forecast_view, lake_overview, uploaded_list
 from reservoirs.dashboard.components import Component, alert, aria, dialog, go_to, icon
 from reservoirs.dashboard.context import workspace
 from reservoirs.dashboard.downloads import (
@@ -74,10 +74,14 @@ def layout(item: str) -> Component:
         time_zone_field(),
         html.H2("At hand", className="list-title"),
         html.Div(links, className="rows"),
+        *forecast_view.forecast_list(key),
         uploaded_list.uploaded_list(),
     ]
     try:
-        detail = _detail(key, library.get(key))
+        if key.startswith(forecast_view.PREFIX):
+            detail = forecast_view.forecast_detail(key.removeprefix(forecast_view.PREFIX))
+        else:
+            detail = _detail(key, library.get(key))
     except InputError as error:
         remedy = html.P("Upload the file here to settle anything that it leaves open.")
         detail = components.empty_state(
@@ -88,6 +92,7 @@ def layout(item: str) -> Component:
 
 
 def register(app: Dash) -> None:
+    forecast_view.register(app)
     lake_overview.register(app)
     uploaded_list.register(app)
 

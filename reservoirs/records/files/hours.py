@@ -15,7 +15,7 @@ from reservoirs.records.options import ReadContext
 from reservoirs.records.roles import ROLES
 from reservoirs.text import counted
 
-_MIN_COVERAGE = 0.75  # of a day, for its mean to stand
+MIN_COVERAGE = 0.75  # of a day, for its mean to stand
 _MIN_TIMES = 4  # on one day of a daily file, to be readings and not a repeated date
 _TIME_HEADING = re.compile(r"(?:obs |local )?(?:time|hour|hr)(?: ending| \w{3})?")
 # These match digit patterns, in which every digit is 9.
@@ -183,7 +183,7 @@ def _closed_at_midnight(
     """Return the daily levels, taking the next 00:00 for days with no evening reading."""
     days, clock = np.divmod(values.index.to_numpy(), DAY_MINUTES)
     closing = pd.Series(values.to_numpy()[clock == 0], days[clock == 0] - 1)
-    evenings = days[clock >= _MIN_COVERAGE * DAY_MINUTES]
+    evenings = days[clock >= MIN_COVERAGE * DAY_MINUTES]
     closing = closing[~closing.index.isin(evenings)]
     if 2 * len(pd.unique(evenings)) < len(daily):  # 00:00 must not stand for its own day too
         daily = daily.where(daily.index.isin(days[clock > 0]))
@@ -278,9 +278,9 @@ def _by_day(values: pd.Series, how: str, day_lengths: pd.Series) -> pd.Series:
         return by_day.sum().where(counts >= needed)
     if how == "last":
         latest = pd.Series(minutes % DAY_MINUTES).groupby(minutes // DAY_MINUTES).max()
-        return by_day.last().where(latest >= min(_MIN_COVERAGE * DAY_MINUTES, DAY_MINUTES - step))
+        return by_day.last().where(latest >= min(MIN_COVERAGE * DAY_MINUTES, DAY_MINUTES - step))
     # Equal parts of the day weigh the same, however often a logger reports during a flood.
     parts = min(per_day, 24)
     means = values.groupby(minutes * parts // DAY_MINUTES).mean()
     by_day = means.groupby(means.index // parts)
-    return by_day.mean().where(by_day.count() >= _MIN_COVERAGE * parts)
+    return by_day.mean().where(by_day.count() >= MIN_COVERAGE * parts)

@@ -21,7 +21,7 @@ from reservoirs.records.files.frames import frame_as_file
 from reservoirs.records.files.joining import Reader, read_and_join
 from reservoirs.records.files.rdb import translate_rdb_headings
 from reservoirs.records.files.series import record_from_grid
-from reservoirs.records.files.text import MAX_FILE_BYTES, decode
+from reservoirs.records.files.text import RECORD_LIMIT, FileLimit, decode
 from reservoirs.records.files.workbook import is_workbook, read_workbook
 from reservoirs.records.options import ReadContext, ReadOptions
 from reservoirs.records.record import Record
@@ -165,11 +165,11 @@ def _as_file(source: object) -> tuple[str, bytes]:
     )
 
 
-def file_content(path: Path) -> bytes:
+def file_content(path: Path, limit: FileLimit = RECORD_LIMIT) -> bytes:
     try:
-        refuse_if_large(path.stat().st_size, path.name)
+        refuse_if_large(path.stat().st_size, path.name, limit)
         with path.open("rb") as file:
-            return file.read(MAX_FILE_BYTES + 1)  # a pipe has no size to check beforehand
+            return file.read(limit.size_bytes + 1)  # a pipe has no size to check beforehand
     except FileNotFoundError:
         raise InputError(f"There is no file {path}. Check its name and folder.") from None
     except IsADirectoryError:
@@ -180,9 +180,8 @@ def file_content(path: Path) -> bytes:
         ) from None
 
 
-def refuse_if_large(size: int, filename: str) -> None:
-    if size > MAX_FILE_BYTES:
+def refuse_if_large(size: int, filename: str, limit: FileLimit = RECORD_LIMIT) -> None:
+    if size > limit.size_bytes:
         raise InputError(
-            f"{filename} is over the limit of {MAX_FILE_BYTES // 10**6} MB. "
-            "Keep only one reservoir's daily series in it."
+            f"{filename} is over the limit of {limit.size_bytes // 10**6} MB. {limit.remedy}"
         )

@@ -1,10 +1,20 @@
 """Bytes to text."""
 
 import codecs
+from typing import NamedTuple
 
 from reservoirs.records.options import ReadContext
 
+
+class FileLimit(NamedTuple):
+    """The size of the largest file of some kind, and what to do about a larger one."""
+
+    size_bytes: int
+    remedy: str
+
+
 MAX_FILE_BYTES = 100_000_000
+RECORD_LIMIT = FileLimit(MAX_FILE_BYTES, "Keep only one reservoir's daily series in it.")
 
 # UTF-32 comes first, since its little-endian mark begins with UTF-16's.
 _BYTE_ORDER_MARKS = {

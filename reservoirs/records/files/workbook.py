@@ -108,7 +108,10 @@ def _is_cover_sheet(name: str, grid: Grid) -> bool:
     if cdec_header_row(grid) is not None:
         return False
     scratch = ReadContext("")
-    header = find_header(with_a_row_a_month(grid, scratch), scratch)
+    try:
+        header = find_header(with_a_row_a_month(grid, scratch), scratch)
+    except InputError:
+        return False  # a table that only its own reader can find, as a forecast may be
     return len(header.sample) < 5 and not has_series_heading((name, *header.names))
 
 

@@ -7,7 +7,14 @@ from typing import Any, Protocol
 from reservoirs.models.catchment import demo_catchment
 from reservoirs.models.reservoir.description import ReservoirDescription
 from reservoirs.models.system.starting import DEMO_SERIES, demo_rivers
-from reservoirs.records import RECORD_SUFFIXES, ReadOptions, Record, demo_record, read_bytes
+from reservoirs.records import (
+    MAX_FILE_BYTES,
+    RECORD_SUFFIXES,
+    ReadOptions,
+    Record,
+    demo_record,
+    read_bytes,
+)
 from reservoirs.records.demo_forecasts import (
     DEMO_FLOOD,
     demo_flood,
@@ -16,7 +23,7 @@ from reservoirs.records.demo_forecasts import (
 )
 from reservoirs.records.files.timed import timed_table_from_bytes
 from reservoirs.records.forecast import Forecast
-from reservoirs.records.forecast_files.reading import forecast_from_bytes
+from reservoirs.records.forecast_files.reading import FORECAST_LIMIT, forecast_from_bytes
 from reservoirs.records.timed_table import TimedTable
 
 RECORD, TABLE, FORECAST = "record", "table", "forecast"
@@ -34,6 +41,7 @@ class InputType:
     built_ins: Mapping[str, Callable[[], Any]] = field(default_factory=dict)  # synthetic ones
     of_record: Callable[[Record], Any] | None = None  # if a record can serve as one
     takes_read_options: bool = False  # as a third argument, to answer an AmbiguousFile
+    max_bytes: int = MAX_FILE_BYTES
 
     def read(self, content: bytes, filename: str, options: ReadOptions | None = None) -> Any:
         return self.from_bytes(content, filename, *([options] if self.takes_read_options else []))
@@ -92,6 +100,7 @@ INPUT_TYPES: dict[str, InputType] = {
         Forecast,
         forecast_from_bytes,
         built_ins={"demo": demo_forecast, DEMO_FLOOD: demo_flood_forecast},
+        max_bytes=FORECAST_LIMIT.size_bytes,
         takes_read_options=True,
     ),
 }
