@@ -16,7 +16,7 @@ from reservoirs.studies.outlook.scores import ALLOCATION
 from reservoirs.studies.outlook.study import AnyOutlookStudy, OutlookSummary
 from reservoirs.text import counted
 
-CURVE_KEY, CURVE = "allocation", "Allocation against confidence"
+CURVE_KEY, CURVE = "promise", "Allocation against confidence"
 CURVE_CAPTION = (
     "The largest share of demand that can be held to the last day, against the share of traces in "
     "which it then never runs dry and leaves the carryover."

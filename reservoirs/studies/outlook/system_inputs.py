@@ -93,7 +93,8 @@ def _history(
     record = None
     if plan.settings.forecast:
         name = nodes[sites[0]] if len(sites) == 1 else history.description.name
-        record = Record(name, total_cfs(history).rename_axis("date").to_frame("inflow_cfs"))
+        frame = total_cfs(history).rename_axis("date").to_frame("inflow_cfs")
+        record = Record(name=name, source="The system's inflow", frame=frame)
     years = {year: all_cfs[:, history.dates.get_indexer(days)] for year, days in sources.items()}
     return History(dates, years, sites, record, observed_cfs)
 
