@@ -11,6 +11,7 @@ from reservoirs.amounts import Amount, Text
 from reservoirs.dashboard.components import Component, icon
 from reservoirs.dashboard.form_values import FormValues
 from reservoirs.dashboard.lake_values import JUST_SAVED, LakePageValues, is_outdated, lake_changes
+from reservoirs.models.floods.demo import SYNTHETIC
 from reservoirs.models.reservoir.description import ReservoirDescription
 from reservoirs.plots.units import Units
 from reservoirs.studies.common.running.lake import SimulatedLake
@@ -76,6 +77,9 @@ def zones_offer(form: FormValues, place: str) -> Component:
 def _lines(study: StudyClass, lake: SimulatedLake, units: Units) -> Iterator[_Line]:
     plant = lake.plant
     yield _pools(plant, units)
+    is_given = plant.spillway or plant.crest_ft is not None
+    if is_read(study, "plant.spillway") and (is_given or not is_read(study, "plant.losses")):
+        yield from _dam(plant, units)
     if lake.mean_demand_cfs is not None:
         status = plant.status("demand_by_season")
         mean = Text("mean ", Amount(lake.mean_demand_cfs, "cfs"))
@@ -102,6 +106,16 @@ def _pools(plant: ReservoirDescription, units: Units) -> _Line:
         return "Pools", dead if plant.dead_pool_af else "not given", ""
     mark = _proposed(plant, {"dead_pool_af": "dead pool", "full_pool_af": "full pool"})
     return "Pools", _span(plant.dead_pool_af, plant.full_pool_af, "af", units), mark
+
+
+def _dam(plant: ReservoirDescription, units: Units) -> Iterator[_Line]:
+    spillway = crest = "not given"
+    if plant.spillway:
+        spillway = _span(plant.spillway[0][0], plant.spillway[-1][0], "ft", units)
+    if plant.crest_ft is not None:
+        crest = units.amount(plant.crest_ft, "ft")
+    yield "Spillway", spillway, "synthetic" if plant.origin("spillway") == SYNTHETIC else ""
+    yield "Crest", crest, "synthetic" if plant.origin("crest_ft") == SYNTHETIC else ""
 
 
 def _turbines(plant: ReservoirDescription) -> _Line:

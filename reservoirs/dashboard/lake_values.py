@@ -52,6 +52,7 @@ class _NoStudy(Study[_LakeSettings]):
     """Reads the whole description, and is never run."""
 
     settings_model = _LakeSettings
+    unread_parameters = ()
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,7 @@ def with_lake(form: FormValues, saved: SavedStudy | None = None) -> FormValues:
         zones = getattr(saved.study.settings, ZONES.path, described_zones(record))
         lake = _lake_of(saved.study, form.plant_of(record))
         opened = _starting_from(form, lake, zones, saved.created.isoformat())
-        return replace(opened, plant_record_key=key_for(saved))
+        return replace(opened, plant_record_key=key_for(saved)) if saved.study.record else opened
     described = with_described_lake(form)
     if not form.start_plant:
         return described

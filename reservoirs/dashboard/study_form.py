@@ -142,7 +142,7 @@ def _opening_values(
     """The form with the draft's entries, if any, and the values of the fields that it lacks."""
     key, record, saved_key = "", None, None
     if kind.roles:
-        saved_key = key_for(saved) if saved else None
+        saved_key = key_for(saved) if saved and saved.study.record else None
         key = usable_key(kind.roles, record_key, draft.record_key if draft else None, saved_key)
         record = record_for(key)
     if saved:  # a name is one study's own

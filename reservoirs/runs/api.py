@@ -1,6 +1,7 @@
 """Run a study from a script."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -126,6 +127,10 @@ def _find_and_prepare(
     source = FileSource(workspace.holdings, given_in(given), read_options, record is None)
     given = study_class.find_saved(study_class.spelled_out(given), workspace.folder)
     given, record_key = study_class.read_files(given), ""
+    if isinstance(record, str | Path):
+        alone = replace(source, options_for_all=True)
+        if taken := study_class.in_place_of_record(str(record), alone):
+            given, record, source = taken | given, None, alone
     if isinstance(record, str | Path):
         record_key, record = workspace.library.find(
             str(record), read_options, study_kind(kind).roles

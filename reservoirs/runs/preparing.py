@@ -19,6 +19,7 @@ from reservoirs.studies.common.running.study import Study
 from reservoirs.studies.common.settings.base import SettingsError
 from reservoirs.studies.common.settings.building import build_settings, needs_turbines
 from reservoirs.studies.common.settings.fields import parse_number
+from reservoirs.studies.common.settings.lake_fields import has_plant
 
 
 def prepare_study(
@@ -34,6 +35,8 @@ def prepare_study(
         return with_room(kind.build(page_settings(plants, kind, record, given), record, source))
     if record and "plant" in kind.settings_model.model_fields:
         given = _with_plant(plants, kind, record, given)
+    elif isinstance(name := given.get("plant"), str | Path) and has_plant(kind):
+        given = {**given, "plant": plants.find(str(name))}
     return with_room(kind.build(build_settings(kind, record, given), record, source))
 
 

@@ -8,6 +8,7 @@ from reservoirs.studies import (
     calibration,
     cascade,
     firm_yield,
+    flood,
     hydropower,
     operations,
     outlook,
@@ -85,6 +86,7 @@ register(releases.KIND)
 register(operations.KIND)
 register(firm_yield.KIND)
 register(system.KIND)
+register(flood.KIND)
 register(calibration.KIND)
 register(cascade.KIND)
 register(testbed.KIND)

@@ -201,7 +201,9 @@ class OperationsStudy(
             # Runs are ranked on recorded inflow, but a front holds the values that were tuned.
             "the drier copy": self.settings.drier_percent if self.goals and self.tunes_drier else 0,
             "starting storage": tuple(period.start_af for period in self.periods.values()),
-            "plant": self.reservoir.plant.model_dump(exclude={"name", "origins"}),
+            "plant": self.reservoir.plant.model_dump(
+                exclude={"name", "origins", *FLOOD_PARAMETERS}
+            ),
         }
 
     def method_settings(self, method: str) -> SettingValues:

@@ -100,6 +100,11 @@ class Study(ABC, Generic[Settings]):
         return dates.get("first") or record.first, dates.get("last") or record.last
 
     @classmethod
+    def in_place_of_record(cls, reference: str, source: InputSource) -> SettingValues:
+        """The settings that take a command's or script's first argument, if it is no record."""
+        return {}
+
+    @classmethod
     def spelled_out(cls, given: Mapping[str, Any]) -> SettingValues:
         """`given`, with any shorthand that this kind takes as the settings that it stands for."""
         takes_years = YEAR in given and "more_periods" in cls.settings_model.model_fields

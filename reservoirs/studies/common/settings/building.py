@@ -64,10 +64,10 @@ def build_settings(
     of_study = settings_of(kind.settings_model)
     problems: dict[str, str] = {}
     given, start = in_us_units(given, of_study, problems), None
-    if record and "plant" in values:
+    if "plant" in values and (record or not needs_turbines(kind)):
         is_chosen = isinstance(given.get("plant"), ReservoirDescription)
         offered = given.pop("plant") if is_chosen else ReservoirDescription(**values["plant"])
-        start = starting_plant(kind, record, offered, is_excerpt)
+        start = starting_plant(kind, record, offered, is_excerpt) if record else offered
         values["plant"] = start.model_dump(exclude_unset=True)
 
     def assign(setting: Setting, value: Any) -> None:
@@ -94,9 +94,9 @@ def build_settings(
         if not matches:
             problems[key] = unknown_setting(key, of_study + of_optimizers)
 
-    if record and start:
+    if start:
         plant = edited_plant(start, values["plant"], problems)
-        if needs_turbines(kind):
+        if record and needs_turbines(kind):
             sized = with_earlier_sizes(plant, offered) if is_excerpt else plant
             plant = complete_plant(record, sized)
         elif fault := flood_curve_fault(plant):  # a whole plant runs with it, as released

@@ -1,0 +1,1 @@
+"""Routes a flood through a lake, its gates and its spillway."""
