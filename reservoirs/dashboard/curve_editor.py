@@ -27,10 +27,10 @@ from reservoirs.studies.common.running.lake import SimulatedLake
 from reservoirs.studies.common.settings.building import needs_turbines
 from reservoirs.studies.common.settings.lake_fields import (
     ZONES,
-    has_plant,
     is_lake_field,
     is_read,
     lake_fields,
+    proposes_supply,
     zone_rows,
     zones_of,
 )
@@ -151,7 +151,7 @@ def drawn_lake(form: FormValues) -> tuple[Record, SimulatedLake, str]:
     try:
         if needs_turbines(form.study_class):
             plant = complete_plant(record, plant)
-        elif has_plant(form.study_class):
+        elif proposes_supply(form.study_class):
             record = _proposal_years(form, record, plant)
             plant = _with_proposals(record, plant)
             demand_cfs = _mean_demand_cfs(record, plant)

@@ -6,7 +6,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Dash, Input, Output, html
 
-from reservoirs.dashboard import controls, curve_editor, plant_picker
+from reservoirs.dashboard import controls, curve_editor, lake_upload, plant_picker
 from reservoirs.dashboard.components import Component, alert, aria, was_clicked
 from reservoirs.dashboard.form_values import FormValues
 from reservoirs.dashboard.lake_summary import lake_status, summary_lines, zones_choice, zones_offer
@@ -19,6 +19,7 @@ from reservoirs.studies.common.settings.lake_fields import (
     ZONES,
     has_lake,
     is_lake_field,
+    is_read,
     lake_fields,
 )
 
@@ -75,6 +76,7 @@ def lake_answers(
 
 def register(app: Dash) -> None:
     curve_editor.register(app)
+    lake_upload.register(app)
     plant_picker.register(app)
     # Its fields are drawn at the first opening, and then stay, so that closing loses no keystroke.
     app.clientside_callback(
@@ -123,9 +125,14 @@ def _editor(form: FormValues) -> Component:
         fields[setting.name].id = form.id_of(setting.path)
         if setting.name in _WIDE:
             fields[setting.name].className = "wide"
+
+    def is_idle(names: tuple[str, ...]) -> bool:
+        return not any(is_read(form.study_class, paths[name]) for name in names)
+
+    paths = {setting.name: setting.path for setting in lake_fields(form.study_class)}
     groups = [
         html.Fieldset([html.Legend(title), html.Div([fields[name] for name in names])])
-        for title, names in GROUPS.items()
+        for title, names in sorted(GROUPS.items(), key=lambda group: is_idle(group[1]))
     ]
     naming = html.Div([fields["name"], plant_picker.plant_select()], className="lake-naming")
     advice = html.P(plant_picker.advice(form), className="hint")
@@ -146,7 +153,7 @@ def _editor(form: FormValues) -> Component:
         html.Div(plant_picker.plant_buttons(close), className="tools"),
     ]
     body = [
-        html.Div([naming, advice, *groups], className="lake-fields"),
+        html.Div([naming, lake_upload.lake_uploads(), advice, *groups], className="lake-fields"),
         curve_editor.curve_editor(form),
         html.Div(footer, className="lake-footer"),
     ]

@@ -29,7 +29,12 @@ from reservoirs.models.reservoir.page_proposals import following_safe_release, w
 from reservoirs.models.reservoir.proposal import complete_plant
 from reservoirs.studies.common.settings.base import SettingsError
 from reservoirs.studies.common.settings.building import needs_turbines
-from reservoirs.studies.common.settings.lake_fields import DRAWDOWN, SAFE_RELEASE, ZONES, has_plant
+from reservoirs.studies.common.settings.lake_fields import (
+    DRAWDOWN,
+    SAFE_RELEASE,
+    ZONES,
+    proposes_supply,
+)
 
 
 def plant_select() -> Component:
@@ -45,7 +50,7 @@ def plant_select() -> Component:
 def advice(form: FormValues) -> str:
     if needs_turbines(form.study_class):
         return "For a new plant, enter its capacity, and its rated head or turbine flow."
-    if has_plant(form.study_class):
+    if proposes_supply(form.study_class):
         return "Empty fields are proposed from the years studied. Turbines are optional."
     return "This study proposes no limits, so an empty field means that there is none."
 

@@ -22,6 +22,7 @@ LABELS = {"name", "project", "author", "plant.name"}
 NO_EFFECT = {
     "yield": {"seed"},  # nothing in these two is random
     "outlook": {"seed"},
+    "flood": {"seed"},
     "optimize": {"timeout_s"},  # it ends a model that hangs, and this one never does
 }
 # Other values, for fields that start empty or that the usual change would not suit.
@@ -38,6 +39,14 @@ OTHER = {
     "plant.outlet_capacity": "0, 500; 977000, 9000",
     "outlet_capacity": "0, 500; 977000, 9000",
     "hydropower:plant.outlet_capacity": "0, 9000",
+    "plant.spillway": "400, 0; 480, 300000",
+    "plant.crest_ft": 490,
+    "flood:hydrograph": "demo-flood",
+    "flood:first": "2015-01-01",
+    "flood:last": "2010-01-01",
+    "flood:column": "inflow",
+    "flood:scales": "2",
+    "start_level_ft": 400,
     "monthly_prices": "10,20,30,40,50,60,70,80,90,100,110,120",
     "zones": "0.5: 400000",
     "start_storage_af": 300_000,

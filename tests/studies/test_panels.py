@@ -46,6 +46,7 @@ STUDIES = {
     "operations": ("operate", "demo", SEARCH | {"rules": ["hedging", "zones", "tree", "standard"]}),
     "operations trade-off": ("operate", "demo", FRONT | {"objectives": ["shortage", "energy"]}),
     "yield": ("yield", "demo", {"yield_cfs": 1500}),
+    "flood": ("flood", "demo", {"hydrograph": "demo-flood", "scales": [1, 2]}),
     "system": ("system", None, {"last": "2003-09-30"}),
     "system, tuned": ("system", None, {"tune": True, "budget": 60, "last": "2003-09-30"}),
     "stress": ("stress", "demo", {"records": 5, "years": 20}),

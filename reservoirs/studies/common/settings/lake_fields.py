@@ -78,6 +78,11 @@ def has_plant(study: StudyClass) -> bool:
     return "plant" in study.settings_model.model_fields
 
 
+def proposes_supply(study: StudyClass) -> bool:
+    """Whether it takes the pools and demand that its plant leaves open from the record."""
+    return has_plant(study) and is_read(study, "plant.demand_by_season")
+
+
 def has_lake(study: StudyClass) -> bool:
     return has_plant(study) or issubclass(study, LakeAsSettings)
 
