@@ -68,7 +68,8 @@ def input_upload(input_type: str, key: str, label: str = "Upload") -> Component:
     )
     stores = [dcc.Store(id=part("pending")), dcc.Store(id=part("uploaded"))]
     message = html.Div(id=part("message"), className="input-message")
-    return html.Div([upload, message, questions, *stores], className="input-upload")
+    limit: dict[str, Any] = {"data-limit-mb": INPUT_TYPES[input_type].max_bytes / 1e6}
+    return html.Div([upload, message, questions, *stores], className="input-upload", **limit)
 
 
 def with_uploads(control: Component, key: str, input_types: Iterable[str]) -> Component:

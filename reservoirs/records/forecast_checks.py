@@ -126,12 +126,12 @@ def _unlike_the_season(
 ) -> list[str]:
     months = pd.DatetimeIndex(inflow_cfs.index).month
     season = inflow_cfs[months.isin(forecast.issued.month)].dropna()
-    if season.empty or not len(means_cfs) or (usual := float(season.median())) <= 0:
+    if season.empty or not len(means_cfs) or (usual := float(season.mean())) <= 0:
         return []
     given = float(means_cfs.mean())
     if usual / _MOST_RATIO_OF_SEASON < given < max(usual * _MOST_RATIO_OF_SEASON, season.max()):
         return []
-    return [_wrong_size(given, usual, f"is usual for {name} in those months")]
+    return [_wrong_size(given, usual, f"{name} averages in those months")]
 
 
 def _wrong_size(given_cfs: float, recorded_cfs: float, whose: str) -> str:
