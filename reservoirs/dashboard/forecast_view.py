@@ -86,7 +86,7 @@ def forecast_detail(name: str) -> Component:
     ]
     blank = partial(theme.empty_figure, "", "", "")  # callbacks draw, in the chosen units
     fan, skill = (
-        Panel("fan", "Fan", 340, draw=blank),
+        Panel("fan", "Forecast inflow", 340, draw=blank),
         Panel("skill", "Skill by lead", 240, draw=blank),
     )
     hint = html.P("The dashed lines mark a perfect forecast's scores.", className="hint")
