@@ -19,7 +19,12 @@ from reservoirs.models.reservoir.description import (
 )
 from reservoirs.records import Record
 from reservoirs.studies.common.running.study import Study
-from reservoirs.studies.common.settings.lake_fields import has_plant, is_read, lake_fields
+from reservoirs.studies.common.settings.lake_fields import (
+    has_plant,
+    is_read,
+    lake_fields,
+    proposes_supply,
+)
 
 _UNREAD = "This study does not use it."
 
@@ -58,7 +63,7 @@ def plant_descriptions(
     if "fallback_rule_curve" in leads and (fault := flood_curve_fault(plant)):
         leads["fallback_rule_curve"] = f"{form.units.worded(fault)} "
     is_open = not (isinstance(plant, Plant) or plant.full_pool_af or plant.dead_pool_af)
-    if "dead_pool_af" in leads and is_open:
+    if "dead_pool_af" in leads and is_open and proposes_supply(form.study_class):
         leads["dead_pool_af"] = "Proposed with the full pool, if left at 0. "
     settings = form.settings
     helps = {f"plant.{name}": lead + settings[f"plant.{name}"].help for name, lead in leads.items()}

@@ -36,14 +36,6 @@ def check_dam(dam: Dam, start_level_ft: float | None) -> None:
         for path, (words, ft) in levels_ft.items()
         if ft is not None and not bottom_ft <= ft <= 2 * top_ft - bottom_ft
     }
-    if dam.gates == "rule" and plant.full_pool_af is None:
-        problems["gates"] = (
-            "The rule needs the reservoir's full pool. Give it, or set the gates to closed."
-        )
-    if dam.gates == "open" and not plant.outlet_capacity:
-        problems["gates"] = (
-            "Open gates need the reservoir's outlet capacity. Give it, or set the gates to closed."
-        )
     if dam.brim_af and (start_level_ft or bottom_ft) > dam.level_ft(dam.brim_af) + 1e-3:
         problems.setdefault(
             "start_level_ft",
@@ -51,6 +43,11 @@ def check_dam(dam: Dam, start_level_ft: float | None) -> None:
         )
     if problems:
         raise SettingsError(problems)
+    remedy = "Give it, or close the gates (gates=closed)."
+    if dam.gates == "rule" and plant.full_pool_af is None:
+        raise InputError(f"The gates' rule needs the reservoir's full pool. {remedy}")
+    if dam.gates == "open" and not plant.outlet_capacity:
+        raise InputError(f"Open gates need the reservoir's outlet capacity. {remedy}")
 
 
 def dam_warnings(dam: Dam) -> Iterator[str]:

@@ -62,6 +62,7 @@ def prepare_inputs(
         settings, is_synthetic = settings.model_copy(update={"hydrograph": name}), table.synthetic
         if record and record.synthetic and plant.rating and not is_demo_lake(plant):
             record = None  # a page always has one, and this is another dam
+            found += Findings(notes=("The demonstration's record is not used for this dam.",))
         if record and is_synthetic and not record.synthetic:
             why = "The hydrograph is synthetic. Choose another, or none for the record's own flood."
             found += Findings(warnings=(why,))

@@ -7,7 +7,8 @@ from pydantic import Field, field_validator
 
 from reservoirs.models.floods.dam import Gates
 from reservoirs.models.floods.scores import MOST_SCALE
-from reservoirs.models.reservoir.description import FLOOD_PARAMETERS, ReservoirDescription
+from reservoirs.models.reservoir.description import FLOOD_PARAMETERS, ReservoirDescription, setting
+from reservoirs.models.water.tables import MAX_STORAGE_AF
 from reservoirs.studies.common.running.input_types import TABLE
 from reservoirs.studies.common.running.named_inputs import input_field
 from reservoirs.studies.common.settings.base import StudySettings
@@ -19,6 +20,11 @@ class FloodPlant(ReservoirDescription):
     shown_fields = (
         "name", "rating", *FLOOD_PARAMETERS, "outlet_capacity", "safe_release_cfs", "full_pool_af",
         "dead_pool_af", "fallback_rule_curve", "flood_curve_from",
+    )  # fmt: skip
+
+    full_pool_af: float | None = setting(
+        "Full pool", "Above this the rule opens the gates fully.", "af", "Not given",
+        default=None, gt=0, le=MAX_STORAGE_AF,
     )  # fmt: skip
 
 
