@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from reservoirs.version import __version__
 
 if TYPE_CHECKING:
+    from reservoirs.models.scenarios.forecast_rule import read_forecast_rule
     from reservoirs.records import read_record
     from reservoirs.records.forecast_files.reading import read_forecast
     from reservoirs.runs.api import run_study
@@ -22,6 +23,7 @@ __all__ = [
     "open_batch",
     "open_study",
     "read_forecast",
+    "read_forecast_rule",
     "read_record",
     "run_batch",
     "run_study",
@@ -34,6 +36,7 @@ _HOMES = {
     "open_batch": "scripting.batches",
     "open_study": "scripting.studies",
     "read_forecast": "records.forecast_files.reading",
+    "read_forecast_rule": "models.scenarios.forecast_rule",
     "read_record": "records",
     "run_batch": "runs.batches.api",
     "run_study": "runs.api",

@@ -8,6 +8,7 @@ from reservoirs.studies import (
     calibration,
     cascade,
     firm_yield,
+    firo,
     flood,
     hydropower,
     operations,
@@ -87,6 +88,7 @@ register(operations.KIND)
 register(firm_yield.KIND)
 register(system.KIND)
 register(flood.KIND)
+register(firo.KIND)
 register(calibration.KIND)
 register(cascade.KIND)
 register(testbed.KIND)

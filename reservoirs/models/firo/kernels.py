@@ -33,6 +33,8 @@ RELEASE, STORAGE, LOST, SPILL, LEAD, TRACE_ROWS = range(6)
 # A trial is one run in tuning: of a season, whose ALLOWED is negative, or of a flood at one scale.
 FIRST, END, START, SCALE, ALLOWED, TRIAL_SIZE = range(6)
 _LAKE_SIZE, _DAYS, _LEADS, _WIDTH, _TRIALS, _POOL, _HEADER = range(7)
+# Many curves end a few seasons equally full. The one that held more on the way is preferred.
+TIE_WEIGHT = 0.001
 _ROUNDING = 1e-9  # so that 0.29 of 100 members is 29
 
 
@@ -64,12 +66,12 @@ def operate(
     storage: float,
     scale: float,
     trace: Any,
-) -> tuple[float, float]:
-    """Return the final storage, and the volume that passed above the safe release.
+) -> tuple[float, float, float]:
+    """Return the final and the mean storage, and the volume that passed above the safe release.
 
     `scale` multiplies inflow and forecasts. Fills `trace`, unless it is None.
     """
-    outlet_at, excess = int(lake[OUTLET]), 0.0
+    outlet_at, held, excess = int(lake[OUTLET]), 0.0, 0.0
     for day in range(len(days)):
         inflow = scale * days[day, INFLOW]
         water = lake_water(lake, storage, inflow - days[day, LOSS], days[day, LOSS_FT])
@@ -91,12 +93,13 @@ def operate(
         through, spill, storage = end_of_day(
             water, max(usual, ahead), lake[DEAD], outlet, lake[FULL]
         )
+        held += storage
         excess += max(through + spill - lake[SAFE], 0.0)
         write_trace(trace, RELEASE, day, through + spill)
         write_trace(trace, STORAGE, day, storage)
         write_trace(trace, SPILL, day, spill)
         write_trace(trace, LEAD, day, float(deciding if ahead > usual else 0))
-    return storage, excess
+    return storage, held / len(days), excess
 
 
 def tuning_data(
@@ -125,7 +128,7 @@ def _tuning_model(x: Any, dimension: int, pointer: Any, out: Any) -> None:
     stored, seasons, over = 0.0, 0, 0.0
     for row in range(len(trials)):
         first, end = int(trials[row, FIRST]), int(trials[row, END])
-        storage, excess = operate(
+        storage, mean, excess = operate(
             lake,
             days[first:end],
             volumes[first:end],
@@ -136,7 +139,7 @@ def _tuning_model(x: Any, dimension: int, pointer: Any, out: Any) -> None:
             None,
         )
         if trials[row, ALLOWED] < 0:
-            stored, seasons = stored + storage, seasons + 1
+            stored, seasons = stored + storage + TIE_WEIGHT * (mean - storage), seasons + 1
         else:
             over += max(excess - trials[row, ALLOWED], 0.0)
     out[0], out[1] = stored / seasons, over / lake[FULL]

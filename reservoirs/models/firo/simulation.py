@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from algorithms.problem import Floats
 from reservoirs.models.firo.volumes import (
@@ -42,9 +43,9 @@ class Episode:
         return ranked_volumes(flows_for(self.forecast, self.days.dates, self.leads))
 
     @property
-    def has_forecast(self) -> Floats:
+    def has_forecast(self) -> NDArray[np.bool_]:
         """Whether each day has one."""
-        return np.isfinite(flows_for(self.forecast, self.days.dates, 1)).any(axis=(1, 2))
+        return np.isfinite(flows_for(self.forecast, self.days.dates, 1)[:, 0]).sum(axis=1) > 0
 
     def starting_af(self, pool_af: float) -> float:
         top_af = max(float(self.days.flood_curve_af[0]), pool_af)
@@ -84,21 +85,9 @@ class ForecastRule:
         """Run the episode, with its inflow and forecasts multiplied by `scale`."""
         from reservoirs.models.firo import kernels
 
-        days, pool_af = episode.days, 0.0 if way == CURVE else self.pool_af
-        table = kernels.pack_days(self.reservoir, days)
-        if way == POOL:
-            table[:, kernels.CURVE] = np.maximum(days.flood_curve_af, pool_af)
+        days = episode.days
         trace = np.zeros((kernels.TRACE_ROWS, len(days)))
-        _, excess_af = kernels.operate(
-            kernels.packed_lake(self.reservoir),
-            table,
-            np.ascontiguousarray(_volumes_of(episode, way)),
-            np.zeros(episode.leads) if way == PERFECT else np.array(self.risk, float),
-            float(pool_af),
-            float(episode.starting_af(pool_af)),
-            float(scale),
-            trace,
-        )
+        *_, excess_af = kernels.operate(*self._arguments(episode, way), float(scale), trace)
         operation = Operation(
             days.with_inflow(scale * days.inflow_cfs),
             release_cfs=trace[kernels.RELEASE] / AF_PER_CFS_DAY,
@@ -108,6 +97,32 @@ class ForecastRule:
             power_mw=None,
         )
         return Outcome(operation, excess_af, trace[kernels.LEAD])
+
+    def excess_by_scale(self, episode: Episode, way: str, scales: Sequence[float]) -> Floats:
+        """The acre-feet that pass above the safe release, with the episode at each scale."""
+        from reservoirs.models.firo import kernels
+
+        arguments = self._arguments(episode, way)
+        trace = np.zeros((kernels.TRACE_ROWS, len(episode.days)))
+        return np.array([kernels.operate(*arguments, float(each), trace)[-1] for each in scales])
+
+    def _arguments(
+        self, episode: Episode, way: str
+    ) -> tuple[Floats, Floats, Floats, Floats, float, float]:
+        from reservoirs.models.firo import kernels
+
+        pool_af = 0.0 if way == CURVE else float(self.pool_af)
+        table = kernels.pack_days(self.reservoir, episode.days)
+        if way == POOL:
+            table[:, kernels.CURVE] = np.maximum(episode.days.flood_curve_af, pool_af)
+        return (
+            kernels.packed_lake(self.reservoir),
+            table,
+            np.ascontiguousarray(_volumes_of(episode, way)),
+            np.zeros(episode.leads) if way == PERFECT else np.array(self.risk, float),
+            pool_af,
+            float(episode.starting_af(pool_af)),
+        )
 
 
 def _volumes_of(episode: Episode, way: str) -> Floats:

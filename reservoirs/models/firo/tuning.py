@@ -6,9 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from algorithms.problem import CompiledModel, Floats, Problem
-from reservoirs.models.firo.simulation import CURVE, Episode, ForecastRule
+from reservoirs.models.firo.simulation import CURVE, RULE, Episode, ForecastRule
 
 MOST_RISK = 0.99
+USUAL_SCALES = (0.8, 1.0, 1.2)
+# Held at the usual scales alone, a curve can pass more water between them and beyond.
+FURTHER_SCALES = tuple(s for step in range(20, 81) if (s := step / 40) not in USUAL_SCALES)
+SAME_AF = 1e-6  # two volumes this near differ by rounding
 _REPAIR_STEPS = 12
 
 
@@ -21,11 +25,14 @@ def tuning_problem(
     rule: ForecastRule,
     seasons: Sequence[Episode],
     floods: Sequence[Episode],
-    scales: Sequence[float],
+    scales: Sequence[float] = USUAL_SCALES,
+    further_scales: Sequence[float] = FURTHER_SCALES,
 ) -> Problem:
     """The most mean storage at the seasons' ends, with a variable for each lead.
 
     In each flood at each scale, no more may pass above the safe release than under the flood curve.
+    The same holds at each further scale, unless even a risk of zero passes more: that is then the
+    limit.
     """
     from reservoirs.models.firo import kernels
 
@@ -39,7 +46,7 @@ def tuning_problem(
         volumes_af[first:end, :own_leads, :width] = each.volumes_af
         allowed = [(1.0, -1.0)]
         if place >= len(seasons):
-            allowed = [(scale, rule.run(each, CURVE, scale).excess_af) for scale in scales]
+            allowed = _allowed_excess(rule, each, scales, further_scales)
         trials += [(first, end, each.starting_af(rule.pool_af), *trial) for trial in allowed]
     days = np.concatenate([kernels.pack_days(rule.reservoir, each.days) for each in episodes])
     lake = kernels.packed_lake(rule.reservoir)
@@ -55,3 +62,14 @@ def tuning_problem(
         return safe * x
 
     return Problem(np.zeros(leads), np.full(leads, MOST_RISK), model, True, repair=repair)
+
+
+def _allowed_excess(
+    rule: ForecastRule, flood: Episode, scales: Sequence[float], further: Sequence[float]
+) -> list[tuple[float, float]]:
+    """Each scale, with the acre-feet that may pass above the safe release."""
+    every = [*scales, *further]
+    allowed_af = rule.excess_by_scale(flood, CURVE, every)
+    least_af = rule.with_risk([0.0] * flood.leads).excess_by_scale(flood, RULE, further)
+    allowed_af[len(scales) :] = np.maximum(allowed_af[len(scales) :], least_af)
+    return list(zip(every, (allowed_af + SAME_AF / 2).tolist(), strict=True))

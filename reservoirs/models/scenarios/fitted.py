@@ -73,8 +73,8 @@ class FittedRules(ABC):
         """
         if not 0 <= inflow_scale <= MAX_INFLOW_SCALE:
             raise InputError(f"Give an inflow_scale from 0 to {MAX_INFLOW_SCALE:g}, such as 0.8.")
-        own, rules = _daily_record(record), rules_from(json.loads(self.to_json()))
-        other = None if inflow_record is None else _daily_record(inflow_record)
+        own, rules = daily_record(record), rules_from(json.loads(self.to_json()))
+        other = None if inflow_record is None else daily_record(inflow_record)
         period = own.between(first or own.first, last or own.last)
         asked = Replay(period.first, period.last, inflow_scale, start_storage_af, other)
         table, found = rules.replay(own, asked)
@@ -142,7 +142,7 @@ class FittedReleaseRules(FittedRules):
 
     def inputs_from(self, record: Any) -> pd.DataFrame:
         """Each day's inputs, from a record's observed series. They are NaN where it has gaps."""
-        rules, own = self._rules, _daily_record(record)
+        rules, own = self._rules, daily_record(record)
         days = prepare_days(own, own.first, own.last, rules.inputs, rules.derived_inflow)
         features = days.with_inputs(rules.inputs, rules.seasons).features
         return pd.DataFrame(features, days.dates.rename("date"), list(self.inputs))
@@ -151,7 +151,7 @@ class FittedReleaseRules(FittedRules):
         return as_text(self._rules, rule_features(self._studied, self._rules))
 
     def _release_cfs(self, columns: Mapping[str, np.ndarray]) -> Floats:
-        features = np.column_stack([_numbers(name, columns[name]) for name in self.inputs])
+        features = np.column_stack([input_numbers(name, columns[name]) for name in self.inputs])
         release_cfs, known = np.full(len(features), np.nan), np.isfinite(features).all(axis=1)
         release_cfs[known] = self._rules.predict(features[known])
         return release_cfs
@@ -191,7 +191,9 @@ class FittedSupplyRule(FittedRules):
             dates = pd.DatetimeIndex(pd.Index(columns["date"]).astype(str)).tz_localize(None)
         except ValueError:
             raise InputError("Give each date as a date, or as text such as 2015-04-01.") from None
-        numbers = {name: _numbers(name, each) for name, each in columns.items() if name != "date"}
+        numbers = {
+            name: input_numbers(name, each) for name, each in columns.items() if name != "date"
+        }
         rows = pd.DataFrame(numbers, dates.normalize())
         known = np.isfinite(rows.to_numpy()).all(axis=1) & dates.notna()
         release_cfs = np.full(len(rows), np.nan)
@@ -229,14 +231,14 @@ class FittedSupplyRule(FittedRules):
         return rules_file(self._saved, extension, studied=self._studied)
 
 
-def _numbers(name: str, values: np.ndarray) -> Floats:
+def input_numbers(name: str, values: np.ndarray) -> Floats:
     try:
         return pd.Series(values).astype("Float64").to_numpy(float, na_value=np.nan)
     except (TypeError, ValueError):
         raise InputError(f"Give {name} as numbers.") from None
 
 
-def _daily_record(source: Any) -> Record:
+def daily_record(source: Any) -> Record:
     record = source if isinstance(source, Record) else read_record(source)
     record.require_daily("A set of rules")
     return record

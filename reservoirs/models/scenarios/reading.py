@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from reservoirs.errors import InputError
+from reservoirs.models.firo.rule_file import is_forecast_rule
 from reservoirs.models.operations.rules_file import FORMAT
 from reservoirs.models.scenarios.learnt import MAX_RULES_BYTES, LearntOperator
 from reservoirs.models.scenarios.operator import ReservoirOperator
@@ -12,6 +13,11 @@ from reservoirs.models.scenarios.supply import SupplyOperator
 
 
 def rules_from(content: object) -> ReservoirOperator:
+    if is_forecast_rule(content):
+        raise InputError(
+            "This is a forecast-informed flood rule, which needs a forecast for each day. Run it "
+            "with `headrace simulate RULES.json RECORD --forecast FILE`."
+        )
     is_tuned = isinstance(content, Mapping) and content.get("format") == FORMAT
     return SupplyOperator(content) if is_tuned else LearntOperator(content)
 
