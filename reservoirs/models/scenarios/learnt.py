@@ -179,7 +179,10 @@ class LearntOperator(ReservoirOperator):
         limits = {name: getattr(self._rules, name) for name in RELEASE_LIMITS}
         plant = ReservoirDescription.model_construct(full_pool_af=self.full_pool_af, **limits)
         loss_cfs = tuple(-self._daily_gain_af(gain_af) / AF_PER_CFS_DAY)
-        return Reservoir.model_construct(plant=plant, monthly_loss_cfs=loss_cfs), days
+        reservoir = Reservoir.model_construct(
+            plant=plant, monthly_inflow_cfs=(0.0,) * 12, monthly_loss_cfs=loss_cfs
+        )
+        return reservoir, days
 
     def daily(
         self, days: Days, earlier_cfs: Floats, start_af: float, gain_af: tuple[float, ...] = ()

@@ -125,19 +125,21 @@ class OutlookPresenter(Presenter):
             Tile(
                 SHORTAGE.label,
                 percent(found["chance_of_shortage"], ".0f"),
-                Text("on any day; at worst ", percent(traces["delivery"].min()), " delivered"),
+                Text(
+                    "on any day; at worst ", percent(traces["delivery"].min()), f" delivered{under}"
+                ),
                 SHORTAGE.meaning,
             ),
             Tile(
                 SPILL.label,
                 percent(found["chance_of_spill"], ".0f"),
-                Text("over ", Amount(self.study.full_af, "af")),
+                Text("over ", Amount(self.study.full_af, "af"), under),
                 SPILL.meaning,
             ),
             Tile(
                 ENDING_LOW.label,
                 percent(found["chance_below_level"], ".0f"),
-                Text("below ", Amount(found["level_af"], "af")),
+                Text("below ", Amount(found["level_af"], "af"), under),
                 ENDING_LOW.meaning,
             ),
         ]
@@ -152,7 +154,7 @@ class OutlookPresenter(Presenter):
             Text("From ", start, ", the median storage is ", median, " ", tiles[0].detail, "."),
             Text(
                 Text("The chance of a shortage is ", short, ", of a spill ", spill),
-                Text(", and of ending ", tiles[-1].detail, " ", low, "."),
+                Text(", and of ending below ", Amount(self.found["level_af"], "af"), " ", low, "."),
             ),
             self.study.basis,
         ]

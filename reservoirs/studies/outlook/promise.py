@@ -102,7 +102,7 @@ class Promise:
 
     def curve(self, subtitle: str) -> go.Figure:
         shares = 100 * np.sort(self.largest)[::-1].clip(min=0)
-        confidences = np.linspace(0, 100, len(shares) + 1)
+        confidences = theme.points(np.linspace(0, 100, len(shares) + 1))
         steps = {"color": theme.BLUE, "shape": "vh"}
         chosen: theme.Trace = {
             "type": "scatter",

@@ -65,10 +65,20 @@ class OutlookOptions(KeptRules):
         (),
         title="Season's volume",
         description="Low, median and high: exceeded with a chance of 90%, 50% and 10%.",
-        json_schema_extra={"unit": "af"},
+        json_schema_extra={"unit": "af", "empty_means": "Low, median, high"},
     )
-    volume_from: str = Field("", title="Season from", description="Such as 04-01.")
-    volume_to: str = Field("", title="Season to", description="Such as 07-31.")
+    volume_from: str = Field(
+        "",
+        title="Season from",
+        description="Such as 04-01.",
+        json_schema_extra={"empty_means": "MM-DD"},
+    )
+    volume_to: str = Field(
+        "",
+        title="Season to",
+        description="Such as 07-31.",
+        json_schema_extra={"empty_means": "MM-DD"},
+    )
 
     @field_validator("volume_af")
     @classmethod
@@ -105,4 +115,5 @@ class SystemOutlookSettings(OutlookOptions, PlanSettings):
         "",
         title="Forecast for",
         description="The node whose own inflow is forecast. If empty, all dated inflows together.",
+        json_schema_extra={"empty_means": "All inflows together"},
     )

@@ -152,7 +152,8 @@ class AnyOutlookStudy(OneRunStudy[Settings, AnyInputs]):
             noun = "member" if self.has_members else "year"
             among = f"{(days > 0).sum()} of the {counted(len(days), noun)}"
             worst = counted(int(days.max()), "day")
-            warnings.append(least_release_warning(f"in {among} (at worst {worst})"))
+            under = "" if largest is None else " without the allocation"
+            warnings.append(least_release_warning(f"in {among} (at worst {worst}){under}"))
         return warnings
 
     def _allocation_warnings(self, largest: Floats) -> list[str]:

@@ -70,7 +70,7 @@ class SystemOutlookPresenter(OutlookPresenter):
     def tiles(self) -> list[Tile]:
         meaning = "The share of traces in which any lake is ever full."
         return [
-            replace(tile, detail="at any lake", meaning=meaning)
+            replace(tile, detail=f"at any lake, under {self.operated_by}", meaning=meaning)
             if tile.label == SPILL.label
             else tile
             for tile in super().tiles()
