@@ -42,11 +42,11 @@ def test_from_learnt_rules_to_a_stress_test_and_an_outlook(open_dashboard, tmp_p
     expect(field(page, "First day")).to_have_value("2021-03-01")
     expect(page.locator("#stale")).to_be_empty()
 
-    field(page, "Season's volume").fill("900000, 600000, 300000")
+    field(page, "Season's volume (af)").fill("900000, 600000, 300000")
     field(page, "Season from").fill("04-01")
     field(page, "Season to").fill("07-31")
     expect(page.get_by_text("The volumes are out of order").first).to_be_visible()
-    field(page, "Season's volume").fill("300000, 600000, 900000")
+    field(page, "Season's volume (af)").fill("300000, 600000, 900000")
     run(page)
     finish(page)
     expect(page.locator("#tiles")).to_contain_text("at 90% confidence, with the forecast")

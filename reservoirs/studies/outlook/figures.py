@@ -149,15 +149,16 @@ class OutlookPresenter(Presenter):
             return ["The outlook has no results yet."]
         tiles, start = self.tiles()[-4:], Amount(self.study.start_af, "af")
         median, short, spill, low = (cast(Amount, tile.result) for tile in tiles)
-        return [
-            *(self.promise.finding() if self.promise else ()),
-            Text("From ", start, ", the median storage is ", median, " ", tiles[0].detail, "."),
-            Text(
-                Text("The chance of a shortage is ", short, ", of a spill ", spill),
-                Text(", and of ending below ", Amount(self.found["level_af"], "af"), " ", low, "."),
-            ),
-            self.study.basis,
-        ]
+        median_is = Text(
+            "From ", start, ", the median storage is ", median, " ", tiles[0].detail, "."
+        )
+        chances = Text(
+            Text("The chance of a shortage is ", short, ", of a spill ", spill),
+            Text(", and of ending below ", Amount(self.found["level_af"], "af"), " ", low, "."),
+        )
+        if promise := self.promise:
+            return [*promise.finding(), Text(median_is, " ", chances), self.study.basis]
+        return [median_is, chances, self.study.basis]
 
     def assumption_tables(self) -> list[Table]:
         years, forecast = sorted(set(self.study.years)), self.study.forecast

@@ -32,10 +32,7 @@ from reservoirs.studies.outlook.forecast_inputs import (
 from reservoirs.studies.outlook.settings import OutlookOptions, OutlookSettings
 from reservoirs.text import counted, listed
 
-_NO_FLOOD_CURVE = (
-    "Learnt rules have no flood curve, so the allocation lets the lake fill to its full pool. If "
-    "it must be drawn down for floods, tune a rule on the Operations page and use that."
-)
+_NO_FLOOD_CURVE = "Learnt rules have no flood curve, so under the allocation the lake may fill."
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +79,7 @@ def prepare_inputs(
     notes = [*of_forecast.notes, shortage, *found.notes]
     warnings = [*of_forecast.warnings, *found.warnings, *of_years.warnings]
     if not rules.has_flood_curve:
-        warnings.append(_NO_FLOOD_CURVE)
+        notes.append(_NO_FLOOD_CURVE)
     if first > record.last + timedelta(1):
         notes.append(
             f"The record ends on {record.last}. Each month's mean inflow stands in for "

@@ -34,6 +34,7 @@ from reservoirs.studies.outlook.name import NAME, TITLE
 from reservoirs.studies.outlook.settings import OutlookOptions, OutlookSettings
 from reservoirs.text import counted
 
+_NOTICED_SHARE = 0.01  # of the full pool
 ALLOCATION_METHOD = (
     "The allocation is found by holding one share of demand through each trace instead, to 0.001."
 )
@@ -266,6 +267,22 @@ class OutlookStudy(
         lakes = (self.rules.bare_lake(days, gain_af) for days in self.days.values())
         holders = [lake_holder(reservoir, days, self.start_af) for reservoir, days in lakes]
         return allocate(holders, self.carryover_af, self.settings.confidence_percent)
+
+    def result_warnings(self, runs: Runs, summary: object) -> list[str]:
+        warnings, traces = super().result_warnings(runs, summary), cast(Traces, runs[0][1].details)
+        if self.rules.has_flood_curve or not (allocation := allocation_in(traces)):
+            return warnings
+        held_af = allocation["allocated_storage_af"]
+        from_best = np.lexsort((held_af[:, -1], allocation["largest_share"]))[::-1]
+        deciding = from_best[traces_needed(len(held_af), self.settings.confidence_percent) - 1]
+        above_af = held_af[deciding] - traces["storage_af"].max(axis=0)
+        if above_af.max() > _NOTICED_SHARE * self.full_af:
+            warnings.append(
+                "The allocation counts on holding the lake higher than the learnt rules do in any "
+                "trace, and they have no flood curve to forbid it. If the lake has one, tune a "
+                "rule on the Operations page and use that."
+            )
+        return warnings
 
     def daily(self, key: int) -> pd.DataFrame:
         start, days = self.inputs.start, self.days[key]
