@@ -1,8 +1,9 @@
 """Offers an input that has just been uploaded in every field of the form that can take it."""
 
+from functools import partial
 from typing import Any
 
-from dash import ALL, Dash, Input, ctx, set_props
+from dash import ALL, Dash, Input, State, ctx, set_props
 
 from reservoirs.dashboard import controls
 from reservoirs.dashboard.components import was_clicked
@@ -11,12 +12,17 @@ from reservoirs.dashboard.input_picker import input_choices, select_data, upload
 
 
 def register(app: Dash) -> None:
+    optional = partial(State, allow_optional=True)  # a page without a form has uploads too
+
     @app.callback(
-        inputs={"uploads": Input(uploaded_id(ALL, ALL), "data"), "parts": form_parts()},
+        inputs={
+            "uploads": Input(uploaded_id(ALL, ALL), "data"),
+            "parts": form_parts(optional, optional),
+        },
         prevent_initial_call=True,
     )
     def offer(uploads: list[Any], parts: list[Any]) -> None:
-        if not was_clicked():
+        if not was_clicked() or parts[0] is None:
             return
         form, button = FormValues.of(*parts), ctx.triggered_id
         upload = next(each["value"] for each in ctx.inputs_list[0] if each["id"] == button)

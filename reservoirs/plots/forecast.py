@@ -70,7 +70,8 @@ def skill_figure(scores: list[LeadSkill], subtitle: str) -> go.Figure:
     values = np.array([astuple(score)[2:] for score in scores], float).T
     lowest = float(np.fmin.reduce(values[0], initial=0))
     ranges = ({"range": [lowest, 1.03]}, {"rangemode": "tozero"}, {"range": [0, 103]})
-    traces, layout, ideals = [], {}, []
+    layout: theme.Layout = {}
+    traces, ideals = [], []
     for place, (column, ideal) in enumerate(zip(_SKILL_COLUMNS[2:], (1, 0, 80), strict=True)):
         number = theme.axis_number(place)
         axes = {"xaxis": f"x{number}", "yaxis": f"y{number}", "mode": "lines+markers"}

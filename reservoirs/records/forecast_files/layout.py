@@ -86,7 +86,7 @@ def find_layout(grid: Grid, reading: ReadContext, cautions: list[str]) -> Layout
             f"is for. Use a header such as {EXAMPLE}."
         )
     # Rows that stop short are those of issues with fewer members.
-    answers = {"uneven_rows": options.uneven_rows or "keep"}
+    answers: dict[str, str] = {"uneven_rows": options.uneven_rows or "keep"}
     if valid is not None:
         answers["date_column"] = labels[valid]
     reading.options = options.model_copy(update=answers)
