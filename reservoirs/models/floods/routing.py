@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from algorithms.problem import Floats
 from reservoirs.models.floods.dam import AF_PER_CFS_SECOND, Dam
 
-_FINE_STEP_S = 60.0
+_FINE_STEP_S, _FINE_PARTS = 60.0, 60
 _MOST_FINE_STEPS = 50_000
 
 
@@ -33,12 +33,13 @@ class Flood:
         return np.arange(len(self.inflow_cfs)) * self.step_s / 3600
 
     def finer(self, steady_step_s: float) -> "Flood":
-        """The same flood in steps of a minute, or less if it takes that not to oscillate.
+        """The same flood at a sixtieth of its step or a minute, or at less if that would oscillate.
 
         A long flood gets as many steps as it has room for.
         """
         steps = len(self.inflow_cfs) - 1
-        wanted = np.ceil(self.step_s / min(_FINE_STEP_S, steady_step_s / 2))
+        usual_s = max(_FINE_STEP_S, self.step_s / _FINE_PARTS)
+        wanted = np.ceil(self.step_s / min(usual_s, steady_step_s / 2))
         parts = int(min(wanted, max(_MOST_FINE_STEPS // steps, 2)))
         at, known = np.arange(steps * parts + 1) / parts, np.arange(steps + 1)
         return replace(
