@@ -99,10 +99,11 @@ def test_learnt_rules_allocate_within_their_own_lake():
 
 
 def test_an_allocation_that_needs_more_storage_than_learnt_rules_keep_is_warned_of():
-    settings = {"rules": lake_rules().to_dict(), "days": 60, "confidence_percent": 10}
+    settings = {"rules": lake_rules().to_dict(), "days": 60}
     usual = run_study("outlook", lake(11), **settings)
     highest_af = max(usual["summary"]["final_storage_af"])
     higher = run_study("outlook", lake(11), **settings, carryover_af=1.1 * highest_af)
+    assert "no flood curve to forbid it" not in " ".join(usual["warnings"])
     assert "no flood curve to forbid it" in " ".join(higher["warnings"])
 
 

@@ -34,7 +34,7 @@ from reservoirs.studies.outlook.name import NAME, TITLE
 from reservoirs.studies.outlook.settings import OutlookOptions, OutlookSettings
 from reservoirs.text import counted
 
-_NOTICED_SHARE = 0.01  # of the full pool
+_NOTICED_SHARE = 0.05  # of the highest storage under the rules
 ALLOCATION_METHOD = (
     "The allocation is found by holding one share of demand through each trace instead, to 0.001."
 )
@@ -276,7 +276,7 @@ class OutlookStudy(
         from_best = np.lexsort((held_af[:, -1], allocation["largest_share"]))[::-1]
         deciding = from_best[traces_needed(len(held_af), self.settings.confidence_percent) - 1]
         above_af = held_af[deciding] - traces["storage_af"].max(axis=0)
-        if above_af.max() > _NOTICED_SHARE * self.full_af:
+        if above_af.max() > _NOTICED_SHARE * traces["storage_af"].max():
             warnings.append(
                 "The allocation counts on holding the lake higher than the learnt rules do in any "
                 "trace, and they have no flood curve to forbid it. If the lake has one, tune a "
