@@ -102,7 +102,7 @@ class FloodStudy(NamedInputsStudy[FloodSettings, FloodInputs]):
     @property
     def period(self) -> tuple[date, date] | None:
         start, hours = self.inputs.start, self.inputs.flood.hours[-1]
-        return start and (start.date(), (start + timedelta(hours=hours)).date())
+        return (start.date(), (start + timedelta(hours=hours)).date()) if start else None
 
     @property
     def subject(self) -> str:

@@ -193,3 +193,8 @@ def test_an_uploaded_rating_reads_as_a_clean_one(text):
 def test_a_file_that_holds_no_rating_is_refused(text):
     with pytest.raises(InputError, match=r"rating\.csv"):
         read_pairs(text.encode(), "rating.csv", ("af", "ft"), {"af": 1, "ft": 1})
+
+
+def test_the_report_of_a_flood_without_a_record_has_its_caution(flood, tmp_path):
+    call("export", flood()["id"], "--out", tmp_path / "report.html")
+    assert "no substitute for the dam" in (tmp_path / "report.html").read_text("utf-8")
