@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import ALL, Dash, Input, Output, no_update
+from dash import Dash, Input, set_props
 
 from reservoirs.dashboard.controls import field_id
 from reservoirs.dashboard.form_values import FormValues, form_parts
@@ -11,15 +11,13 @@ from reservoirs.models.releases.extras import offered_columns
 
 
 def register(app: Dash) -> None:
-    @app.callback(
-        output=Output(field_id(ALL), "data"),
-        inputs={"parts": form_parts(record=Input)},
-    )
-    def offer(parts: list[Any]) -> list[Any]:
+    # No output, since Dash would then drop the other callbacks that offer a field its choices.
+    @app.callback(inputs={"parts": form_parts(record=Input)})
+    def offer(parts: list[Any]) -> None:
         form = FormValues.of(*parts)
         try:
             columns = offered_columns(record) if (record := form.record) else []
         except InputError:
             columns = []  # the form's check explains
-        naming = {path for path, setting in form.settings.items() if setting.names_columns}
-        return [columns if path in naming else no_update for path in form.entries]
+        for path in (path for path, setting in form.settings.items() if setting.names_columns):
+            set_props(field_id(path), {"data": columns})

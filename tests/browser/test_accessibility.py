@@ -41,7 +41,7 @@ def test_no_page_has_a_serious_fault(open_dashboard, tmp_path):
     faults, ids = serious_faults(page), []
     for kind in sorted(KINDS, key=lambda name: KINDS[name].takes_rules):
         visit(page, f"/{kind}", "#run")
-        for fold in page.locator(".form details.fold > summary").all():
+        for fold in page.locator(".form details.fold > summary:visible").all():
             fold.click()
         faults += serious_faults(page)
         shorter = {"From": "2016-10-01"} if kind == "releases" else {}

@@ -29,8 +29,8 @@ def test_a_small_window_shows_record_reservoir_question_and_run(open_dashboard, 
             parts.insert(1, ".lake-section")
         for part in parts:
             expect(page.locator(part), f"{part} of {name}").to_be_in_viewport(ratio=1)
-        if "optimizers" in kind.study().settings_model.model_fields:
-            parts.insert(-1, ".search")
+        if "optimizers" in kind.study().settings_model.model_fields and name != "system":
+            parts.insert(-1, ".search")  # which a system shows only when its plan is tuned
         tops = [page.locator(part).bounding_box()["y"] for part in parts[:-1]]
         assert tops == sorted(tops), name
 

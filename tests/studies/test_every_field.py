@@ -47,6 +47,7 @@ OTHER = {
     "flood:column": "inflow",
     "flood:scales": "2",
     "start_level_ft": 400,
+    "operate:drier_percent": 30,
     "monthly_prices": "10,20,30,40,50,60,70,80,90,100,110,120",
     "zones": "0.5: 400000",
     "start_storage_af": 300_000,

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from reservoirs.amounts import Amount, Text
 from reservoirs.errors import InputError
 
 _NEIGHBOURS = 12  # distinct levels that each local line passes through, at least
@@ -28,7 +29,8 @@ def storage_at(levels_ft: np.ndarray, frame: pd.DataFrame) -> np.ndarray:
         away_ft = np.abs(known_ft - level_ft)
         nearest_ft = np.sort(away_ft)[:_NEIGHBOURS]
         if nearest_ft[1] > reach_ft:  # one day alone may be a spike
-            raise InputError(f"the lake never stood near {level_ft:,.1f} ft in this record")
+            level = Amount(float(level_ft), "ft", ",.1f")
+            raise InputError(Text("the lake never stood near ", level, " in this record"))
         near = np.flatnonzero(away_ft <= max(nearest_ft[-1], 3 * nearest_ft[1]))
         low, high = np.array_split(near, 2)
         rise_af, rise_ft = (np.median(v[high]) - np.median(v[low]) for v in (known_af, known_ft))

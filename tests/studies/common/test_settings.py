@@ -60,7 +60,7 @@ def test_every_setting_has_help_unless_its_label_says_all():
     every = [s for kind in KINDS for s in settings_of(study_kind(kind).study().settings_model)]
     every += [s for name in OPTIMIZERS for s in optimizer_settings(name)]
     plain = {"From", "To", "Test from", "Test to", "Inflow from", "Inflow to", "Rules"}
-    plain |= {"Optimizers", "Model", "Score"}
+    plain |= {"Optimizers", "Model", "Score", "System"}
     assert {setting.title for setting in every if not setting.help} <= plain
 
 
