@@ -23,6 +23,8 @@ NO_EFFECT = {
     "yield": {"seed"},  # nothing in these two is random
     "outlook": {"seed"},
     "flood": {"seed"},
+    # The only other built-in forecast is of later years; the kind's own tests change these.
+    "firo": {"forecast", "todays_forecast"},
     "optimize": {"timeout_s"},  # it ends a model that hangs, and this one never does
 }
 # Other values, for fields that start empty or that the usual change would not suit.
@@ -73,6 +75,13 @@ OTHER = {
     "trade_off": ["City", "Farm"],
     "bounds": "UZK=0.7..0.75",
     "dimension": 5,
+    "firo:design_floods": [{"hydrograph": "demo-flood", "forecast": "demo"}],
+    "firo:first": "2013-10-01",
+    "firo:last": "2015-09-30",
+    "firo:scales": "1",
+    "forecast_pool_af": 650_000,
+    "risk": "0.1",
+    "test_years": "2013",
     "start": "2015-04-01",
     "hydropower:plant.fallback_rule_curve": "560000",
     "rules.least_release_cfs": 1_000,
