@@ -45,8 +45,7 @@ def inspect_forecast(
     print_text(f"{forecast.name}: {forecast.in_brief}", "bold")
     if scores:
         print_table(skill_table(scores))
-    for note in forecast.notes:
-        if note not in forecast.cautions:
-            print_text(f"Note: {note}")
+    for note in forecast.plain_notes:
+        print_text(f"Note: {note}")
     for warning in warnings:
         print_text(f"Warning: {warning}")

@@ -243,7 +243,7 @@ def register(app: Dash) -> None:
             lack = str(error)
         warnings = forecast_warnings(forecast, record)
         alerts = [alert(Units(units).worded(warning), "warning") for warning in warnings]
-        notes = [note for note in forecast.notes if note not in forecast.cautions]
+        notes = list(forecast.plain_notes)
         details = [components.notes_card(notes)] if notes else []
         if not (record and scores):
             return [*alerts, alert(lack, "info")], no_update, components.HIDDEN, details

@@ -48,6 +48,11 @@ class Forecast:
         return int(self.flow_cfs.shape[2])
 
     @property
+    def plain_notes(self) -> tuple[str, ...]:
+        """The notes that `forecast_warnings` does not repeat."""
+        return tuple(note for note in self.notes if note not in self.cautions)
+
+    @property
     def in_brief(self) -> str:
         first, last = map(format_day, self.issued[[0, -1]])
         when = f"from {first} to {last}" if len(self.issued) > 1 else f"on {first}"

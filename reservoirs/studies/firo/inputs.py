@@ -58,7 +58,7 @@ def prepare_inputs(
         name, forecast = source.find(FORECAST, settings.forecast)
     todays_name, todays = "", forecast
     found = Findings(warnings=tuple(check_reservoir(record, settings.plant, UNREAD_PARAMETERS)))
-    found += Findings(forecast.notes, tuple(forecast_warnings(forecast, record)))
+    found += Findings(forecast.plain_notes, tuple(forecast_warnings(forecast, record)))
     if settings.todays_forecast.strip():
         with for_setting("todays_forecast"):
             todays_name, todays = source.find(FORECAST, settings.todays_forecast)
