@@ -52,6 +52,7 @@ class FloodSettings(StudySettings):
     start_level_ft: float | None = Field(
         None,
         title="Starting level",
+        description="The lake's level as the flood begins, above the rating's datum.",
         ge=-2_000,
         le=30_000,
         json_schema_extra={"unit": "ft", "empty_means": "The flood curve"},
