@@ -88,7 +88,7 @@ def test_a_key_keeps_its_own_unit_whatever_the_tables_have(read):
         ('full_pool_mcm = "12"', "full_pool_mcm needs a number"),
         ('units = "si"\nrating = [[0, "5"], [1, 9]]', "rating needs a number"),
         ("full_pool_af = true", "full_pool_af cannot be true or false"),
-        ("crest_m = 3", "crest_m is not a setting"),
+        ("berm_m = 3", "berm_m is not a setting"),
         ('units = "si"\nrating = [[1]]', "rating, row 1: a row holds two values"),
         pytest.param("rating = " + "[" * 900 + "]" * 900, "not valid TOML", id="nested"),
         pytest.param("full_pool_af = " + "9" * 5000, "not valid TOML", id="long"),
