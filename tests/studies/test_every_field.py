@@ -78,6 +78,7 @@ OTHER = {
     "firo:design_floods": [{"hydrograph": "demo-flood", "forecast": "demo"}],
     "firo:first": "2013-10-01",
     "firo:last": "2015-09-30",
+    "firo:plant.year_starts": 1,
     "firo:scales": "1",
     "forecast_pool_af": 650_000,
     "risk": "0.1",

@@ -109,7 +109,11 @@ class FiroPresenter(SearchPresenter):
         rule_file = Downloads("Download the rule", {"json": "JSON"})
         entries = (
             TextEntry(_DAY, "Day", str(self.study.inputs.today)),
-            TextEntry(_STORAGE, self.units.titled("Storage that morning", "af"), "As recorded"),
+            TextEntry(
+                _STORAGE,
+                self.units.titled("Storage that morning", "af"),
+                "As recorded, else the pool",
+            ),
         )
         switches = tuple(each for each in self._flood_switches if len(each.options) > 1)
         of_floods = (
@@ -144,7 +148,7 @@ class FiroPresenter(SearchPresenter):
                 storage_af = min(inputs.todays_storage_af, inputs.reservoir.full_pool_af)
                 basis = "recorded"
             else:
-                raise InputError(f"Enter the storage on the morning of {day}.")
+                storage_af, basis = inputs.pool_af, "the pool, until a storage is entered"
             today = todays_release(drawer.rule, forecast, storage_af, day)
         except (InputError, ValueError) as error:
             message = theme.wrapped(self.units.worded(str(error)))

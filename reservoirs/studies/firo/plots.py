@@ -36,9 +36,9 @@ RISK, TODAY = "Risk curve", "Today's release"
 _LINES: dict[str, theme.Style] = {
     POOL: {"color": theme.VERMILION, "width": 1.3, "dash": "dot"},
     PERFECT: {"color": theme.GREEN, "width": 1.3, "dash": "dashdot"},
-    LOW: {"color": theme.ORANGE, "width": 1.5, "dash": "dash"},
+    LOW: {"color": theme.ORANGE, "width": 1.5, "dash": "longdashdot"},
     LATE: {"color": theme.PURPLE, "width": 1.5, "dash": "longdash"},
-    CURVE: {"color": theme.GREY, "width": 1.8, "dash": "solid"},
+    CURVE: {"color": theme.GREY, "width": 1.8, "dash": "dash"},
     RULE: {"color": theme.BLUE, "width": 2.2, "dash": "solid"},
 }
 _LIMIT = {"color": theme.WINE, "width": 1.2, "dash": "24px,6px"}
@@ -146,16 +146,15 @@ class RulePlots:
         ]
         release = Text(f"On {today.day}, from ", Amount(storage_af, "af"), f" ({basis}), release ")
         words = self.units.worded(Text(release, Amount(today.release_cfs, "cfs"), "."))
-        note = {"xref": "paper", "yref": "paper", "x": 0, "y": 1, "yanchor": "bottom"}
+        note = {"xref": "paper", "yref": "paper", "x": 0, "y": 1, "yanchor": "top"}
         note |= {"text": f"<b>{theme.literal(words)}</b><br>{today.reason}", "align": "left"}
         return theme.figure(
             TODAY,
             self.subtitle,
             traces,
             xaxis=theme.date_axis(x),
-            yaxis=self._axis("Storage at this release", "af"),
+            yaxis=self._axis("Storage at this release", "af") | {"domain": [0, 0.82]},
             annotations=[note | {"showarrow": False, "xanchor": "left", "font": {"size": 13}}],
-            margin={"t": 112},
         )
 
     def _line(

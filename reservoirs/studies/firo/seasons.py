@@ -128,6 +128,7 @@ def prepare_seasons(
         ["inflow", *(role for curve, role in SERIES_ROLES.items() if follows(record, curve))],
         starts=[start for start, _ in dates.values()] if start_af is None else (),
         stand_ins=STAND_INS,
+        with_balance=True,
         only=pd.DatetimeIndex(np.concatenate([each.days.dates for each in seasons])),
     )
     return tuple(seasons), of_days + found
