@@ -131,14 +131,16 @@ def _unlike_the_season(
     given = float(means_cfs.mean())
     if usual / _MOST_RATIO_OF_SEASON < given < max(usual * _MOST_RATIO_OF_SEASON, season.max()):
         return []
-    return [_wrong_size(given, usual, f"{name} averages in those months")]
+    return [_wrong_size(given, usual, f"{name} averages in those months", _MOST_RATIO_OF_FEW)]
 
 
-def _wrong_size(given_cfs: float, recorded_cfs: float, whose: str) -> str:
+def _wrong_size(
+    given_cfs: float, recorded_cfs: float, whose: str, leeway: float = _MOST_RATIO
+) -> str:
     suspects = [
         unit_label(unit, "cfs")
         for unit in _SUSPECTED_UNITS
-        if 1 / _MOST_RATIO < given_cfs * FACTORS["cfs"][unit] / recorded_cfs < _MOST_RATIO
+        if 1 / leeway < given_cfs * FACTORS["cfs"][unit] / recorded_cfs < leeway
     ]
     hint = f" Flows in {listed(suspects, 'or')} would fit." if suspects else ""
     return Text(
