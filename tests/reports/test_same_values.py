@@ -92,6 +92,7 @@ def choices_of(saved):
     panels = present(saved).panels
     switches = [switch for panel in panels for switch in panel.switches]
     typed = {e.key: "90" for p in panels for e in p.entries if isinstance(e, TextEntry)}
+    typed.pop("day", None)  # which takes a date, and has one already
     for n in range(max((len(switch.options) for switch in switches), default=1)):
         yield typed | {s.key: list(s.options)[n % len(s.options)] for s in switches}
 
