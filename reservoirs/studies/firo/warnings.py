@@ -27,7 +27,7 @@ def rule_warnings(scores: Mapping[str, Any], summary: Mapping[str, Any]) -> list
         warnings.append(Text(lead, _more(worst_flood(scores)), ". Lower the pool or the risk."))
     elif worst := scores["worst_size"]:
         lead = "At a size that was not held equal, the rule passes "
-        warnings.append(Text(lead, _more(worst), ". Add that size, or lower the pool."))
+        warnings.append(Text(lead, _more(worst), ". Lower the pool or the risk."))
     for way, words in POOR.items():
         if (scores[way]["added_excess_af"] or 0) > SAME_AF:
             lead = f"With a forecast {words}, the rule passes "
