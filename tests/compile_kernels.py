@@ -15,12 +15,14 @@ STUDIES = {
         ("testbed", None, {"function": "zdt1", "optimizers": ["mo-sahel", "nsga2"], "budget": 400}),
         ("cascade", None, {"years": 2, "budget": 5}),
         ("calibrate", "demo", {"budget": 5}),
+        ("system", None, {"tune": True, "budget": 5, "first": "2014-10-01"}),
     ],
     "models": [
         ("hydropower", "demo", {"budget": 5}),
         ("operate", "demo", {"budget": 5}),
         ("releases", "demo", {"methods": ["gmt-guided", "m5"], "validation": "split", **YEARS}),
         ("yield", "demo", {}),
+        ("firo", "demo", {"budget": 5}),
     ],
 }
 
