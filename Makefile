@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test check setup lint kernels browser
+.PHONY: run test check setup lint kernels browser manual manual-tables
 
 run: setup .venv/compiled
 	$(BIN)/headrace serve $(ARGS)
@@ -19,6 +19,13 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Name some pictures to remake only those: make manual ARGS="yield dashboard".
+manual: manual-tables browser
+	$(BIN)/python -m docs.remake.pictures $(ARGS)
+
+manual-tables: setup
+	$(BIN)/python -m docs.remake.tables
 
 # So that the first Run starts at once. It is done again only when the source has changed.
 .venv/compiled: .venv/installed $(shell find algorithms reservoirs -name '*.py')

@@ -13,6 +13,9 @@ from reservoirs.studies import KINDS
 
 _FIRST_PAGE = "tutorial.md"
 _IMAGE = re.compile(r"!\[([^\]]*)\]\(([\w-]+\.png)\)")
+_COMMENT = re.compile(r"^<!--.*-->$", re.MULTILINE)
+# Only the manual's pages are served, so links to other files become plain text.
+_UNSERVED_LINK = re.compile(r"(?<![!\w])\[([^\]]+)\]\((?![/#]|https?:)[^)\s]*\)")
 
 
 def layout(name: str) -> Component:
@@ -23,9 +26,9 @@ def layout(name: str) -> Component:
         dcc.Link(_title(text), href=f"/manual/{each}", className="current" if each == name else "")
         for each, text in pages.items()
     ]
-    # Files outside the manual are not served, so links to them become plain text.
-    text = re.sub(r"\[([^\]]+)\]\(\.\./[^)]*\)", r"\1", pages[name])
+    text = _COMMENT.sub("", pages[name])
     text = re.sub(r"\]\(([\w-]+\.md)", r"](/manual/\1", text)
+    text = _UNSERVED_LINK.sub(r"\1", text)
     contents = html.Nav(links, **aria(label="Contents"))
     return html.Div([contents, html.Div(_with_images(text), className="card")], className="manual")
 
