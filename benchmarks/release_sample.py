@@ -39,7 +39,7 @@ FIRST = date(2000, 10, 1)
 # The first and last days of the free run.
 TESTED = date(2012, 10, 1), date(2017, 9, 30)
 WITHIN_TRAINING = date(2008, 10, 1), date(2012, 9, 30)
-# `fit_rules` leaves gmt-tuned untuned; benchmarks.release_skill measures it.
+# `fit_rules` leaves gmt-tuned untuned, so it is left out.
 CHOICES = [name for name in RELEASE_METHODS if name != "gmt-tuned"]
 METHODS = [name for name in CHOICES if name not in {f"gmt{n}" for n in range(2, 7)}]
 ABOVE_THEIR_RECORD = ("1620", "1733")  # flood-control lakes that rise far higher after 2012
