@@ -70,7 +70,7 @@ class Optimizer(ABC):
     """Whether it starts from `task.population`. If not, the driver refuses a task that has one."""
 
     takes_own_cores = False
-    """Likewise for `task.cores`. With any, the driver calls `ask` and `tell`, never `sprint`."""
+    """Likewise for `task.cores`. With any, the driver never calls `run_compiled`."""
 
     @abstractmethod
     def ask(self) -> Floats:
@@ -114,13 +114,25 @@ class Optimizer(ABC):
 class CompiledOptimizer(Optimizer):
     """An optimizer whose `ask` and `tell` are kernels, and so can loop without Python."""
 
+    def __init_subclass__(cls) -> None:
+        """Let a subclass define, and call, either member by its released name."""
+        super().__init_subclass__()
+        for names in (("run_compiled", "sprint"), ("can_run_compiled", "can_sprint")):
+            for defined, other in (names, names[::-1]):
+                if defined in vars(cls) and other not in vars(cls):
+                    setattr(cls, other, vars(cls)[defined])
+
     @property
-    def can_sprint(self) -> bool:
+    def can_run_compiled(self) -> bool:
         """False while the driver must call `ask` and `tell` instead."""
         return True
 
+    can_sprint = can_run_compiled  # its released name
+
     @abstractmethod
-    def sprint(self, ledger: EvaluationLog, model_address: int, data: Floats, count: int) -> None:
+    def run_compiled(
+        self, log: EvaluationLog, model_address: int, data: Floats, count: int
+    ) -> None:
         """Run `count` evaluations in compiled code, or fewer if the search ends.
 
         Each is an ask, a call of `evaluation_log.evaluate`, and a tell.

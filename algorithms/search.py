@@ -209,7 +209,7 @@ class Search:
                 self._repair()
             elif (
                 isinstance(optimizer, CompiledOptimizer)
-                and optimizer.can_sprint
+                and optimizer.can_run_compiled
                 and data is not None
             ):
                 self._run_compiled(optimizer, data)
@@ -234,7 +234,7 @@ class Search:
         while self._evaluations < end and not self._must_pause():
             pause = min(end, self._populations.next_snapshot_at) if self._populations else end
             address = self.problem.model.function.address
-            optimizer.sprint(self._log, address, data, pause - self._evaluations)
+            optimizer.run_compiled(self._log, address, data, pause - self._evaluations)
             if self._populations:
                 self._populations.update()
         growth = CHUNK_SECONDS / max(perf_counter() - started, 1e-9)

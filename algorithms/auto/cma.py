@@ -35,7 +35,7 @@ def advance(
 
 
 @entry_kernel
-def sprint(
+def run_compiled(
     strategy: Strategy,
     trial: Floats,
     restart: bool,

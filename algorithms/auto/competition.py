@@ -70,7 +70,7 @@ def advance(
 
 
 @entry_kernel
-def sprint(
+def run_compiled(
     contest: Contest,
     best: Population,
     strategy: Strategy,

@@ -48,14 +48,16 @@ class _KernelOptimizer(CompiledOptimizer):
     def _advance(self, value: float, violation: float) -> None: ...
 
     @abstractmethod
-    def _sprint(self, log: EvaluationLog, model_address: int, data: Floats, count: int) -> None: ...
+    def _run_compiled(
+        self, log: EvaluationLog, model_address: int, data: Floats, count: int
+    ) -> None: ...
 
     def _begin_at(self, point: Floats) -> None:
         lower, upper = self.strategy.lower, self.strategy.upper
         self.strategy.mean[:] = (point - lower) / (upper - lower)
 
     @property
-    def can_sprint(self) -> bool:
+    def can_run_compiled(self) -> bool:
         return not len(self._waiting)
 
     def ask(self) -> Floats:
@@ -79,12 +81,14 @@ class _KernelOptimizer(CompiledOptimizer):
             self._first_value, self._first_violation = float(value), float(violation)
             self._begin_at(point)
 
-    def sprint(self, ledger: EvaluationLog, model_address: int, data: Floats, count: int) -> None:
+    def run_compiled(
+        self, log: EvaluationLog, model_address: int, data: Floats, count: int
+    ) -> None:
         self.ask()
-        self._sprint(ledger, model_address, data, count)
+        self._run_compiled(log, model_address, data, count)
 
     def load_kernels(self) -> None:
-        self.sprint(create_log(Problem([0.0], [1.0], lambda x: 0.0), 1), 0, np.zeros(1), 0)
+        self.run_compiled(create_log(Problem([0.0], [1.0], lambda x: 0.0), 1), 0, np.zeros(1), 0)
 
     def members(self) -> Floats | None:
         """The latest generation of CMA-ES, once there is one."""
@@ -125,8 +129,10 @@ class CmaEs(_KernelOptimizer):
         super().restore(checkpoint)
         self._update_ending()
 
-    def _sprint(self, log: EvaluationLog, model_address: int, data: Floats, count: int) -> None:
-        cma.sprint(self.strategy, self._trial, self._restart, log, model_address, data, count)
+    def _run_compiled(
+        self, log: EvaluationLog, model_address: int, data: Floats, count: int
+    ) -> None:
+        cma.run_compiled(self.strategy, self._trial, self._restart, log, model_address, data, count)
         self._update_ending()
 
     def _update_ending(self) -> None:
@@ -177,5 +183,7 @@ class Auto(_KernelOptimizer):
         cores = tuple(AUTO_CORE_LABELS)
         return Allocation(cores, log[:, 0].copy(), log[:, 1].copy(), log[:, 2:].copy())
 
-    def _sprint(self, log: EvaluationLog, model_address: int, data: Floats, count: int) -> None:
-        competition.sprint(*self._arrays, log, model_address, data, count)
+    def _run_compiled(
+        self, log: EvaluationLog, model_address: int, data: Floats, count: int
+    ) -> None:
+        competition.run_compiled(*self._arrays, log, model_address, data, count)

@@ -101,7 +101,7 @@ def tell(
 
 
 @entry_kernel
-def sprint(
+def run_compiled(
     population: Population,
     allocation: AllocationState,
     components: PrincipalComponents,

@@ -56,10 +56,12 @@ class ShuffledComplexes(CompiledOptimizer):
         self.ask()[:] = point
         return True
 
-    def sprint(self, ledger: EvaluationLog, model_address: int, data: Floats, count: int) -> None:
+    def run_compiled(
+        self, log: EvaluationLog, model_address: int, data: Floats, count: int
+    ) -> None:
         self._start()
         arrays = self.population, self.allocation_state, self.components
-        framework.sprint(*arrays, ledger, model_address, data, count)
+        framework.run_compiled(*arrays, log, model_address, data, count)
         self._update_ending()
 
     def checkpoint(self) -> dict[str, CapturedState] | None:
@@ -116,5 +118,5 @@ def load_kernels(log: EvaluationLog) -> None:
     """Call each kernel once, with the types that every search uses."""
     task = Task(np.zeros(1), np.ones(1), budget=1, rng=np.random.default_rng(0))
     optimizer = ShuffledComplexes(task, ShuffledSettings())
-    optimizer.sprint(log, model_address=0, data=np.zeros(1), count=0)
+    optimizer.run_compiled(log, model_address=0, data=np.zeros(1), count=0)
     optimizer.tell(0.0, 0.0)

@@ -8,9 +8,9 @@ from reservoirs.plots.tables import Column, Table
 
 
 class Assumption(NamedTuple):
-    """A figure, its value as an amount or in words, and where that came from."""
+    """A parameter's name, its value as an amount or in words, and where that came from."""
 
-    figure: str
+    name: str
     value: Amount | str
     basis: str
 

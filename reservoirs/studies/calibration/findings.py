@@ -65,6 +65,6 @@ def assumptions(study: CalibrationStudy, x: Floats | None) -> list[Assumption]:
             "Upper free water at the start": "Empty",
             "Snow and frozen ground": "None",
         }
-        rows += [Assumption(figure, value, "Assumed") for figure, value in given.items()]
+        rows += [Assumption(name, value, "Assumed") for name, value in given.items()]
     warm_up = counted(study.settings.warm_up_months, "month")
     return [*rows, Assumption("Warm-up, not scored", warm_up, "Assumed")]

@@ -20,9 +20,10 @@ _HOVER = "Correlation %{text}<extra>%{fullData.name}</extra>"
 def taylor_point(observed: Floats, simulated: Floats) -> tuple[float, float]:
     """A fit's place. Its distance from (1, 0) is the centred RMSE, in observed SDs."""
     known = np.isfinite(observed)
-    seen, made = (flow[known] - flow[known].mean() for flow in (observed, simulated))
-    along = float(seen @ made / (seen @ seen))
-    return along, float(np.sqrt(max(made @ made / (seen @ seen) - along**2, 0)))
+    observed, simulated = (flow[known] - flow[known].mean() for flow in (observed, simulated))
+    observed_squares = observed @ observed
+    along = float(observed @ simulated / observed_squares)
+    return along, float(np.sqrt(max(simulated @ simulated / observed_squares - along**2, 0)))
 
 
 def taylor_figure(

@@ -1,4 +1,4 @@
-"""Every figure of the cascade analogue, with where it came from."""
+"""Every parameter of the cascade analogue, with where it came from."""
 
 from collections.abc import Iterable
 

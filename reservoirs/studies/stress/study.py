@@ -126,7 +126,7 @@ class AnyStressStudy(OneRunStudy[Settings, AnyInputs]):
         return result
 
     def describe_parts(self, parts: Parts, runs: int, years_each: int) -> Any:
-        """Further fields of the JSON, from a system's figures summed over some runs."""
+        """Further fields of the JSON, from a system's scores summed over some runs."""
         return {}
 
     def details_of(self, result: RunResult) -> StressDetails | None:

@@ -1,4 +1,4 @@
-"""A plant's figures as a table."""
+"""A plant's parameters as a table."""
 
 from collections.abc import Collection
 
@@ -17,7 +17,7 @@ _LISTED_ROWS = 3
 
 
 def plant_table(plant: ReservoirDescription, unread: Collection[str] = FLOOD_PARAMETERS) -> Table:
-    """Each figure but the `unread`, with its status and source. A long table gives its range."""
+    """Each parameter but the `unread`, with status and source. A long table gives its range."""
     rows: list[tuple[str, Part, str, str]] = []
     unused = () if plant.has_turbines else TURBINE_PARAMETERS[1:]  # the capacity's row says so
     for setting in settings_of(type(plant)):

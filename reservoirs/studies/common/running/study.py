@@ -96,7 +96,7 @@ class Study(ABC, Generic[Settings]):
     def proposal_period(
         cls, record: Record, dates: Mapping[str, date | None], plant: ReservoirDescription
     ) -> tuple[date, date]:
-        """The days from which a draft's open figures are proposed. `dates` are a form's."""
+        """The days from which a draft's open parameters are proposed. `dates` are a form's."""
         return dates.get("first") or record.first, dates.get("last") or record.last
 
     @classmethod

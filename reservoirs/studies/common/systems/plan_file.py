@@ -16,7 +16,7 @@ SOURCE_STUDY = "study"  # on a page, the key for the id of the study that holds 
 
 
 def plan_content(description: SystemDescription, known: Period | None = None) -> dict[str, Any]:
-    """`known` are the days from which its lakes' open figures are proposed, if not all."""
+    """`known` are the days from which its lakes' open parameters are proposed, if not all."""
     fields = system_fields(description.model_copy(update={"alternative": ()}))
     return {"format": FORMAT, "description": fields, "known": [str(day) for day in known or ()]}
 

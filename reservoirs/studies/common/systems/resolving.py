@@ -140,7 +140,7 @@ def _losing_reaches(system: System) -> Iterator[str]:
 
 
 def _odd_sizes(system: System) -> Iterator[str]:
-    """Figures that are likely to be in another unit."""
+    """Values that are likely to be in another unit."""
     description = system.description
     local_cfs = {
         node.name: float(system.flow_cfs(node.inflow).mean()) for node in description.nodes

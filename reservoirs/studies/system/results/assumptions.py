@@ -1,4 +1,4 @@
-"""What a system study took as given: its nodes, claims, alternatives and each lake's figures."""
+"""What a system study took as given: its nodes, claims, alternatives and each lake's parameters."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -131,7 +131,7 @@ def _where(claim: Demand | MinimumFlow) -> str:
 
 
 def _lakes(system: System) -> list[Table]:
-    """Each lake's figures that a system reads. Those of many lakes make one table."""
+    """Each lake's parameters that a system reads. Those of many lakes make one table."""
     tables = {}
     for name, lake in system.lakes.items():
         unread = {"ramp_cfs_per_day"}
@@ -140,9 +140,9 @@ def _lakes(system: System) -> list[Table]:
         titles = {each.title for each in settings_of(type(lake.plant)) if each.name in unread}
         table = plant_table(lake.plant)
         rows = [row for row in table.rows if row[0] not in titles and row[2]]
-        tables[name] = replace(table, title=f"Figures of {name}", rows=rows)
+        tables[name] = replace(table, title=f"Parameters of {name}", rows=rows)
     if len(tables) <= _PRINTED_LAKES:
         return list(tables.values())
     columns = (Column("Reservoir"), *next(iter(tables.values())).columns)
     every = [(name, *row) for name, table in tables.items() for row in table.rows]
-    return [Table("Figures of each reservoir", columns, every, in_report=False)]
+    return [Table("Parameters of each reservoir", columns, every, in_report=False)]
