@@ -7,6 +7,7 @@ from algorithms.catalog import OPTIMIZERS
 from reservoirs.records import demo_record
 from reservoirs.studies import KINDS, study_kind
 from reservoirs.studies.common.settings.base import SettingsError
+from reservoirs.studies.common.settings.building import unknown_setting
 from reservoirs.studies.common.settings.fields import (
     optimizer_settings,
     parse_number,
@@ -14,6 +15,7 @@ from reservoirs.studies.common.settings.fields import (
     settings_of,
 )
 from tests.studies.making import hydropower_study
+from reservoirs.studies.operations.settings import OperationsSettings
 
 
 @pytest.mark.parametrize(
@@ -83,6 +85,11 @@ def test_every_bad_setting_is_named_at_once():
     assert "year-month-day" in problems["first"]
     assert "Did you mean efficiency?" in problems["eficiency"]
     assert problems["options.sc-sahel.complexes"] == "Enter a whole number."
+
+
+def test_an_unknown_setting_is_offered_those_of_its_first_word():
+    settings = settings_of(OperationsSettings)
+    assert "demand_by_season" in unknown_setting("demand_cfs", settings)
 
 
 def test_the_default_period_is_one_that_the_record_covers():

@@ -27,6 +27,7 @@ from reservoirs.studies.common.settings.base import (
 )
 from reservoirs.studies.common.settings.fields import Setting, optimizer_settings, settings_of
 from reservoirs.studies.common.settings.rows import in_cell, read_rows
+from reservoirs.text import listed
 
 _BOUND_WORDS = {"ge": "at least", "gt": "more than", "le": "at most", "lt": "less than"}
 
@@ -207,8 +208,13 @@ def matching_settings(settings: tuple[Setting, ...], key: str) -> list[Setting]:
 
 def unknown_setting(key: str, settings: tuple[Setting, ...]) -> str:
     names = list(dict.fromkeys(setting.name for setting in settings))
-    if close := get_close_matches(key.rpartition(".")[2], names, 1):
-        return f"This study, with these optimizers, has no such setting. Did you mean {close[0]}?"
+    name = key.rpartition(".")[2]
+    # The nearest spelling alone would answer demand_cfs with demand_from, not demand_by_season.
+    close = get_close_matches(name, names, 1)
+    close += [n for n in names if n.split("_")[0] == name.split("_")[0] and n not in close]
+    if close:
+        meant = listed(close, "or")
+        return f"This study, with these optimizers, has no such setting. Did you mean {meant}?"
     return f"This study, with these optimizers, has no such setting. It has {', '.join(names)}."
 
 
