@@ -7,8 +7,8 @@ def form() -> Form:
     return Form(
         headline="See who goes short, when and by how much",
         explanation="Press Run. Every reservoir, user and drought stage is run through the whole "
-        "record, with each alternative beside it. The system shown is synthetic: edit it, start "
-        "from one of your records, or upload a file.",
+        "record, with each alternative beside it. The page opens on a synthetic system: edit it, "
+        "start from one of your records, or upload a file.",
         rows=(("system",), ("first", "last"), ("tune",)),
         folds={"Prices": "monthly_prices"},
         search_folds={"Test and objectives": ("test_", "drier_percent", "trade_off")},
