@@ -14,8 +14,8 @@ from reservoirs.studies.common.settings.fields import (
     parse_table,
     settings_of,
 )
-from tests.studies.making import hydropower_study
 from reservoirs.studies.operations.settings import OperationsSettings
+from tests.studies.making import hydropower_study
 
 
 @pytest.mark.parametrize(
