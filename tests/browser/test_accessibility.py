@@ -46,7 +46,7 @@ def test_no_page_has_a_serious_fault(open_dashboard, tmp_path):
         faults += serious_faults(page)
         shorter = {"From": "2016-10-01"} if kind == "releases" else {}
         for label, text in ({"Budget": "40", "Synthetic records": "5"} | shorter).items():
-            if page.get_by_label(label, exact=True).count():
+            if field(page, label).count():
                 field(page, label).fill(text)
         run(page)
         finish(page)

@@ -194,7 +194,7 @@ def test_a_least_release_that_is_missed_is_scored_and_warned_of(write_rules, tmp
     record = saved_as_lake(tmp_path, steady(last="2002-09-30", flow_cfs=60.0))
     ahead = call_json("outlook", rules, record)
     assert ahead["runs"][0]["days_below_least"] == [133, 133]
-    assert "not kept in 2 of the 2 years (at worst 133 days)" in ahead["warnings"][-1]
+    assert "not kept in 2 of the 2 years (at worst 133 days)" in " ".join(ahead["warnings"])
 
 
 def test_driest_runs_of_a_river_that_loses_water_are_negative(tmp_path):

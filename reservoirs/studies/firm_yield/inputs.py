@@ -24,7 +24,7 @@ from reservoirs.records.findings import Findings
 from reservoirs.studies.common.running.prepared import StudyInputs, require_no_gaps
 from reservoirs.studies.common.settings.base import SettingsError
 from reservoirs.studies.common.settings.periods import Period, check_period, ends_left_out
-from reservoirs.studies.common.settings.unused import unused_warnings
+from reservoirs.studies.common.settings.unused import spillway_warnings, unused_warnings
 from reservoirs.studies.firm_yield.operated import OperatedLake
 from reservoirs.studies.firm_yield.settings import YieldSettings
 from reservoirs.text import counted
@@ -184,7 +184,9 @@ def _check_length(days: int) -> None:
 def _unused_settings(settings: YieldSettings, has_lake: bool) -> list[str]:
     plant = settings.plant
     why = "the yield is released whatever was released the day before"
-    warnings = unused_warnings(plant, ["ramp_cfs_per_day"], why)
+    warnings = (
+        unused_warnings(plant, ["ramp_cfs_per_day"], why) + spillway_warnings(plant) * has_lake
+    )
     if settings.pattern == "constant" and (
         plant.is_typed("demand_by_season") or plant.demand_from != "auto"
     ):

@@ -10,8 +10,9 @@ def form() -> Form:
         "forecast storms. The rule is tuned to store the most water while it passes each design "
         "flood as safely as the flood curve does. The demonstration's forecasts and flood are "
         "synthetic.",
-        rows=(("forecast",), ("design_floods",), ("forecast_pool_af",)),
+        rows=(("forecast",), ("forecast_pool_af",)),
         folds={
+            "Design floods": "design_floods",
             "A risk curve of your own": "risk",
             "Today's forecast": "todays_forecast",
             "Seasons": ("first", "last", "split", "test_years", "start_storage_af"),

@@ -12,7 +12,7 @@ from reservoirs.models.operations.rules import MAX_ZONES, SupplyRule, ZonesRule
 from reservoirs.models.reservoir.resolved import Reservoir
 from reservoirs.models.water.supply_scores import OperationScores
 from reservoirs.studies.common.running.study import Runs
-from reservoirs.studies.common.settings.unused import unused_warnings
+from reservoirs.studies.common.settings.unused import spillway_warnings, unused_warnings
 from reservoirs.studies.common.settings.zones import parse_zones
 from reservoirs.studies.operations.settings import GOALS, OperationsSettings
 from reservoirs.studies.operations.simulation_period import (
@@ -71,7 +71,8 @@ def unused_settings(settings: OperationsSettings, reservoir: Reservoir) -> list[
     """A warning for each thing that was given, and that this study does not use."""
     why = "an operating rule releases what the day needs, whatever it released the day before"
     warnings, zones = (
-        unused_warnings(settings.plant, ["ramp_cfs_per_day"], why),
+        unused_warnings(settings.plant, ["ramp_cfs_per_day"], why)
+        + spillway_warnings(settings.plant),
         parse_zones(settings.zones),
     )
     if "zones" not in settings.rules and (zones or settings.tune_zones):

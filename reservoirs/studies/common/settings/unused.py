@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from reservoirs.amounts import Text
-from reservoirs.models.reservoir.description import ReservoirDescription
+from reservoirs.models.reservoir.description import FLOOD_PARAMETERS, ReservoirDescription
 from reservoirs.text import listed
 
 
@@ -14,3 +14,9 @@ def unused_warnings(plant: ReservoirDescription, parameters: Iterable[str], why:
         return []
     verb = "has" if len(titles) == 1 else "have"
     return [Text(f"The {listed(titles, most=len(titles))} {verb} no effect here: ", why, ".")]
+
+
+def spillway_warnings(plant: ReservoirDescription) -> list[str]:
+    """For a spillway or crest that was typed in. A plant file may hold them for other studies."""
+    typed = filter(plant.is_typed, FLOOD_PARAMETERS)
+    return unused_warnings(plant, typed, "water above the full pool spills at once")
