@@ -8,6 +8,7 @@ SLOW = (
     "tests/browser/",
     "tests/cli/",
     "tests/comparison/",
+    "tests/manual/test_examples.py",
     "tests/models/releases/test_honest_loop.py",
     "tests/release/test_studies.py",
     "tests/reports/",
