@@ -15,6 +15,7 @@ def form() -> Form:
         "any program. `headrace example > basin.py` writes one to start from, and "
         "`headrace --model basin.py` brings it here.",
         rows=(("timeout_s",),),
+        defaults={"optimizers": ("seeas",)},
     )
     if (model := latest_registered_model()) is None:
         return usual
@@ -26,5 +27,5 @@ def form() -> Form:
         f"{listed(goals)}. Every evaluation is saved, and failures and time-outs are counted.",
         subject=f"{model.file_name}, with {counted(len(model.bounds), 'variable')}.",
         is_start_page=True,
-        defaults={"optimizers": ("seeas",)} if len(goals) == 1 else {},
+        defaults=usual.defaults if len(goals) == 1 else {},
     )
