@@ -39,8 +39,7 @@ def _own_model() -> StudyResults:
 
 def _batch() -> go.Figure:
     years = {"year": [2010, 2011, 2013, 2015]}
-    optimizers = ["auto", "sc-sahel", "sce-ua"]
-    batch = run_batch("hydropower", "demo", vary=years, optimizers=optimizers, budget=20_000)
+    batch = run_batch("hydropower", "demo", vary=years, optimizers=["auto", "sc-sahel", "sce-ua"])
     return open_batch(batch).compare().heat_map
 
 
@@ -57,7 +56,7 @@ STUDIES: dict[str, tuple[Callable[[], StudyResults], str]] = {
     "operations": (lambda: study("operate"), "The worst drought"),
     "yield": (lambda: study("yield"), "Critical drought"),
     "releases": (lambda: study("releases"), "Storage"),
-    "model-tree": (lambda: study("releases"), "Operating rules"),
+    "model-tree": (lambda: study("releases", methods=("gmt-guided",)), "Operating rules"),
     "stress": (lambda: _of_rules("stress"), "Inflow volume and timing"),
     "outlook": (lambda: _of_rules("outlook", start="2015-04-01"), "Storage ahead"),
     "system": (lambda: study("system", None), "Storage"),

@@ -53,7 +53,7 @@ def _kind_rows(kind: StudyKind) -> Iterator[list[str]]:
             row[1] += " For one lake only." if key in own else " For a system only."
         yield row
     if PLANT in kind.study().settings_model.model_fields:
-        yield ["`plant.*`", "The reservoir, with the keys that [Plants](plants.md) lists.", "", ""]
+        yield ["`plant.*`", "**Reservoir.** [Plants](plants.md) lists its keys.", "", ""]
 
 
 def _rows_by_key(kind: StudyKind) -> dict[str, list[str]]:
@@ -73,13 +73,15 @@ def _row(setting: Setting, default: Any, on_page: Mapping[str, Any]) -> list[str
 
 
 def _meaning(setting: Setting) -> str:
-    parts = [f"{setting.title}.", setting.help]
+    parts = [f"**{setting.title}.**", setting.help]
+    if setting.kind == "date" and not setting.help:
+        parts.append("A date, as year-month-day.")
     if 0 < len(setting.choices) <= _MOST_CHOICES:
         how_many = "Any" if setting.kind == "choices" else "One"
         rows = ", or rows" if setting.kind == "table_or_choice" else ""
         parts.append(f"{how_many} of {', '.join(f'`{each}`' for each in setting.choices)}{rows}.")
     elif setting.path == "optimizers":
-        parts = ["The [optimizers](optimizers.md) to run."]
+        parts.append("Any of those that [Optimizers](optimizers.md) lists.")
     if setting.kind == "rows":
         parts.append(f"Each row has {', '.join(f'`{c.name}`' for c in setting.columns)}.")
     return " ".join(filter(None, parts))

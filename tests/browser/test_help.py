@@ -35,5 +35,10 @@ def test_the_keyboard_runs_and_the_results_lead_to_the_manual(open_dashboard):
     page.goto("/manual/development.md#the-workspace")
     expect(page.get_by_role("heading", name="The workspace")).to_be_in_viewport()
     expect(page.locator(".manual h1")).not_to_be_in_viewport()
+    page.goto("/manual/stress-and-outlook.md#limits")  # below both pictures
+    expect(page.get_by_role("heading", name="Limits", exact=True)).to_be_in_viewport()
+    expect(page.locator(".manual img").last).to_have_js_property("naturalWidth", 1248)
+    expect(page.get_by_role("cell", name="carryover_af", exact=True)).to_be_attached()
+    expect(page.locator(".manual .card")).not_to_contain_text("<!--")
     page.goto("/manual/absent.md")
     expect(page.get_by_text("The manual has no such page")).to_be_visible()

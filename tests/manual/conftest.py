@@ -1,14 +1,18 @@
 import shutil
 from contextlib import ExitStack
 
+import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 import pytest
 import scipy.optimize
 
+from reservoirs.models.own import declaration
 from reservoirs.runs import preparing
 from tests.records.agencies.lakes import lake
 from tests.records.agencies.linked_servers import rise_server, usgs_server
 from tests.records.agencies.servers import cdec_server, usace_server
+from tests.records.agencies.test_levels import level
 
 # The most that an example's study may use, whatever it asks for.
 MOST = {"budget": 200, "repeats": 2, "records": 5, "years": 12, "max_blocks": 2}
@@ -37,6 +41,12 @@ def small(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.fixture(autouse=True)
+def _no_model_registered(monkeypatch):
+    """The own model's form, and so its table, follows whichever model a test registered last."""
+    monkeypatch.setattr(declaration, "_registered", {})
+
+
 @pytest.fixture(scope="session")
 def agency_addresses():
     """Loopback servers that hold synthetic days under the stations that the manual names."""
@@ -48,7 +58,9 @@ def agency_addresses():
         "RISE": rise_server({"393": record}),
     }
     with ExitStack() as stack:
-        yield {name: stack.enter_context(server).url for name, server in servers.items()}
+        running = {name: stack.enter_context(server) for name, server in servers.items()}
+        running["USACE"].levels = [level("Bottom of Normal", 50, lake="Table_Rock_Dam")]
+        yield {name: server.url for name, server in running.items()}
 
 
 @pytest.fixture(autouse=True)
@@ -63,4 +75,17 @@ def shared_copy(shared, tmp_path_factory):
     folder = tmp_path_factory.mktemp("shared")
     for name in ("data", "samples"):
         shutil.copytree(shared / name, folder / name, copy_function=shutil.copyfile)
+    _add_readers_files(folder)
     return folder
+
+
+def _add_readers_files(folder):
+    """Stand-ins for the files that an example takes to be the reader's own."""
+    own = folder / "own"
+    own.mkdir()
+    (own / "lake.csv").write_text(lake("2015-01-01", "2015-02-15").to_csv(), "utf-8")
+    days = pd.date_range("2021-01-01", periods=365, name="date")
+    level_ft = np.linspace(520, 592, 365).round(2)
+    barren = {"elevation_ft": level_ft, "storage_af": 70 * (level_ft - 480) ** 2}
+    pd.DataFrame(barren, days).to_csv(own / "barren.csv")
+    shutil.copyfile(folder / "samples/sources/cwms-levels-constant-lrl.json", own / "levels.json")

@@ -15,13 +15,15 @@ class Block(NamedTuple):
     code: str
     line: int  # of its opening fence
     lead: str  # the paragraph before it
+    sequel: str  # and the one after
 
 
 def blocks_of(text):
     for found in _FENCE.finditer(text):
         before = text[: found.start()]
         lead = before.rstrip().rpartition("\n\n")[2]
-        yield Block(found[1], dedent(found[2]), before.count("\n") + 1, lead)
+        sequel = text[found.end() :].lstrip().partition("\n\n")[0]
+        yield Block(found[1], dedent(found[2]), before.count("\n") + 1, lead, sequel)
 
 
 def prose_of(text):

@@ -19,9 +19,10 @@ NOT_RUN = {
     r"headrace dissertation (?!.*--plan)": "A whole chapter takes minutes.",
     r"python -m benchmarks": "A benchmark takes minutes, or calls the agencies.",
 }
-# Pages whose Python is only compiled.
+# Pages whose Python is not run.
 NOT_EXECUTED = {"development.md": "Its blocks are fragments of the source."}
 _SUFFIXES = {"toml": "toml", "csv": "csv", "json": "json", "python": "py"}
+_MOST_FILES = 3  # that a pattern gives
 _OUTPUT = ("text", "")
 
 
@@ -56,6 +57,7 @@ def link_files(shared, text):
         is_wanted = path.name in text or path.parent.name != "resops-sample"
         if is_wanted and not Path(path.name).exists():
             Path(path.name).symlink_to(path)
+    Path("records").symlink_to(shared / "data/resops", target_is_directory=True)
 
 
 def _take(block, page_name, names):
@@ -63,15 +65,14 @@ def _take(block, page_name, names):
         return
     if block.language not in _SUFFIXES:
         raise ValueError(f"A {block.language} block is not checked. Use sh, python or text.")
-    # A block is a file if its first line, or the paragraph before it, names one of its type.
+    # A block is a file if its first line, or a paragraph beside it, names one of its type.
     suffix = _SUFFIXES[block.language]
     files = re.findall(rf"\A# ([\w-]+\.{suffix})\b", block.code)
+    files = files or re.findall(rf"\ASave [^.`]*`([\w-]+\.{suffix})`", block.sequel)
     if files := files or re.findall(rf"`([\w-]+\.{suffix})`", block.lead):
         _write(files[-1], block.code.encode())
-    if block.language == "python":
-        code = compile("\n" * block.line + block.code, page_name, "exec")
-        if page_name not in NOT_EXECUTED:
-            exec(code, names)
+    if block.language == "python" and page_name not in NOT_EXECUTED:
+        exec(compile("\n" * block.line + block.code, page_name, "exec"), names)
 
 
 def _lines(code):
@@ -111,7 +112,7 @@ def _parse(arguments):
 def _expanded(word):
     """The files that a pattern matches, or the id of the study that ID stands for."""
     if "*" in word:
-        return sorted(map(str, Path().glob(word))) or [word]
+        return sorted(map(str, Path().glob(word)))[:_MOST_FILES] or [word]
     if word == "BATCH_ID":
         return [Workspace(None).batches.entries()[0].id]
     if word in ("ID", "FIRST_ID", "SECOND_ID"):
