@@ -59,7 +59,8 @@ def agency_addresses():
     }
     with ExitStack() as stack:
         running = {name: stack.enter_context(server) for name, server in servers.items()}
-        running["USACE"].levels = [level("Bottom of Normal", 50, lake="Table_Rock_Dam")]
+        dead_pool = level("Bottom of Normal", 50, lake="Table_Rock_Dam") | {"office-id": "SWL"}
+        running["USACE"].levels = [dead_pool]
         yield {name: server.url for name, server in running.items()}
 
 
