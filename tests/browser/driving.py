@@ -77,6 +77,10 @@ def choose(page, label, option):
     page.get_by_role("option", name=option, exact=True).click()
 
 
+def open_fold(page, title):
+    page.locator(".form .fold > summary", has_text=re.compile(f"^{title}$")).click()
+
+
 def edit_lake(page):
     """Open the lake's editor, from a study's form or the lake's own page."""
     page.get_by_role("button", name="Edit the reservoir").click()

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from reservoirs import run_study
 from reservoirs.records.demo_forecasts import demo_flood, demo_flood_forecast, demo_forecast
 from reservoirs.records.record import SYNTHETIC_LINE
-from tests.browser.driving import choose, field, finish, run, traces
+from tests.browser.driving import choose, field, finish, open_fold, run, traces
 from tests.browser.test_exports import download
 
 SCALE = 0.9  # of the demonstration's flood, so that the built-in one cannot pass for the upload
@@ -66,6 +66,7 @@ def test_from_uploads_to_a_flood_a_rule_an_allocation_and_a_report(open_dashboar
     page.get_by_role("link", name="Use forecasts").click()
     field(page, "Past forecasts").click()
     page.get_by_role("listbox").get_by_role("option", name="winters.csv").click()
+    open_fold(page, "Design floods")
     page.get_by_label("Hydrograph, row 1").select_option("storm.csv")
     page.get_by_label("Its forecasts, row 1").select_option("storm-forecasts.csv")
     field(page, "Budget").fill("1000")
@@ -85,6 +86,7 @@ def test_from_uploads_to_a_flood_a_rule_an_allocation_and_a_report(open_dashboar
     page.get_by_role("link", name="Outlook").click()
     expect(field(page, "Days ahead")).to_have_value("183")
     field(page, "First day").fill("2015-02-01")
+    open_fold(page, "Forecast")
     choose(page, "Ensemble forecast", "winters.csv")
     run(page)
     finish(page)

@@ -3,7 +3,7 @@ import re
 from playwright.sync_api import expect
 
 from reservoirs import run_study
-from tests.browser.driving import choose, field, finish, run, traces
+from tests.browser.driving import choose, field, finish, open_fold, run, traces
 
 
 def test_from_learnt_rules_to_a_stress_test_and_an_outlook(open_dashboard, tmp_path):
@@ -33,6 +33,7 @@ def test_from_learnt_rules_to_a_stress_test_and_an_outlook(open_dashboard, tmp_p
     choose(page, "Rules from", f"Other ({other_id[:4]})")
     expect(page.get_by_label("Rules", exact=True)).to_have_value(re.compile("CART, from Other"))
     field(page, "First day").fill("2021-03-01")  # after the record's end
+    open_fold(page, "Years and level")
     field(page, "Inflow from").fill("2005-10-01")
     run(page)
     finish(page)
@@ -42,6 +43,7 @@ def test_from_learnt_rules_to_a_stress_test_and_an_outlook(open_dashboard, tmp_p
     expect(field(page, "First day")).to_have_value("2021-03-01")
     expect(page.locator("#stale")).to_be_empty()
 
+    open_fold(page, "Forecast")
     field(page, "Season's volume (af)").fill("900000, 600000, 300000")
     field(page, "Season from").fill("04-01")
     field(page, "Season to").fill("07-31")

@@ -5,7 +5,6 @@ from dataclasses import replace
 from reservoirs.studies.common.settings.form import Form
 
 _PROMISE = ("carryover_af", "confidence_percent")
-_FORECASTS = (("forecast",), ("volume_af",), ("volume_from", "volume_to"))
 _INFLOW = "through each historical year's inflow, or through a forecast if you give one."
 
 
@@ -19,10 +18,11 @@ def form() -> Form:
             ("start", "days"),
             ("start_storage_af",),
             _PROMISE,
-            *_FORECASTS,
-            ("first", "last"),
-            ("level_af",),
         ),
+        folds={
+            "Forecast": ("forecast", "volume_"),
+            "Years and level": ("first", "last", "level_af"),
+        },
         last_fold="More settings",
     )
 
@@ -37,9 +37,5 @@ def system_form() -> Form:
             ("start", "days"),
             ("start_storages",),
             _PROMISE,
-            *_FORECASTS,
-            ("forecast_at",),
-            ("first", "last"),
-            ("level_af",),
         ),
     )
