@@ -30,7 +30,7 @@ def test_the_keyboard_runs_and_the_results_lead_to_the_manual(open_dashboard):
 
     page.get_by_role("link", name="Manual").click()
     expect(page.locator(".manual h1")).to_have_text("Hydropower")
-    page.locator(".manual .card").get_by_role("link", name="Plants").click()
+    page.locator(".manual .card").get_by_role("link", name="Plants").first.click()
     expect(page.locator(".manual h1")).to_have_text("Plants")
     page.goto("/manual/development.md#the-workspace")
     expect(page.get_by_role("heading", name="The workspace")).to_be_in_viewport()
