@@ -111,6 +111,17 @@ class Optimizer(ABC):
         return None
 
 
+def _as_sprint(run_compiled: Callable[..., None]) -> Callable[..., None]:
+    """Return `run_compiled` with its released name and parameters."""
+
+    def sprint(
+        self: Optimizer, ledger: EvaluationLog, model_address: int, data: Floats, count: int
+    ) -> None:
+        run_compiled(self, ledger, model_address, data, count)
+
+    return sprint
+
+
 class CompiledOptimizer(Optimizer):
     """An optimizer whose `ask` and `tell` are kernels, and so can loop without Python."""
 
@@ -120,7 +131,8 @@ class CompiledOptimizer(Optimizer):
         for names in (("run_compiled", "sprint"), ("can_run_compiled", "can_sprint")):
             for defined, other in (names, names[::-1]):
                 if defined in vars(cls) and other not in vars(cls):
-                    setattr(cls, other, vars(cls)[defined])
+                    member = vars(cls)[defined]
+                    setattr(cls, other, _as_sprint(member) if other == "sprint" else member)
 
     @property
     def can_run_compiled(self) -> bool:
@@ -137,3 +149,5 @@ class CompiledOptimizer(Optimizer):
 
         Each is an ask, a call of `evaluation_log.evaluate`, and a tell.
         """
+
+    sprint = _as_sprint(run_compiled)

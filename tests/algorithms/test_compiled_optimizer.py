@@ -34,3 +34,9 @@ def test_a_subclass_may_extend_a_current_one_by_the_released_names():
     log = []
     object.__new__(Doubling).run_compiled(log, 0, None, 7)
     assert log == [14]
+
+
+def test_a_current_one_takes_the_released_keywords():
+    log = []
+    object.__new__(Current).sprint(ledger=log, model_address=0, data=None, count=7)
+    assert log == [7]
