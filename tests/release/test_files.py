@@ -23,8 +23,18 @@ STUDIES = FIRST.frozen("workspace")
 FILES = FIRST.frozen("files")
 
 
+def with_approximate_kge(then):
+    """The first release saved no KGE, and its last bits depend on the processor's BLAS kernel."""
+    if isinstance(then, dict):
+        return {
+            key: pytest.approx(item, rel=1e-12) if key == "kge" else with_approximate_kge(item)
+            for key, item in then.items()
+        }
+    return list(map(with_approximate_kge, then)) if isinstance(then, list) else then
+
+
 def assert_described_as_before(now, study_id):
-    assert released_part(now, STUDIES[study_id]) == STUDIES[study_id]
+    assert released_part(now, STUDIES[study_id]) == with_approximate_kge(STUDIES[study_id])
 
 
 def exported(name, *study_ids):
