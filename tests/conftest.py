@@ -9,6 +9,7 @@ SLOW = (
     "tests/cli/",
     "tests/comparison/",
     "tests/manual/test_examples.py",
+    "tests/manual/test_notebook.py",
     "tests/models/releases/test_honest_loop.py",
     "tests/release/test_studies.py",
     "tests/reports/",

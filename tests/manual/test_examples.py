@@ -11,7 +11,12 @@ from tests.manual.reader import ExampleFailed, follow, link_files
 
 pytestmark = pytest.mark.usefixtures("small")
 
-WITH_EXAMPLES = [page for page in PAGES if any(blocks_of(page.read_text("utf-8")))]
+WITH_EXAMPLES = [
+    page
+    for page in PAGES
+    if any(blocks_of(page.read_text("utf-8")))
+    and page.name != "tutorial-research.md"  # test_notebook.py runs its code
+]
 WITH_DOCTESTS = [
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
     for package in ("algorithms", "reservoirs")
