@@ -177,7 +177,8 @@ class ReservoirDescription(BaseModel):
         "cfs", "None", default=(), max_length=MAX_TABLE_ROWS,
     )  # fmt: skip
     rating: LevelTable = setting(
-        "Rating", "Rows of storage and lake level. If empty, it comes from the record.",
+        "Rating", "Rows of storage and lake level. If empty, it is fitted to the record's "
+        "levels, where it has them.",
         "af, ft", "Proposed", default=(), max_length=MAX_TABLE_ROWS,
     )  # fmt: skip
     tailwater: LevelTable = setting(

@@ -7,10 +7,11 @@ from pydantic import Field
 
 from reservoirs.models.reservoir.description import ReservoirDescription
 from reservoirs.models.water.tables import MAX_FLOW_CFS
-from reservoirs.studies.common.settings.base import StudySettings, start_storage_field
+from reservoirs.studies.common.settings.base import StudySettings, seed_field, start_storage_field
 
 
 class YieldSettings(StudySettings):
+    seed: int = seed_field()
     first: date = Field(title="From")
     last: date = Field(title="To")
     yield_cfs: float | None = Field(
@@ -19,7 +20,7 @@ class YieldSettings(StudySettings):
         description="Give one to find the storage that it needs.",
         gt=0,
         le=MAX_FLOW_CFS,
-        json_schema_extra={"unit": "cfs"},
+        json_schema_extra={"unit": "cfs", "empty_means": "None"},
     )
     pattern: Literal["constant", "seasonal"] = Field(
         "constant",

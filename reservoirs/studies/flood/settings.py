@@ -11,7 +11,7 @@ from reservoirs.models.reservoir.description import FLOOD_PARAMETERS, ReservoirD
 from reservoirs.models.water.tables import MAX_STORAGE_AF
 from reservoirs.studies.common.running.input_types import TABLE
 from reservoirs.studies.common.running.named_inputs import input_field
-from reservoirs.studies.common.settings.base import StudySettings
+from reservoirs.studies.common.settings.base import StudySettings, seed_field
 
 
 class FloodPlant(ReservoirDescription):
@@ -29,6 +29,7 @@ class FloodPlant(ReservoirDescription):
 
 
 class FloodSettings(StudySettings):
+    seed: int = seed_field()
     hydrograph: str = input_field(
         TABLE, "Hydrograph", "Inflow against times or hours. If empty, the record's inflow."
     )

@@ -14,7 +14,7 @@ from reservoirs.models.reservoir.description import setting
 from reservoirs.models.water.calendar import YearTable
 from reservoirs.models.water.tables import MAX_FLOW_CFS, MAX_STORAGE_AF, MAX_TABLE_ROWS, FlowTable
 from reservoirs.records.extras import extra_name
-from reservoirs.studies.common.settings.base import StudySettings
+from reservoirs.studies.common.settings.base import StudySettings, seed_field
 
 LIMIT_SETTINGS = (
     "full_pool_af", "dead_pool_af", "least_release_cfs", "least_release_by_season",
@@ -29,13 +29,9 @@ _SHIPPED = "The shipped plant's, if any"
 class ReleaseSettings(StudySettings):
     former_settings: ClassVar = {"losses": "observed", "shipped_limits": "full_pool"}
 
-    seed: int = Field(
-        1,
-        title="Seed",
-        description="For the methods that draw at random: GMT guided, tuned and forest, the "
-        "ensemble, the random forest, and CART's ties. The others give one result for every seed.",
-        ge=0,
-        le=2**53,
+    seed: int = seed_field(
+        "For the methods that draw at random: GMT guided, tuned and forest, the ensemble, the "
+        "random forest, and CART's ties. The others give one result for every seed."
     )
     first: date = Field(title="From")
     last: date = Field(title="To")

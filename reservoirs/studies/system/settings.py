@@ -15,7 +15,10 @@ from reservoirs.studies.system.name import NAME
 
 class SystemSettings(SearchSettings):
     system: SystemDescription = Field(
-        default_factory=demo_system, title="System", json_schema_extra={"editor": NAME}
+        default_factory=demo_system,
+        title="System",
+        description="Its lakes, users, drought stages and alternatives.",
+        json_schema_extra={"editor": NAME},
     )
     optimizers: tuple[str, ...] = optimizers_field("sc-sahel-plus")
     budget: int = budget_field(3_000)

@@ -34,7 +34,9 @@ def rules_entry(name: str, content: object) -> str:
 class KeptRules(StudySettings):
     """Settings that keep their rules, so that the study outlives the one they came from."""
 
-    rules: str = Field("", title="Rules")
+    rules: str = Field(
+        "", title="Rules", description="Those that an Operations or Releases study found."
+    )
     rules_content: dict[str, JsonValue] | None = Field(None, json_schema_extra={"hidden": True})
 
     @model_validator(mode="before")

@@ -37,6 +37,10 @@ class UnsuitedOptimizer(SettingsError):
         self.suited = suited
 
 
+def seed_field(description: str = "It has no effect, since nothing is drawn at random.") -> Any:
+    return Field(1, title="Seed", description=description, ge=0, le=2**53)
+
+
 class StudySettings(BaseModel):
     """Everything a user chooses for a study, apart from its record."""
 
@@ -57,13 +61,7 @@ class StudySettings(BaseModel):
     author: str = Field(
         "", title="Author", description="Printed on the report.", max_length=MAX_NAME_LENGTH
     )
-    seed: int = Field(
-        1,
-        title="Seed",
-        description="The same seed gives the same result. Each repeat adds one to it.",
-        ge=0,
-        le=2**53,
-    )
+    seed: int = seed_field("The same seed gives the same result. Each repeat adds one to it.")
 
     @classmethod
     def from_saved(cls, saved_json: str) -> Self:
