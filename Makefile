@@ -1,12 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
+FIND_BROWSER := { command -v chromium || command -v chromium-browser || command -v google-chrome; }
 
-.PHONY: run test check setup lint kernels browser manual manual-tables
+.PHONY: run test check setup lint kernels browser system-browser manual manual-tables
 
 run: setup .venv/compiled
 	$(BIN)/headrace serve $(ARGS)
 
-test: browser
+test:
+	$(MAKE) -j 2 browser
 	$(MAKE) -j 2 lint kernels-optimizers kernels-models
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
@@ -52,7 +54,10 @@ setup: .venv/installed
 	touch $@
 
 # The browser tests use the system's Chromium or Chrome, else the one that Playwright fetches.
-browser: setup
-	@command -v chromium || command -v chromium-browser || command -v google-chrome \
+browser: setup system-browser
+	@$(FIND_BROWSER) || $(BIN)/playwright install chromium
+
+system-browser:
+	@$(FIND_BROWSER) >/dev/null \
 		|| { [ "$$(id -u)" = 0 ] && command -v apt-get && apt-get update -qq && apt-get install -y -qq chromium; } \
-		|| $(BIN)/playwright install chromium
+		|| true

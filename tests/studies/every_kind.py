@@ -28,6 +28,12 @@ _SMALL_OF_KIND = {
     "cascade": {"years": 3, "budget": 40, "optimizers": ["dds"]},
     "optimize": {"budget": 12, "optimizers": ["dds"]},
     "stress": {"years": 12},
+    "operate": {
+        "first": "2012-10-01",
+        "last": "2014-09-30",
+        "test_first": "2014-10-01",
+        "test_last": "2016-09-30",
+    },
     "system": {"first": "2000-10-01", "last": "2003-09-30", "budget": 30, "optimizers": ["dds"]},
     "releases": {"first": "2010-10-01", "last": "2013-09-30", "budget": 4_000},
     "hydropower": {"first": "2015-04-01", "last": "2015-04-20", "budget": 2_000},
