@@ -55,7 +55,9 @@ class Reservoir(BaseModel):
         return self
 
 
-def describe_reservoir(training: Record, draft: ReservoirDescription) -> tuple[Reservoir, Findings]:
+def describe_reservoir(
+    training: Record, draft: ReservoirDescription, needs_rating: bool = False
+) -> tuple[Reservoir, Findings]:
     """Return the reservoir, and what was proposed for it. It reads `training` alone.
 
     Each parameter gets one value and one origin. Where the record's own demand or flood curve is
@@ -70,7 +72,8 @@ def describe_reservoir(training: Record, draft: ReservoirDescription) -> tuple[R
     plant = ReservoirDescription.model_validate(values | {"origins": origins})
     if whole := with_turbines(screened, plant):
         plant = ReservoirDescription.model_validate(whole.model_dump())
-    if not isinstance(plant.losses, str) and not plant.rating and training.has("elevation"):
+    needs_rating = needs_rating or not isinstance(plant.losses, str)
+    if needs_rating and not plant.rating and training.has("elevation"):
         rating, source = fit_rating(screened.frame)
         origins = plant.origins | {"rating": Origin(status="fitted", source=source)}
         plant = plant.model_copy(update={"rating": rating, "origins": origins})

@@ -132,6 +132,9 @@ class Alternative(_Row):
     ) = 0.0
     set: dict[str, JsonValue] = {}  # "NAME.key" -> its value
 
+    def raises(self, lake: str) -> bool:
+        return bool(self.raise_ft.get(lake) if isinstance(self.raise_ft, dict) else self.raise_ft)
+
 
 class SystemDescription(_Row):
     """The fields are the file's tables. `checks.check_description` judges how they fit together."""

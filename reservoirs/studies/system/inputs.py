@@ -126,7 +126,8 @@ def _with_set(
     description = with_values_set(settings.system, alternative)
     try:
         check_description(description)
-        flows = Flows(description, source)
+        # Its raise tells which lakes need a rating.
+        flows = Flows(description.model_copy(update={"alternative": (alternative,)}), source)
         span = flows.span((True, True))[0] or period
         if span[0] > period[0] or span[1] < period[1]:
             raise InputError(f"Its series cover only {span[0]} to {span[1]}. Choose those dates.")

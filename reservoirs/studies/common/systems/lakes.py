@@ -26,6 +26,10 @@ _YEAR = timedelta(364)
 _DEMAND_KEYS = ("demand_by_season", "demand_from")
 _UNREAD = ("ramp_cfs_per_day",)
 _ROUNDING = 1e-6
+_RAISE_IS_GUESSED = (
+    "The storage that a raise gains is a guess, since its rating comes from the record and runs "
+    "straight on above it. Give the surveyed rating."
+)
 
 
 class ResolvedLake(NamedTuple):
@@ -42,6 +46,7 @@ def resolve_lake(
     dates: pd.DatetimeIndex,
     known: Period,
     has_demand: bool,
+    is_raised: bool,
 ) -> ResolvedLake:
     """What is left open is proposed from the `known` days. Messages do not name the lake."""
     draft, found = _draft(lake, record, source), Findings()
@@ -57,7 +62,9 @@ def resolve_lake(
     else:
         found += Findings(warnings=tuple(check_reservoir(record, draft, _UNREAD)))
         years = record.between(*known) if known[1] - known[0] >= _YEAR else record
-        reservoir, of_plant = describe_reservoir(years, draft)
+        reservoir, of_plant = describe_reservoir(years, draft, needs_rating=is_raised)
+        if is_raised and reservoir.plant.rating and not draft.rating:
+            found += Findings(warnings=(_RAISE_IS_GUESSED,))
         first, last = dates[0].date(), dates[-1].date()
         if not record.first <= first <= last <= record.last:
             raise InputError(

@@ -43,8 +43,9 @@ def resolve(
         name, record = lake.name, flows.records.get(lake.name)
         try:
             has_demand = f"{name}.{DEMAND}" in flows.prepared
+            is_raised = any(each.raises(name) for each in description.alternative)
             lakes[name], start_af, prepared, of_lake = resolve_lake(
-                lake, record, source, dates, known, has_demand
+                lake, record, source, dates, known, has_demand, is_raised
             )
         except InputError as error:
             raise InputError(Text(row_of(lake), ": ", str(error))) from error
