@@ -37,7 +37,7 @@ from reservoirs.studies.system.results import (
     year_tables,
 )
 from reservoirs.studies.system.results.plots import ScenePlots
-from reservoirs.studies.system.results.scene import NO_PLAN, TUNED, WRITTEN, Scene
+from reservoirs.studies.system.results.scene import NO_PLAN, TUNED, WRITTEN, Scene, short_claims
 from reservoirs.studies.system.results.tuned import TEST, Plans, period_name
 from reservoirs.studies.system.study import TUNED_PLAN, AlternativeScores, SystemStudy, objective_of
 
@@ -333,7 +333,9 @@ class SystemPresenter(SearchPresenter):
         basis = assumptions.basis(self.study.system, self.study.settings.system)
         if not self.is_tuned:
             tables = [*self._alternatives_tables, *self._claims_tables(_MEMO_CLAIMS)]
-            return Memo(tables, ("storage", "shortages", "drought"), basis)
+            scores = self._shown[0].scores
+            shortages = ("shortages",) if scores and short_claims(scores) else ()
+            return Memo(tables, ("storage", *shortages, "drought"), basis)
         tables = [self.plans.table(periods=2), self.plans.changes_table(_MEMO_CHANGES)]
         return Memo(tables, ("wall", "storage"), basis)
 

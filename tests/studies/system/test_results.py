@@ -160,3 +160,12 @@ def test_a_trade_off_s_file_is_that_of_the_chosen_point():
         shown = present(saved, View(picked=found.values[place].tolist()))
         stages = tomllib.loads(shown.download("toml").content.decode())["stage"]
         assert stages[0]["shares"] == saved.study.stages_at(found.x[place])[0].shares
+
+
+def test_a_memo_whose_base_is_never_short_says_so_and_draws_no_empty_figure():
+    town, growth = TOWN | {"flow_cfs": 40}, {"name": "Growth", "demand_scale": 2}
+    system = {"reservoir": [POND], "demand": [town], "alternative": [growth]}
+    memo = memo_of(saved_of(system, **TEN_DAYS))
+    assert "This is for the base. Nobody goes short" in memo
+    assert "Shortage by year" not in memo
+    assert "Shortage by year" in memo_of(saved_of(DRAINED, **TEN_DAYS))

@@ -60,6 +60,8 @@ def finding(
     told = _who(scores)
     if shown and shown is not every[0]:
         told = Text(f"This is for “{shown['name']}”. ", told)
+    elif any(map(short_claims, every)) and not short_claims(scores):
+        told = Text("This is for the base. ", told)
     last = [_yield_sentence(shown), _alternatives_sentence(every)]
     return [told, _cuts_and_failures(scores, days), Text.joined(" ", filter(None, last))]
 
