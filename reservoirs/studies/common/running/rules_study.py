@@ -35,7 +35,7 @@ class KeptRules(StudySettings):
     """Settings that keep their rules, so that the study outlives the one they came from."""
 
     rules: str = Field(
-        "", title="Rules", description="Those that an Operations or Releases study found."
+        "", title="Rules", description="Tuned or learnt rules, or a system's drought plan."
     )
     rules_content: dict[str, JsonValue] | None = Field(None, json_schema_extra={"hidden": True})
 
