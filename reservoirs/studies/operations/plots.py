@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from algorithms.problem import Floats
 from reservoirs.plots import theme
+from reservoirs.plots.drought import lowest_day
 from reservoirs.plots.scales import HOVER_FORMAT
 from reservoirs.plots.thinning import long_line
 from reservoirs.plots.units import Units
@@ -34,11 +35,11 @@ class PeriodPlots:
 
     def drought(self) -> go.Figure:
         standard, demand_cfs = self.outcomes[STANDARD], self.period.days.demand_cfs
-        depth = -standard.storage_af
+        day = lowest_day(standard.storage_af)
         if standard.scores["days_short"]:
             squared = pd.Series(np.maximum(demand_cfs - standard.release_cfs, 0) ** 2)
-            depth = squared.rolling(365, min_periods=1).sum().to_numpy()
-        shown = _around(int(depth.argmax()), *_DROUGHT_DAYS)
+            day = int(squared.rolling(365, min_periods=1).sum().argmax())
+        shown = _around(day, *_DROUGHT_DAYS)
         traces = self._storage(shown)
         for name, outcome in reversed(self._layers):  # the standard rule's deep cuts go beneath
             if name != RECORDED:  # its daily swings would hide the rules' cuts

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 
 from algorithms.problem import Floats
 from reservoirs.plots import theme
+from reservoirs.plots.drought import lowest_day
 from reservoirs.plots.scales import HOVER_FORMAT
 from reservoirs.plots.thinning import long_line
 from reservoirs.plots.units import Units
@@ -134,7 +135,7 @@ class ScenePlots:
             yearly = pd.Series(short_cfs).rolling(365, min_periods=1).sum().to_numpy()
             day = int((yearly >= yearly.max() * (1 - 1e-9)).argmax())
         else:
-            day = int(scene.storage_af.argmin())
+            day = lowest_day(scene.storage_af)
         return slice(max(day - _DAYS_BEFORE, 0), day + _DAYS_AFTER + 1)
 
     def _storage(self, shown: slice, lake: str | None) -> tuple[list[theme.Trace], theme.Layout]:
