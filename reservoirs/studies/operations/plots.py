@@ -35,10 +35,11 @@ class PeriodPlots:
 
     def drought(self) -> go.Figure:
         standard, demand_cfs = self.outcomes[STANDARD], self.period.days.demand_cfs
-        day = lowest_day(standard.storage_af)
         if standard.scores["days_short"]:
             squared = pd.Series(np.maximum(demand_cfs - standard.release_cfs, 0) ** 2)
             day = int(squared.rolling(365, min_periods=1).sum().argmax())
+        else:
+            day = lowest_day(standard.storage_af)
         shown = _around(day, *_DROUGHT_DAYS)
         traces = self._storage(shown)
         for name, outcome in reversed(self._layers):  # the standard rule's deep cuts go beneath
